@@ -1,0 +1,1 @@
+"""Values, events, aggregates and rules. No I/O and no clock."""

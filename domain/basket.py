@@ -1,0 +1,103 @@
+"""The deliverable: the basket that one contract delivers."""
+
+from decimal import ROUND_HALF_UP, Decimal
+
+from msgspec import Struct
+
+CENT = Decimal("0.01")
+
+
+class Shares(Struct, frozen=True, tag_field="type", tag="shares", forbid_unknown_fields=True):
+    """Any kind of security: shares, ADSs, units, rights or warrants."""
+
+    symbol: str
+    quantity: Decimal
+    name: str | None = None
+    cusip: str | None = None
+    # A percentage, for the OCC-NSCC interface only. It never values anything.
+    allocation: Decimal | None = None
+    approximate: bool = False
+    delayed: bool = False
+    less: str | None = None
+
+
+class Cash(Struct, frozen=True, tag_field="type", tag="cash", forbid_unknown_fields=True):
+    amount: Decimal
+    approximate: bool = False
+    delayed: bool = False
+    less: str | None = None
+
+
+class CashInLieu(Struct, frozen=True, tag_field="type", tag="cash_in_lieu", forbid_unknown_fields=True):
+    """A fraction of a share that is still unpriced. Once priced, it is part of `Cash`."""
+
+    symbol: str
+    quantity: Decimal
+    approximate: bool = False
+    delayed: bool = True
+    less: str | None = None
+
+
+class Undetermined(Struct, frozen=True, tag_field="type", tag="undetermined", forbid_unknown_fields=True):
+    description: str
+    approximate: bool = False
+    delayed: bool = False
+    less: str | None = None
+
+
+Component = Shares | Cash | CashInLieu | Undetermined
+Basket = tuple[Component, ...]
+
+
+def cents(amount: Decimal) -> Decimal:
+    return amount.quantize(CENT, ROUND_HALF_UP)
+
+
+def plain(number: Decimal) -> str:
+    """The number without an exponent or trailing zeros."""
+    return f"{number.normalize():f}"
+
+
+def total_cash(basket: Basket) -> Decimal:
+    return sum((part.amount for part in basket if isinstance(part, Cash)), Decimal(0))
+
+
+def securities(basket: Basket) -> tuple[str, ...]:
+    """The tickers in a basket, whole or fractional, each once."""
+    return tuple(dict.fromkeys(part.symbol for part in basket if isinstance(part, Shares | CashInLieu)))
+
+
+def substance(basket: Basket) -> tuple[str, ...]:
+    """What is delivered, whatever its order, wording and annotations. Equal for equal baskets."""
+    parts = {
+        *("undetermined" for part in basket if isinstance(part, Undetermined)),
+        *([f"cash {plain(cash)}"] if (cash := total_cash(basket)) else []),
+    }
+    counted = [
+        f"{'shares' if isinstance(part, Shares) else 'lieu'} {part.symbol} {plain(part.quantity)}"
+        for part in basket
+        if isinstance(part, Shares | CashInLieu)
+    ]
+    return tuple(sorted([*parts, *counted]))
+
+
+def describe(part: Component) -> str:
+    """A component in an analyst's words."""
+    about = "about " if part.approximate else ""
+    match part:
+        case Shares():
+            words = f"{about}{plain(part.quantity)} {part.symbol}"
+        case Cash():
+            amount = cents(part.amount) if cents(part.amount) == part.amount else part.amount
+            words = f"{about}${amount:,f} cash"
+        case CashInLieu():
+            words = f"cash in lieu of {about}{plain(part.quantity)} {part.symbol}"
+        case Undetermined():
+            words = f"{part.description} (undetermined)"
+    return f"{words}, less {part.less}" if part.less else words
+
+
+def describe_basket(basket: Basket | None) -> str:
+    if basket is None:
+        return "unknown"
+    return " + ".join(describe(part) + (" (delayed)" if part.delayed else "") for part in basket) or "nothing"

@@ -1,0 +1,29 @@
+"""Errors that a user can act on. Each has a stable code and a message that names the cause."""
+
+
+class LedgerError(Exception):
+    """The base of every error that occledger raises on purpose."""
+
+    code = "error"
+
+
+class BadInput(LedgerError, ValueError):
+    code = "bad_input"
+
+
+class FileRefused(BadInput):
+    code = "refused"
+
+
+class RuleBroken(LedgerError):
+    """A command that the state of the ledger does not allow."""
+
+    code = "rule_broken"
+
+
+class UnknownMemo(LedgerError, LookupError):
+    code = "unknown_memo"
+
+
+class DatabaseError(LedgerError):
+    code = "database"

@@ -1,0 +1,1 @@
+"""The memo reader, the event store, the read tables and file formats."""

@@ -1,0 +1,1 @@
+"""Events, originals and read tables, on SQLite or PostgreSQL."""

@@ -1,0 +1,1 @@
+"""Pure folds from events to deliverables, lineage, trails and findings."""

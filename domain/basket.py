@@ -101,3 +101,8 @@ def describe_basket(basket: Basket | None) -> str:
     if basket is None:
         return "unknown"
     return " + ".join(describe(part) + (" (delayed)" if part.delayed else "") for part in basket) or "nothing"
+
+
+def is_open(part: Component) -> bool:
+    """Whether the amount of a component is still to be determined."""
+    return isinstance(part, CashInLieu | Undetermined) or part.approximate or part.less is not None

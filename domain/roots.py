@@ -33,3 +33,10 @@ def standard_ticker(root: str, instrument: Instrument) -> str | None:
     """The ticker that a root spells, if it has the form of an unadjusted root. An inference, never a term."""
     match = _UNADJUSTED[instrument].fullmatch(root)
     return match[1] if match else None
+
+
+def unadjusted_root(root: str, instrument: Instrument) -> str:
+    """The standard root that an adjusted one resembles: SNH for SNH1, SNH1D for SNH2D. A hint, never lineage."""
+    if instrument == "option":
+        return root.rstrip("0123456789")
+    return root if standard_ticker(root, instrument) else re.sub(r"[0-9](?=[A-Z]$)", "1", root)

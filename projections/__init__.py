@@ -1,1 +1,1 @@
-"""Pure folds from events to deliverables, lineage, trails and findings."""
+"""Folds from events to deliverables, lineage, timelines and findings. Pure, like the domain."""

@@ -1,0 +1,48 @@
+"""The `occledger` command. Each subcommand is a thin call to `Ledger`."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from occledger.cli import demo, intake, queries
+
+app = typer.Typer(
+    name="occledger",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.add_typer(demo.commands)
+app.add_typer(intake.commands)
+app.add_typer(queries.commands)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"occledger {version('occledger')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _occledger(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """A ledger of OCC contract adjustments: what an option or stock future delivered on any day, and how we know.
+
+    Exit codes: 0, done; 1, no answer, or something needs a person; 2, bad usage, a refused file, or no database.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console that cannot show an arrow should still show the answer.
+            stream.reconfigure(errors="replace")
+    app()

@@ -1,0 +1,82 @@
+"""Turns what users type into the ledger's values, or says why it cannot."""
+
+import datetime as dt
+import getpass
+import re
+
+from occledger.domain.errors import BadInput
+from occledger.domain.roots import parse_root
+
+Day = dt.date | str
+Moment = dt.datetime | str
+
+_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{8}")
+_MEMO = re.compile(r"[0-9]{1,12}|(?:undated|[0-9]{4}-[0-9]{2}-[0-9]{2})-[0-9a-f]{12}")
+# No contract is older than the listed options market, and arithmetic on days must not overflow.
+_FIRST_YEAR, _LAST_YEAR = 1900, 2999
+
+
+def root_of(symbol: str) -> str:
+    return parse_root(symbol)
+
+
+def today() -> dt.date:
+    return dt.datetime.now().astimezone().date()
+
+
+def day_of(value: Day, name: str) -> dt.date:
+    if isinstance(value, str):
+        text = value.strip()
+        if not _DAY.fullmatch(text):
+            # 01/02/2020 is two different days on the two sides of the Atlantic.
+            raise BadInput(f"{name}: {text[:40]!r} is not a date written as YYYY-MM-DD")
+        try:
+            value = dt.date.fromisoformat(text)
+        except ValueError as error:
+            raise BadInput(f"{name}: {text!r} is not a date: {error}") from None
+    if not isinstance(value, dt.date):
+        raise BadInput(f"{name}: {value!r} is not a date")
+    if not _FIRST_YEAR <= value.year <= _LAST_YEAR:
+        raise BadInput(f"{name}: the year must be from {_FIRST_YEAR} to {_LAST_YEAR}")
+    return value.date() if isinstance(value, dt.datetime) else value
+
+
+def optional_day(value: Day | None, name: str) -> dt.date | None:
+    return None if value is None else day_of(value, name)
+
+
+def day_or_today(value: Day | None, name: str = "on") -> dt.date:
+    return today() if value is None else day_of(value, name)
+
+
+def moment_of(value: Moment | None, name: str, time_of_day: dt.time = dt.time.max) -> dt.datetime | None:
+    """A time without a zone is UTC, and a bare date is the end of that day."""
+    if value is None:
+        return None
+    if isinstance(value, str) and not _DAY.fullmatch(value.strip()):
+        try:
+            value = dt.datetime.fromisoformat(value.strip())
+        except ValueError:
+            raise BadInput(f"{name}: {str(value)[:40]!r} is not a time such as 2020-01-02T15:04:05Z") from None
+    day = day_of(value, name)
+    if not isinstance(value, dt.datetime):
+        return dt.datetime.combine(day, time_of_day, dt.UTC)
+    return value.astimezone(dt.UTC) if value.tzinfo else value.replace(tzinfo=dt.UTC)
+
+
+def memo_id_of(memo: int | str) -> str:
+    text = str(memo).strip().removeprefix("#").lower()
+    if not _MEMO.fullmatch(text):
+        raise BadInput(f"{text[:40]!r} is not a memo: give its number, or the id of a memo without one")
+    return str(int(text)) if text.isdigit() else text
+
+
+def actor_of(actor: str | None) -> str:
+    if actor is None:
+        try:
+            actor = getpass.getuser()
+        except (KeyError, OSError):
+            raise BadInput("the system gives no login name: name the actor") from None
+    if not actor.strip() or not actor.isprintable() or len(actor) > 200:
+        raise BadInput("an actor is a name on one line, of up to 200 characters")
+    return actor.strip()

@@ -1,0 +1,147 @@
+"""Memos in, and the read tables rebuilt."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Literal
+
+from msgspec import Struct
+
+from occledger.domain.events import MemoReceived
+from occledger.domain.identity import memo_id
+from occledger.domain.memo import Memo
+from occledger.domain.reading import Problem, Status
+from occledger.infra.store import log, originals, projector, schema
+from occledger.infra.store.originals import Original
+from occledger.ledger.base import LedgerBase
+from occledger.projections.memos import summarise
+
+if TYPE_CHECKING:
+    from occledger.documents import AnyPath, FileReading
+    from occledger.infra.reader.files import MemoFile
+
+Outcome = Literal["recorded", "duplicate", "needs_review", "refused"]
+
+# Each batch is one transaction: enough to spread the cost of a durable commit, and little to hold or to redo.
+_BATCH_FILES = 250
+_BATCH_BYTES = 16 << 20
+
+
+class FileOutcome(Struct, frozen=True):
+    file: str
+    outcome: Outcome
+    memo: int | None = None
+    memo_id: str | None = None
+    problems: tuple[Problem, ...] = ()
+
+
+class IngestReport(Struct, frozen=True):
+    """Each file counts once. A further copy of a memo is kept as an original, and counts as a duplicate."""
+
+    recorded: int
+    duplicates: int
+    needs_review: int
+    refused: int
+    files: tuple[FileOutcome, ...]
+
+
+class RebuildReport(Struct, frozen=True):
+    events: int
+    memos: int
+    roots: int
+
+
+Progress = Callable[[FileOutcome], None]
+
+
+class Intake(LedgerBase):
+    def ingest(
+        self, paths: "AnyPath | Iterable[AnyPath]", *, actor: str | None = None, progress: Progress | None = None
+    ) -> IngestReport:
+        """Records files, folders and zip archives, creating the ledger if need be. One bad file stops no other.
+
+        `progress` hears of each file once its outcome is committed.
+        """
+        from occledger.documents import paths_of
+        from occledger.infra.reader.files import memo_files
+
+        return self._ingest(memo_files(paths_of(paths)), actor, progress)
+
+    def ingest_bytes(self, name: str, data: bytes, *, actor: str | None = None) -> IngestReport:
+        """Records one file, or one zip archive, that is already in memory."""
+        from occledger.infra.reader.files import unpack
+
+        return self._ingest(unpack(name, data), actor, None)
+
+    def rebuild(self) -> RebuildReport:
+        """Replaces the projections from the events. No memo is parsed again."""
+        with self._open().writing() as connection:
+            written, last = projector.rebuild(connection), log.head(connection)
+        return RebuildReport(last.position if last else 0, written[schema.memos.name], written[schema.roots.name])
+
+    def _ingest(self, files: "Iterable[MemoFile]", actor: str | None, progress: Progress | None) -> IngestReport:
+        from occledger.documents import read_file
+
+        actor = self._actor_for(actor)
+        self._open(create=True)
+        outcomes: list[FileOutcome] = []
+        for batch in _batches(files):
+            # Reading comes first, outside the lock.
+            for outcome in self._record([(file.data, read_file(file)) for file in batch], actor):
+                outcomes.append(outcome)
+                if progress:
+                    progress(outcome)
+        count = Counter(each.outcome for each in outcomes)
+        counts = count["recorded"], count["duplicate"], count["needs_review"], count["refused"]
+        return IngestReport(*counts, tuple(outcomes))
+
+    def _record(self, batch: "list[tuple[bytes, FileReading]]", actor: str) -> list[FileOutcome]:
+        from occledger.infra.reader.memo import READER_VERSION
+
+        outcomes = [FileOutcome(read.file, "refused", problems=read.reading.problems) for _, read in batch]
+        copies: dict[int, tuple[str, MemoReceived]] = {}
+        contents: dict[str, Original] = {}
+        for place, (data, read) in enumerate(batch):
+            if read.reading.status is not Status.REFUSED:
+                original = Original.of(data, read.text)
+                contents[original.sha256] = original
+                name = PurePath(read.file).name
+                copy = MemoReceived(original.sha256, original.text_sha256, name, READER_VERSION, read.reading)
+                copies[place] = memo_id(read.reading, read.text), copy
+        if not copies:
+            return outcomes
+        with self._journal(actor) as journal:
+            seen = originals.present(journal.connection, contents)
+            originals.keep(journal.connection, (each for each in contents.values() if each.sha256 not in seen))
+            journal.expect(copies.values())
+            for place, (home, copy) in copies.items():
+                if copy.original in seen:
+                    memo = journal.memo_of(home, copy.reading)
+                    outcomes[place] = FileOutcome(outcomes[place].file, "duplicate", memo.number, memo.id)
+                else:
+                    seen.add(copy.original)
+                    outcomes[place] = _outcome(outcomes[place].file, copy, *journal.receive(home, copy))
+        return outcomes
+
+
+def _batches(files: "Iterable[MemoFile]") -> "Iterator[list[MemoFile]]":
+    batch: list[MemoFile] = []
+    size = 0
+    for file in files:
+        batch.append(file)
+        size += len(file.data)
+        if len(batch) >= _BATCH_FILES or size >= _BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def _outcome(file: str, copy: MemoReceived, known: list[Memo], memo: Memo) -> FileOutcome:
+    outcome: Outcome = "duplicate" if any(each.status != "needs_review" for each in known) else "recorded"
+    problems: tuple[Problem, ...] = ()
+    if memo.status in ("needs_review", "conflict"):
+        outcome, problems = "needs_review", memo.conflicts or copy.reading.problems or memo.reading.problems
+    elif len(memo.copies) > 1 and copy.original in summarise(memo).stray_copies:
+        outcome, problems = "needs_review", copy.reading.problems
+    return FileOutcome(file, outcome, memo.number, memo.id, problems)

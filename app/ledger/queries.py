@@ -1,0 +1,40 @@
+"""Deliverables, timelines and lineage."""
+
+from occledger.arguments import Day, Moment, day_of, day_or_today, root_of, today
+from occledger.ledger.base import LedgerBase
+from occledger.projections.deliverables import Deliverable, deliverable_held, deliverable_on
+from occledger.projections.lineage import Lineage, lineage_of, timeline_of
+from occledger.projections.views import Entry
+
+
+class Queries(LedgerBase):
+    def deliverable(
+        self,
+        root: str,
+        on: Day | None = None,
+        *,
+        held_on: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> Deliverable:
+        """What traded under `root` on the day; with `held_on`, what the contracts held then had become.
+
+        Raises `NoAnswer` where the ledger does not know.
+        """
+        name, day = root_of(root), day_or_today(on)
+        held = None if held_on is None else day_of(held_on, "held-on")
+        with self._knowledge(known_on, recorded_at) as known:
+            if held is None:
+                return deliverable_on(known.terms, name, day)
+            return deliverable_held(known.terms, name, held, day)
+
+    def timeline(self, root: str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> list[Entry]:
+        """The stages of every action in the root's chain, oldest first."""
+        name = root_of(root)
+        with self._knowledge(known_on, recorded_at) as known:
+            return timeline_of(name, known.group(name), min(today(), known.known_on or today()))
+
+    def lineage(self, root: str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> Lineage:
+        name = root_of(root)
+        with self._knowledge(known_on, recorded_at) as known:
+            return lineage_of(name, known.group(name))

@@ -1,0 +1,179 @@
+"""What the ledger records. These are stored for ever: add fields with defaults, and never change one."""
+
+import datetime as dt
+
+from msgspec import Struct
+
+from occledger.domain.reading import Acceleration, Contract, Kind, PricedFraction, Problem, Reading, Recital, Settlement
+
+
+class Stamp(Struct, frozen=True):
+    """When and by whom. The actor is asserted; the two users are what the machines reported."""
+
+    at: dt.datetime
+    actor: str
+    os_user: str | None = None
+    db_user: str | None = None
+
+
+class Body(Struct, frozen=True, omit_defaults=True):
+    """What happened."""
+
+
+class Event(Struct, frozen=True):
+    originator_id: str
+    originator_version: int
+    stamp: Stamp
+    body: Body
+
+
+# The stream of a memo: memo/ID.
+
+
+class MemoReceived(Body, frozen=True):
+    """One copy of the memo. `original` and `text` are the SHA-256 of its bytes and of the text read from them."""
+
+    original: str
+    text: str
+    name: str
+    reader: int
+    reading: Reading
+    moved_from: str | None = None
+
+
+class MemoReread(Body, frozen=True):
+    original: str
+    reader: int
+    reading: Reading
+    reason: str
+
+
+class MemoCorrected(Body, frozen=True):
+    """A person's reading, which stands in place of the reader's. `overridden` are the checks that it fails."""
+
+    reading: Reading
+    author: str
+    reason: str
+    overridden: tuple[Problem, ...] = ()
+    override_reason: str | None = None
+    moved_from: str | None = None
+
+
+class MemoVoided(Body, frozen=True):
+    reason: str
+
+
+class MemoSignedOff(Body, frozen=True):
+    digest: str
+    reviewer: str
+    note: str | None = None
+
+
+class MemoMerged(Body, frozen=True):
+    """The copies of this memo turned out to be those of another, and moved there."""
+
+    into: str
+
+
+# The stream of a root: root/ROOT. An action joins the stream of the root that it starts from.
+
+
+class MemoRef(Struct, frozen=True, omit_defaults=True):
+    """As much of a memo as it takes to place its actions among those of other memos."""
+
+    id: str
+    number: int | None = None
+    date: dt.date | None = None
+    kinds: tuple[Kind, ...] = ()
+    update: bool = False
+    cites: tuple[int, ...] = ()
+    corrected: bool = False
+
+
+class Fact(Body, frozen=True):
+    """What a memo says about a root. It stands until `FactsWithdrawn` names that memo."""
+
+    memo: MemoRef
+
+
+class TermsStated(Fact, frozen=True):
+    terms: Contract
+    # The other roots that the memo adjusts. An update that forgets one of them leaves its terms in doubt.
+    siblings: tuple[str, ...] = ()
+
+
+class TermsAnnounced(TermsStated, frozen=True):
+    """Firm terms, and a day that had not passed when the memo was published."""
+
+
+class TermsAnticipated(TermsStated, frozen=True):
+    """Terms that depend on something else. Time alone never makes them effective."""
+
+
+class TermsBecameEffective(TermsStated, frozen=True):
+    """Terms that already applied when the memo was published."""
+
+
+class AdjustmentRecited(Fact, frozen=True):
+    recital: Recital
+
+
+class TermsDetermined(Fact, frozen=True):
+    """The terms of an earlier adjustment, completed."""
+
+    terms: Contract
+
+
+class CashInLieuDetermined(Fact, frozen=True):
+    fractions: tuple[PricedFraction, ...]
+    terms: Contract | None = None
+
+
+class DeliverySettled(Fact, frozen=True):
+    settlement: Settlement
+
+
+class ExpirationAccelerated(Fact, frozen=True):
+    acceleration: Acceleration
+
+
+class ActionCalledOff(Fact, frozen=True):
+    """The memo says that the pending action will not happen."""
+
+
+class UpdateNoted(Fact, frozen=True):
+    """A memo marked as an update names the root, but gives it no terms."""
+
+
+class MemoHeld(Fact, frozen=True):
+    """A memo that names the root awaits review, and changes no terms until then."""
+
+    conflict: bool = False
+
+
+class FactsWithdrawn(Body, frozen=True):
+    memo: MemoRef
+
+
+class ActionCancelled(Body, frozen=True):
+    """A person calls off the action that `memo` anticipated. `known` is the day on which that became public."""
+
+    memo: MemoRef
+    known: dt.date
+    reason: str
+
+
+# The stream of a finding: finding/ID.
+
+
+class FindingAcknowledged(Body, frozen=True):
+    code: str
+    message: str
+    reason: str
+    root: str | None = None
+    memo: str | None = None
+
+
+MEMO_STREAM = "memo/"
+ROOT_STREAM = "root/"
+FINDING_STREAM = "finding/"

@@ -1,0 +1,123 @@
+"""The Timeline aggregate: what the memos say about one root."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from occledger.domain.events import (
+    ActionCalledOff,
+    ActionCancelled,
+    AdjustmentRecited,
+    Body,
+    CashInLieuDetermined,
+    DeliverySettled,
+    ExpirationAccelerated,
+    Fact,
+    FactsWithdrawn,
+    MemoHeld,
+    MemoRef,
+    TermsAnnounced,
+    TermsAnticipated,
+    TermsBecameEffective,
+    TermsDetermined,
+    TermsStated,
+    UpdateNoted,
+)
+from occledger.domain.memo import Memo, without_spans
+from occledger.domain.reading import POLICY_MEMOS, Contract, Kind, Reading
+from occledger.domain.roots import unadjusted_root
+
+
+class Timeline(Struct, frozen=True):
+    root: str
+    version: int = 0
+    facts: tuple[Fact, ...] = ()
+    cancellations: tuple[ActionCancelled, ...] = ()
+    # Every root that a fact has ever tied to this one. A withdrawn tie still counts for the times before that.
+    related: frozenset[str] = frozenset()
+
+    def restate(self, memo_id: str, facts: list[Fact]) -> list[Body]:
+        """The events that make `facts` all that the memo says here."""
+        standing = [fact for fact in self.facts if fact.memo.id == memo_id]
+        if standing == facts:
+            return []
+        return [FactsWithdrawn(standing[0].memo), *facts] if standing else [*facts]
+
+    def replay(self, bodies: Iterable[Body]) -> "Timeline":
+        version, facts, cancellations, related = self.version, [*self.facts], [*self.cancellations], {*self.related}
+        for body in bodies:
+            version += 1
+            if isinstance(body, Fact):
+                facts.append(body)
+                related.update(ties(body))
+            elif isinstance(body, FactsWithdrawn):
+                facts = [fact for fact in facts if fact.memo.id != body.memo.id]
+            elif isinstance(body, ActionCancelled):
+                cancellations.append(body)
+        return Timeline(self.root, version, tuple(facts), tuple(cancellations), frozenset(related - {self.root}))
+
+    def known_on(self, day: dt.date) -> "Timeline":
+        # A memo without a date may be of any age, so its warning stays.
+        facts = tuple(fact for fact in self.facts if fact.memo.date is None or fact.memo.date <= day)
+        return replace(self, facts=facts, cancellations=tuple(each for each in self.cancellations if each.known <= day))
+
+
+def ties(body: Body) -> tuple[str, ...]:
+    """The roots whose history depends on this event, besides that of its stream."""
+    if isinstance(body, TermsStated):
+        return (body.terms.new_root, *body.siblings)
+    if isinstance(body, AdjustmentRecited):
+        return (unadjusted_root(body.recital.root, body.recital.instrument),)
+    return ()
+
+
+def facts_of(memo: Memo) -> dict[str, list[Fact]]:
+    """What the memo, as it stands, says about each root."""
+    status = memo.status
+    facts: dict[str, list[Fact]] = defaultdict(list)
+    if status in ("void", "merged"):
+        return facts
+    reading = memo.reading
+    if status in ("needs_review", "conflict"):
+        earliest = min((each.date for each in memo.readings() if each.date), default=None)
+        held = MemoHeld(MemoRef(memo.id, memo.number, earliest), conflict=status == "conflict")
+        return {root: [held] for root in memo.named_roots()}
+    cites = tuple(number for number in reading.cites if number not in POLICY_MEMOS and number != memo.number)
+    ref = MemoRef(memo.id, memo.number, reading.date, reading.kinds, reading.update, cites, bool(memo.correction))
+    for root, fact in _facts(ref, without_spans(reading)):
+        facts[root].append(fact)
+    if reading.update and not facts and Kind.FLEX_CONSOLIDATION not in reading.kinds:
+        return {root: [UpdateNoted(ref)] for root in reading.roots}
+    return facts
+
+
+def _facts(memo: MemoRef, reading: Reading) -> Iterator[tuple[str, Fact]]:
+    if reading.called_off:
+        yield from ((root, ActionCalledOff(memo)) for root in reading.named_roots())
+        return
+    recited: set[str] = set()
+    for recital in sorted(reading.recitals, key=lambda each: each.effective):
+        further = recital.further or recital.root in recited
+        recited.add(recital.root)
+        yield recital.root, AdjustmentRecited(memo, replace(recital, further=further))
+    adjustments = [contract for contract in reading.contracts if not contract.follow_up]
+    for contract in adjustments:
+        siblings = tuple(sorted({other.old_root for other in adjustments} - {contract.old_root}))
+        yield contract.old_root, _stage(reading, contract)(memo, contract, siblings)
+    completed = {contract.old_root: contract for contract in reading.contracts if contract.follow_up}
+    for root in dict.fromkeys(fraction.root for fraction in reading.cash_in_lieu):
+        fractions = tuple(fraction for fraction in reading.cash_in_lieu if fraction.root == root)
+        yield root, CashInLieuDetermined(memo, fractions, completed.pop(root, None))
+    yield from ((root, TermsDetermined(memo, contract)) for root, contract in completed.items())
+    yield from ((settlement.root, DeliverySettled(memo, settlement)) for settlement in reading.settlements)
+    if not reading.anticipated:
+        yield from ((each.root, ExpirationAccelerated(memo, each)) for each in reading.accelerations)
+
+
+def _stage(reading: Reading, contract: Contract) -> type[TermsStated]:
+    if reading.anticipated or contract.effective is None:
+        return TermsAnticipated
+    return TermsBecameEffective if reading.date and contract.effective < reading.date else TermsAnnounced

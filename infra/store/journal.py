@@ -1,0 +1,230 @@
+"""One write to the ledger: aggregates are loaded, events appended and read tables updated, under one lock."""
+
+import datetime as dt
+import getpass
+import os
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any, TypeVar, cast
+
+from eventsourcing.application import Application
+from eventsourcing.utils import Environment, EnvType
+from msgspec.structs import replace
+from sqlalchemy import Connection
+
+from occledger.domain.events import (
+    MEMO_STREAM,
+    ROOT_STREAM,
+    Body,
+    Event,
+    MemoCorrected,
+    MemoMerged,
+    MemoReceived,
+    Stamp,
+)
+from occledger.domain.identity import fingerprint
+from occledger.domain.memo import Memo
+from occledger.domain.reading import Reading
+from occledger.domain.timeline import Timeline, facts_of
+from occledger.infra.store import codec, log, projector, tables
+from occledger.infra.store.database import Database
+from occledger.infra.store.recorder import EventMapper, Recorder
+
+_Aggregate = TypeVar("_Aggregate", Memo, Timeline)
+
+
+class Journal(Application[str]):
+    def __init__(self, connection: Connection, stamp: Stamp) -> None:
+        self.connection, self.stamp = connection, stamp
+        self._recorder = Recorder(lambda: nullcontext(connection), lambda: nullcontext(connection))
+        self._memos: dict[str, Memo] = {}
+        self._timelines: dict[str, Timeline] = {}
+        self._twins: dict[str, set[str]] = {}
+        self._versions: dict[str, int] = {}
+        self._pending: list[Event] = []
+        super().__init__()
+
+    def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
+        # The process's environment could point the library at another store, or have it encrypt this one.
+        return Environment(name, {})
+
+    def construct_mapper(self) -> EventMapper:
+        return EventMapper()
+
+    def construct_recorder(self) -> Recorder:
+        return self._recorder
+
+    def memo(self, memo_id: str) -> Memo:
+        """A memo that the ledger lacks has version 0."""
+        if memo_id not in self._memos:
+            self._memos[memo_id] = self._load(MEMO_STREAM + memo_id, Memo(memo_id))
+        return self._memos[memo_id]
+
+    def timelines(self, roots: Collection[str]) -> list[Timeline]:
+        self._recorder.prefetch([ROOT_STREAM + root for root in roots if root not in self._timelines])
+        return [self.timeline(root) for root in roots]
+
+    def timeline(self, root: str) -> Timeline:
+        if root not in self._timelines:
+            self._timelines[root] = self._load(ROOT_STREAM + root, Timeline(root))
+        return self._timelines[root]
+
+    def expect(self, copies: Collection[tuple[str, MemoReceived]]) -> None:
+        """Fetches in a few queries what `receive` would fetch copy by copy."""
+        self._find_twins({twin for _, copy in copies if (twin := fingerprint(copy.reading))})
+        self._recorder.prefetch(
+            {MEMO_STREAM + memo_id for memo_id, _ in copies}
+            | {ROOT_STREAM + root for _, copy in copies for root in copy.reading.named_roots()}
+        )
+
+    def memo_of(self, memo_id: str, reading: Reading) -> Memo:
+        """The memo that a reading belongs with: that of its id, unless it has no number and a twin is here."""
+        memo = self.memo(memo_id)
+        if reading.number is None:
+            memo = next(iter(self._twins_of(fingerprint(reading))), memo)
+            while memo.merged_into:
+                memo = self.memo(memo.merged_into)
+        return memo
+
+    def receive(self, memo_id: str, copy: MemoReceived) -> tuple[list[Memo], Memo]:
+        """Files a copy with its memo. Returns the memos that it was found to be a copy of, and the memo after."""
+        memo = self.memo_of(memo_id, copy.reading)
+        known = [memo, *(twin for twin in self._twins_of(fingerprint(copy.reading)) if twin.number is None)]
+        return [each for each in known if each.copies], self.change(memo.id, copy)
+
+    def change(self, memo_id: str, *bodies: Body) -> Memo:
+        """Appends to a memo's stream, and brings every root's stream into line with what the memo then says."""
+        roots = set(self.memo(memo_id).named_roots())
+        memo = self._append_to_memo(memo_id, bodies)
+        home = self._home(memo)
+        if home.id != memo.id:
+            self._merge(memo, home.id, roots, its_correction_stands=isinstance(bodies[-1], MemoCorrected))
+            return self._gather(home.id, set())
+        return self._gather(memo_id, roots)
+
+    def note(self, root: str, *bodies: Body) -> None:
+        timeline = self.timeline(root)
+        self._append(ROOT_STREAM + root, timeline.version, bodies)
+        self._timelines[root] = timeline.replay(bodies)
+
+    def record(self, stream: str, body: Body) -> None:
+        """Appends to a stream that no aggregate guards."""
+        if stream not in self._versions:
+            self._versions[stream] = len(self._recorder.select_events(stream))
+        self._append(stream, self._versions[stream], [body])
+
+    def flush(self) -> None:
+        pending, self._pending = self._pending, []
+        if not pending:
+            return
+        self.events.put(pending)
+        streams = {event.originator_id for event in pending}
+        projector.project_memos(
+            self.connection, [memo for memo in self._memos.values() if MEMO_STREAM + memo.id in streams], pending
+        )
+        touched = {root for root in self._timelines if ROOT_STREAM + root in streams}
+        projector.project_roots(self.connection, touched, self.timelines)
+
+    def _load(self, stream: str, empty: _Aggregate) -> _Aggregate:
+        def replay(_: object, events: Iterable[Event]) -> _Aggregate:
+            return empty.replay(event.body for event in events)
+
+        # The library's protocol wants attributes of its own base class, which it never reads here.
+        loaded: _Aggregate = self.repository.get(stream, projector_func=cast(Callable[..., Any], replay))
+        return loaded
+
+    def _append(self, stream: str, version: int, bodies: Iterable[Body]) -> None:
+        for body in bodies:
+            version += 1
+            self._pending.append(Event(stream, version, self.stamp, body))
+        self._versions[stream] = version
+
+    def _append_to_memo(self, memo_id: str, bodies: Collection[Body]) -> Memo:
+        memo = self.memo(memo_id)
+        self._append(MEMO_STREAM + memo_id, memo.version, bodies)
+        memo = self._memos[memo_id] = memo.replay(bodies)
+        twins = memo.fingerprints()
+        self._find_twins(twins)
+        for twin in twins:
+            self._twins[twin].add(memo_id)
+        return memo
+
+    def _find_twins(self, fingerprints: set[str]) -> None:
+        if unknown := fingerprints - self._twins.keys():
+            found = tables.mentioning(self.connection, [f"twin:{each}" for each in unknown])
+            self._twins.update({each: set(found.get(f"twin:{each}", ())) for each in unknown})
+
+    def _twins_of(self, twin: str | None) -> list[Memo]:
+        """The memos that have a reading with this fingerprint, numbered ones first."""
+        if twin is None:
+            return []
+        self._find_twins({twin})
+        memos = (memo for memo in map(self.memo, self._twins[twin]) if twin in memo.fingerprints())
+        return sorted(memos, key=lambda memo: (memo.number is None, memo.number or 0, memo.id))
+
+    def _home(self, memo: Memo) -> Memo:
+        """Where a memo belongs, given what it now says: a correction or a new reading may change that."""
+        stated = (memo.correction or memo.best_copy).reading
+        if memo.void:
+            return memo
+        if stated.number is not None:
+            return self.memo(str(stated.number))
+        if memo.number is None:
+            for twin in self._twins_of(fingerprint(stated)):
+                if twin.id != memo.id and (twin.number is not None or not twin.void):
+                    return twin
+        return memo
+
+    def _gather(self, memo_id: str, roots: set[str]) -> Memo:
+        """Takes in the memo's unnumbered twins, so that its terms never apply twice."""
+        memo = self.memo(memo_id)
+        if memo.number is not None:
+            for twin in sorted(memo.fingerprints()):
+                for other in self._twins_of(twin):
+                    if other.number is None and not other.void:
+                        self._merge(other, memo_id, set(), its_correction_stands=False)
+        return self._restate(memo_id, roots)
+
+    def _merge(self, memo: Memo, into: str, roots: set[str], its_correction_stands: bool) -> None:
+        moved: list[Body] = [replace(copy, moved_from=memo.id) for copy in memo.copies]
+        if memo.correction and (its_correction_stands or not self.memo(into).correction):
+            moved.append(replace(memo.correction, moved_from=memo.id))
+        self._append_to_memo(memo.id, [MemoMerged(into)])
+        self._restate(memo.id, {*roots, *memo.named_roots()})
+        before = set(self.memo(into).named_roots())
+        self._append_to_memo(into, moved)
+        self._restate(into, before)
+
+    def _restate(self, memo_id: str, roots: set[str]) -> Memo:
+        """`roots` are those that the memo named before, whose streams may hold facts to withdraw."""
+        memo = self.memo(memo_id)
+        facts = facts_of(memo)
+        for root in sorted(roots | facts.keys()):
+            if bodies := self.timeline(root).restate(memo_id, facts.get(root, [])):
+                self.note(root, *bodies)
+        return memo
+
+
+@contextmanager
+def transaction(database: Database, actor: str) -> Iterator[Journal]:
+    with database.writing() as connection:
+        now = dt.datetime.now(dt.UTC)
+        if last := log.head(connection):
+            # A clock may be set back, and another writer's may be ahead.
+            now = max(now, codec.recorded_at(last.state) + dt.timedelta(microseconds=1))
+        db_user = connection.exec_driver_sql("SELECT session_user").scalar() if database.is_postgresql else None
+        journal = Journal(connection, Stamp(now, actor, os_user(), db_user))
+        yield journal
+        journal.flush()
+
+
+def os_user() -> str | None:
+    """The owner of the process. The environment, which anyone can set, serves only where the system names none."""
+    try:
+        import pwd
+
+        return pwd.getpwuid(os.geteuid()).pw_name
+    except KeyError:
+        return f"uid {os.geteuid()}"
+    except ImportError:
+        return getpass.getuser()

@@ -1,0 +1,88 @@
+"""What the ledger knows, or knew: from the read tables, or refolded from the events within two bounds of time."""
+
+import datetime as dt
+from collections.abc import Collection, Iterator
+
+from sqlalchemy import Connection
+
+from occledger.domain.events import MEMO_STREAM, Event
+from occledger.domain.memo import Memo
+from occledger.infra.store import log, projector, tables
+from occledger.projections.fold import fold
+from occledger.projections.memos import MemoSummary, summarise
+from occledger.projections.views import RootView, Terms
+
+
+class Knowledge:
+    """One snapshot of the ledger. Nothing published after `known_on`, or recorded after `recorded_at`, shows in it."""
+
+    def __init__(self, connection: Connection, known_on: dt.date | None, recorded_at: dt.datetime | None) -> None:
+        self.connection, self.known_on, self.recorded_at = connection, known_on, recorded_at
+        self.is_bounded = known_on is not None or recorded_at is not None
+        self._terms: dict[str, Terms | None] = {}
+
+    def counts(self, event: Event) -> bool:
+        return self.recorded_at is None or event.stamp.at <= self.recorded_at
+
+    def was_published(self, day: dt.date | None) -> bool:
+        """A memo without a date may be of any age."""
+        return self.known_on is None or day is None or day <= self.known_on
+
+    def terms(self, root: str) -> Terms | None:
+        if root not in self._terms:
+            if self.is_bounded:
+                self._terms[root] = None
+                self._terms.update((name, view.terms) for name, view in self.group(root).items())
+            else:
+                self._terms[root] = tables.terms(self.connection, root)
+        return self._terms[root]
+
+    def forget(self) -> None:
+        """Frees the terms looked up so far, in a pass over the whole ledger."""
+        self._terms.clear()
+
+    def all_terms(self) -> Iterator[Terms]:
+        """Every root's terms, by name."""
+        for count, stored in enumerate(tables.all_terms(self.connection)):
+            if count % 2000 == 0:
+                self.forget()
+            if terms := self.terms(stored.root) if self.is_bounded else stored:
+                yield terms
+
+    def group(self, root: str) -> dict[str, RootView]:
+        """The views of a root and of all that are related to it."""
+        roots = tables.group_of(self.connection, root)
+        if not self.is_bounded:
+            return tables.views(self.connection, roots)
+        timelines = projector.load_timelines(self.connection, roots, self.counts).values()
+        return fold(timeline.known_on(self.known_on) if self.known_on else timeline for timeline in timelines)
+
+    def memos(self, ids: Collection[str]) -> dict[str, Memo]:
+        """Those of the memos that the ledger held."""
+        streams = log.in_streams(self.connection, [MEMO_STREAM + memo_id for memo_id in ids])
+        events = {memo_id: map(log.Record.event, streams[MEMO_STREAM + memo_id]) for memo_id in ids}
+        memos = (Memo(each).replay(event.body for event in events[each] if self.counts(event)) for each in ids)
+        return {memo.id: memo for memo in memos if memo.version and self._was_known(memo)}
+
+    def summaries(self, ids: Collection[str]) -> dict[str, MemoSummary]:
+        if self.recorded_at is not None:
+            return {memo_id: summarise(memo) for memo_id, memo in self.memos(ids).items()}
+        found = tables.summaries(self.connection, ids)
+        return {memo_id: summary for memo_id, summary in found.items() if self.was_published(summary.date)}
+
+    def all_summaries(self) -> Iterator[MemoSummary]:
+        """Every memo, by id."""
+        for stored in log.chunks(tables.all_summaries(self.connection)):
+            if self.recorded_at is None:
+                yield from (summary for summary in stored if self.was_published(summary.date))
+            else:
+                yield from self.summaries([summary.id for summary in stored]).values()
+
+    def memos_naming(self, root: str) -> list[MemoSummary]:
+        """The memos, notices included, whose reading names the root; oldest first."""
+        ids = tables.mentioning(self.connection, [f"root:{root}"]).get(f"root:{root}", [])
+        naming = (summary for summary in self.summaries(ids).values() if root in summary.roots)
+        return sorted(naming, key=lambda summary: (summary.date or dt.date.min, summary.number or 0, summary.id))
+
+    def _was_known(self, memo: Memo) -> bool:
+        return not memo.copies or self.was_published(memo.reading.date)

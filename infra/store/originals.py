@@ -1,0 +1,50 @@
+"""Each memo's bytes as they arrived, and the text that was read from them."""
+
+import hashlib
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sqlalchemy import Connection, bindparam, select
+
+from occledger.domain.errors import DatabaseError
+from occledger.infra.store.log import chunks
+from occledger.infra.store.schema import originals
+
+_PRESENT = select(originals.c.sha256).where(originals.c.sha256.in_(bindparam("hashes", expanding=True)))
+_ONE = select(originals).where(originals.c.sha256 == bindparam("sha256"))
+_INSERT = originals.insert()
+
+
+class Original(NamedTuple):
+    sha256: str
+    content: bytes
+    # None where the text is the content itself, in UTF-8.
+    extracted: str | None
+
+    @classmethod
+    def of(cls, content: bytes, text: str) -> "Original":
+        return cls(hashlib.sha256(content).hexdigest(), content, None if text.encode() == content else text)
+
+    @property
+    def text(self) -> str:
+        return self.content.decode(errors="replace") if self.extracted is None else self.extracted
+
+    @property
+    def text_sha256(self) -> str:
+        return self.sha256 if self.extracted is None else hashlib.sha256(self.extracted.encode()).hexdigest()
+
+
+def present(connection: Connection, hashes: Iterable[str]) -> set[str]:
+    return {found for chunk in chunks(hashes) for found in connection.execute(_PRESENT, {"hashes": chunk}).scalars()}
+
+
+def keep(connection: Connection, new: Iterable[Original]) -> None:
+    if rows := [{"sha256": each.sha256, "content": each.content, "text": each.extracted} for each in new]:
+        connection.execute(_INSERT, rows)
+
+
+def fetch(connection: Connection, sha256: str) -> Original:
+    row = connection.execute(_ONE, {"sha256": sha256}).first()
+    if row is None:
+        raise DatabaseError(f"the original {sha256} is missing from the ledger; run `occledger verify`")
+    return Original(*row)

@@ -1,0 +1,135 @@
+"""Writes the read tables: for the streams that a transaction touched, or from the first event."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from typing import Any
+
+import msgspec
+from sqlalchemy import Connection, Table, TextClause, text
+
+from occledger.domain.events import MEMO_STREAM, ROOT_STREAM, Event
+from occledger.domain.memo import Memo
+from occledger.domain.timeline import Timeline, ties
+from occledger.infra.store import log, schema, tables
+from occledger.projections.fold import fold
+from occledger.projections.memos import search_terms, summarise
+
+Row = dict[str, Any]
+
+_encode = msgspec.json.Encoder().encode
+
+
+def project_memos(connection: Connection, changed: Iterable[Memo], events: Iterable[Event]) -> None:
+    _write(connection, schema.memos, [_memo_row(memo) for memo in changed])
+    _write(connection, schema.mentions, _mention_rows(events))
+
+
+def project_roots(connection: Connection, touched: set[str], load: Callable[[Collection[str]], list[Timeline]]) -> None:
+    """Refolds only the roots that are related to those touched."""
+
+    def neighbours(roots: set[str]) -> Iterator[str]:
+        for others in (*tables.related(connection, roots).values(), *(timeline.related for timeline in load(roots))):
+            yield from others
+
+    timelines = {timeline.root: timeline for timeline in load(tables.closure(touched, neighbours))}
+    groups = _groups({root: timeline.related for root, timeline in timelines.items()})
+    _write(connection, schema.roots, [row for group in groups for row in _root_rows(timelines[root] for root in group)])
+
+
+def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
+    """Every row of the read tables, in batches, from the events alone."""
+    for streams in log.chunks(log.streams_under(connection, MEMO_STREAM)):
+        histories = {name.removeprefix(MEMO_STREAM): [each.event() for each in records] for name, records in streams}
+        memos = (Memo(memo_id).replay(event.body for event in events) for memo_id, events in histories.items())
+        yield schema.memos, [_memo_row(memo) for memo in memos]
+        yield schema.mentions, _mention_rows(event for events in histories.values() for event in events)
+    links = {
+        name.removeprefix(ROOT_STREAM): {other for record in records for other in ties(record.event().body)}
+        for name, records in log.streams_under(connection, ROOT_STREAM)
+    }
+    for groups in log.chunks(_groups(links), 100):
+        timelines = load_timelines(connection, [root for group in groups for root in group])
+        yield schema.roots, [row for group in groups for row in _root_rows(timelines[root] for root in group)]
+
+
+def rebuild(connection: Connection) -> dict[str, int]:
+    """Returns the number of rows written to each table."""
+    schema.reset_read_tables(connection)
+    written = dict.fromkeys((table.name for table in schema.READ_TABLES), 0)
+    for table, rows in replay(connection):
+        _write(connection, table, rows)
+        written[table.name] += len(rows)
+    return written
+
+
+def load_timelines(
+    connection: Connection, roots: Collection[str], counts: Callable[[Event], bool] = lambda event: True
+) -> dict[str, Timeline]:
+    streams = log.in_streams(connection, [ROOT_STREAM + root for root in roots])
+    return {
+        root: Timeline(root).replay(
+            event.body for event in map(log.Record.event, streams[ROOT_STREAM + root]) if counts(event)
+        )
+        for root in roots
+    }
+
+
+def _groups(links: Mapping[str, Collection[str]]) -> Iterator[set[str]]:
+    both_ways: dict[str, set[str]] = defaultdict(set)
+    for root, others in links.items():
+        both_ways[root].update(others)
+        for other in others:
+            both_ways[other].add(root)
+    grouped: set[str] = set()
+    for root in sorted(both_ways):
+        if root not in grouped:
+            group = tables.closure({root}, lambda roots: (other for each in roots for other in both_ways[each]))
+            grouped |= group
+            yield group
+
+
+def _memo_row(memo: Memo) -> Row:
+    summary = summarise(memo)
+    return {
+        "id": summary.id,
+        "number": summary.number,
+        "date": summary.date and summary.date.isoformat(),
+        "status": summary.status,
+        "subject": summary.subject,
+        "summary": _encode(summary).decode(),
+    }
+
+
+def _mention_rows(events: Iterable[Event]) -> list[Row]:
+    pairs = {(term, event.originator_id) for event in events for term in search_terms(event.body)}
+    return [{"term": term, "memo": stream.removeprefix(MEMO_STREAM)} for term, stream in sorted(pairs)]
+
+
+def _root_rows(timelines: Iterable[Timeline]) -> list[Row]:
+    return [
+        {
+            "root": root,
+            "related": " ".join(view.related),
+            "terms": _encode(view.terms).decode(),
+            "lives": _encode(view.lives).decode(),
+        }
+        for root, view in fold(timelines).items()
+    ]
+
+
+def _upsert(table: Table) -> TextClause:
+    names = [column.name for column in table.columns]
+    keys = [column.name for column in table.primary_key]
+    changes = ", ".join(f"{name} = excluded.{name}" for name in names if name not in keys)
+    return text(
+        f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({', '.join(f':{name}' for name in names)}) "
+        f"ON CONFLICT ({', '.join(keys)}) DO {f'UPDATE SET {changes}' if changes else 'NOTHING'}"
+    )
+
+
+_UPSERTS = {table.name: _upsert(table) for table in schema.READ_TABLES}
+
+
+def _write(connection: Connection, table: Table, rows: list[Row]) -> None:
+    if rows:
+        connection.execute(_UPSERTS[table.name], rows)

@@ -1,0 +1,85 @@
+"""A memo in brief, and the terms under which it can be found."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+from msgspec import Struct
+
+from occledger.domain.basket import Shares, securities
+from occledger.domain.events import Body, MemoCorrected, MemoReceived, MemoReread
+from occledger.domain.identity import disagreements, fingerprint
+from occledger.domain.memo import Memo, MemoStatus
+from occledger.domain.reading import Kind, Problem, Status
+from occledger.domain.roots import bare
+
+
+class MemoSummary(Struct, frozen=True, kw_only=True):
+    id: str
+    status: MemoStatus
+    number: int | None = None
+    date: dt.date | None = None
+    subject: str | None = None
+    issuer: str | None = None
+    kinds: tuple[Kind, ...] = ()
+    anticipated: bool = False
+    update: bool = False
+    effective: dt.date | None = None
+    roots: tuple[str, ...] = ()
+    cites: tuple[int, ...] = ()
+    # Why the memo is held, or what its copies disagree on.
+    problems: tuple[Problem, ...] = ()
+    # Copies whose reading was passed over, and that say something else.
+    stray_copies: tuple[str, ...] = ()
+    originals: int = 0
+    corrected_by: str | None = None
+    signed_by: tuple[str, ...] = ()
+    merged_into: str | None = None
+    # The number of events in the memo's stream.
+    version: int = 0
+
+
+def summarise(memo: Memo) -> MemoSummary:
+    status = memo.status
+    if status == "merged":
+        return MemoSummary(id=memo.id, status=status, merged_into=memo.merged_into, version=memo.version)
+    reading = memo.reading
+    return MemoSummary(
+        id=memo.id,
+        status=status,
+        number=memo.number,
+        date=reading.date,
+        subject=reading.subject,
+        issuer=reading.issuer,
+        kinds=reading.kinds,
+        anticipated=reading.anticipated,
+        update=reading.update,
+        effective=reading.effective,
+        roots=memo.named_roots() if status in ("needs_review", "conflict") else reading.named_roots(),
+        cites=reading.cites,
+        problems=memo.conflicts or reading.problems,
+        stray_copies=_stray_copies(memo) if status == "read" and not memo.correction else (),
+        originals=len(memo.copies),
+        corrected_by=memo.correction.author if memo.correction else None,
+        signed_by=tuple(signoff.reviewer for signoff in memo.signoffs),
+        merged_into=None,
+        version=memo.version,
+    )
+
+
+def search_terms(body: Body) -> Iterator[str]:
+    """`root:`, `security:`, `cusip:` and `twin:` terms. They only accrue, so earlier readings can be found too."""
+    if not isinstance(body, MemoReceived | MemoReread | MemoCorrected):
+        return
+    reading = body.reading
+    yield from (f"root:{root}" for root in reading.named_roots())
+    if twin := fingerprint(reading):
+        yield f"twin:{twin}"
+    for contract in reading.contracts:
+        basket = contract.deliverable or ()
+        yield from (f"security:{bare(symbol)}" for symbol in securities(basket))
+        yield from (f"cusip:{part.cusip}" for part in basket if isinstance(part, Shares) and part.cusip)
+
+
+def _stray_copies(memo: Memo) -> tuple[str, ...]:
+    held = (copy for copy in memo.copies if copy.reading.status is Status.NEEDS_REVIEW)
+    return tuple(sorted(copy.original for copy in held if disagreements(copy.reading, memo.reading)))

@@ -1,0 +1,125 @@
+"""The adjustments that took place, in order: those that memos set, and those that later memos only recite."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from msgspec.structs import replace
+
+from occledger.domain.events import AdjustmentRecited, MemoRef
+from occledger.domain.reading import Contract
+from occledger.domain.roots import standard_ticker
+from occledger.projections.actions import Action, published
+from occledger.projections.views import Caution, source_of
+
+# A later memo may recall an adjustment by the day its terms changed, or by the next business day, when its root did.
+SAME_ADJUSTMENT = dt.timedelta(days=5)
+
+
+@dataclass(eq=False, slots=True)
+class Move:
+    day: dt.date
+    terms: Contract
+    memo: MemoRef
+    # None where the memo only recites the adjustment.
+    action: Action | None
+    # A recited adjustment of contracts that already bore this root.
+    further: bool = False
+    turn: int = 0
+    cautions: list[Caution] = field(default_factory=list)
+
+    @property
+    def renames(self) -> bool:
+        return self.terms.old_root != self.terms.new_root
+
+
+class Moves:
+    def __init__(self, actions: list[Action]) -> None:
+        self._all: list[Move] = []
+        self._into: dict[str, list[Move]] = defaultdict(list)
+        self._anticipated = [action for action in actions if action.outcome == "anticipated"]
+        for action in actions:
+            if action.outcome == "applied":
+                for terms in action.terms:
+                    assert terms.effective
+                    self._add(Move(terms.effective, terms, action.memo, action, cautions=[*action.cautions]))
+
+    def recite(self, fact: AdjustmentRecited) -> Move | None:
+        """Returns the move that the recital recalls, adding it if no memo here sets it."""
+        recital, memo = fact.recital, fact.memo
+        root, until = recital.root, max(published(memo), recital.effective)
+        while True:
+            known = [move for move in self._into[root] if move.day <= until and move.memo.id != memo.id]
+            near = [move for move in known if abs(move.day - recital.effective) <= SAME_ADJUSTMENT]
+            if near:
+                return min(near, key=lambda move: abs(move.day - recital.effective))
+            renames = [move for move in known if move.renames and move.day > recital.effective]
+            if not renames:
+                break
+            rename = max(renames, key=lambda move: move.day)
+            root, until = rename.terms.old_root, rename.day - dt.timedelta(days=1)
+            if standard_ticker(root, recital.instrument) and not self._into[root]:
+                said = f"{source_of(memo)} recalls an adjustment on {recital.effective}, before {recital.root} began"
+                rename.cautions.append(Caution("recital_differs", said, source_of(memo)))
+                return None
+        return self._add(self._confirm(fact, root) or _recited(fact, root))
+
+    def in_turns(self) -> Iterator[list[Move]]:
+        """The moves in order. Those of one turn are simultaneous, so ABC can become ABC1 as ABC1 becomes ABC2."""
+        # The sort is stable, and a root's moves were added in the order of their memos.
+        for _, group in groupby(sorted(self._all, key=lambda move: move.day), key=lambda move: move.day):
+            moves = list(group)
+            taken: Counter[str] = Counter()
+            for move in moves:
+                root = move.terms.old_root
+                move.turn = taken[root] + self._awaits_its_root(move)
+                taken[root] += 1
+            for turn in sorted({move.turn for move in moves}):
+                yield [move for move in moves if move.turn == turn]
+
+    def _add(self, move: Move) -> Move:
+        self._all.append(move)
+        self._into[move.terms.new_root].append(move)
+        return move
+
+    def _awaits_its_root(self, move: Move) -> bool:
+        """Whether an earlier memo creates, on the same day, the root that this move adjusts."""
+        earlier = [other for other in self._into[move.terms.old_root] if other.day <= move.day and other is not move]
+        return all(other.day == move.day for other in earlier) and any(
+            other.renames
+            and (published(other.memo), other.memo.number or 0) < (published(move.memo), move.memo.number or 0)
+            for other in earlier
+        )
+
+    def _confirm(self, fact: AdjustmentRecited, root: str) -> Move | None:
+        """A recital shows that an anticipated action took place, though the ledger lacks the memo that made it firm."""
+        recital, memo = fact.recital, fact.memo
+        for action in reversed(self._anticipated):
+            fits = action.new_root == root and published(action.memo) <= recital.effective
+            # An adjustment in place could be any other action on the root, unless the recital cites this one.
+            if fits and (action.old_root != root or action.memo.number in memo.cites):
+                self._anticipated.remove(action)
+                action.end("superseded", memo)
+                said = (
+                    f"{source_of(memo)} shows that the action anticipated by {source_of(action.memo)} took effect on "
+                    f"{recital.effective}; the memo with its final terms is not here, so strikes follow the anticipated"
+                )
+                terms = replace(action.terms[-1], effective=recital.effective, formula=None)
+                caution = Caution("final_memo_missing", said, source_of(memo))
+                terms = replace(terms, deliverable=recital.deliverable)
+                return Move(recital.effective, terms, memo, action, cautions=[caution])
+        return None
+
+
+def _recited(fact: AdjustmentRecited, root: str) -> Move:
+    recital = fact.recital
+    terms = Contract(
+        instrument=recital.instrument,
+        old_root=root,
+        new_root=root,
+        effective=recital.effective,
+        deliverable=recital.deliverable,
+    )
+    return Move(recital.effective, terms, fact.memo, None, further=recital.further)

@@ -1,0 +1,74 @@
+"""A throw-away PostgreSQL cluster, and a schema in it for each test."""
+
+import os
+import pwd
+import shutil
+import socket
+import subprocess
+import tempfile
+import uuid
+from contextlib import contextmanager
+from pathlib import Path
+
+import psycopg
+
+
+def find_binaries():
+    """The folder that holds initdb, or None. Debian keeps it off the PATH."""
+    if found := shutil.which("initdb"):
+        return Path(found).resolve().parent
+    installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), key=lambda path: float(path.parts[-3]))
+    return installed[-1].parent if installed else None
+
+
+class Cluster:
+    """Listens on loopback, at a free port. `durable=False` skips fsync, which only matters if the machine dies."""
+
+    def __init__(self, binaries, durable=False):
+        self._binaries = binaries
+        self._folder = Path(tempfile.mkdtemp(prefix="occledger-pg-"))
+        self._as_user = {}
+        if os.geteuid() == 0:
+            # PostgreSQL refuses to run as root.
+            owner = pwd.getpwnam("nobody")
+            os.chown(self._folder, owner.pw_uid, owner.pw_gid)
+            self._as_user = {"user": owner.pw_uid, "group": owner.pw_gid, "extra_groups": []}
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
+        self._options = f"-p {port} -h 127.0.0.1 -k '' -c fsync={'on' if durable else 'off'}"
+        self.url = f"postgresql://occledger@127.0.0.1:{port}/postgres"
+
+    def __enter__(self):
+        self._run("initdb", "-U", "occledger", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
+        self.start()
+        return self
+
+    def __exit__(self, *error):
+        self.stop("immediate", check=False)
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def start(self):
+        self._run("pg_ctl", "start", "-w", "-l", str(self._folder / "log"), "-o", self._options)
+
+    def stop(self, mode="fast", check=True):
+        self._run("pg_ctl", "stop", "-w", "-m", mode, check=check)
+
+    def _run(self, program, *arguments, check=True):
+        command = [str(self._binaries / program), "-D", str(self._folder / "data"), *arguments]
+        done = subprocess.run(command, cwd=self._folder, capture_output=True, text=True, **self._as_user)
+        if check and done.returncode:
+            raise RuntimeError(f"{program} failed: {done.stdout}{done.stderr}")
+
+
+@contextmanager
+def scratch_schema(url):
+    """The URL of an empty schema in that database."""
+    name = f"occledger_test_{uuid.uuid4().hex[:12]}"
+    with psycopg.connect(url, autocommit=True) as connection:
+        connection.execute(f"CREATE SCHEMA {name}")
+    try:
+        yield f"{url}{'&' if '?' in url else '?'}options=-csearch_path%3D{name}"
+    finally:
+        with psycopg.connect(url, autocommit=True) as connection:
+            connection.execute(f"DROP SCHEMA {name} CASCADE")

@@ -62,6 +62,8 @@ class Formula(Struct, frozen=True, forbid_unknown_fields=True):
     text: str
     shares: dict[str, Decimal] = {}
     cash: Decimal | None = None
+    # The formula goes on in words, or the copy ends in it: it says nothing of what it leaves out.
+    partial: bool = False
 
 
 class Contract(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):

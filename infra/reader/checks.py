@@ -1,0 +1,228 @@
+"""The checks that need only a reading, so that a person's correction meets the same ones as the reader."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+
+from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, plain, securities, total_cash
+from occledger.domain.reading import Contract, Formula, Problem, Reading, Span, Status
+from occledger.domain.roots import ROOT, bare
+
+CHECKS: dict[str, str] = {
+    "memo_date": "The memo has a date.",
+    "one_memo": "The text holds one memo, and no struck-out words.",
+    "no_terms": "A memo that announces an adjustment gives terms.",
+    "terms_unread": "Every line of the table of terms is understood.",
+    "terms_cut": "The copy does not end before its terms are complete.",
+    "deliverable_unread": "Every item of the deliverable is understood, to its last word.",
+    "deliverable_cut": "The deliverable list is whole: it is closed, no number is skipped, and no security is missing.",
+    "root_without_terms": "Every root in the heading has terms of its own in the body.",
+    "root_unassigned": "The new root has been assigned.",
+    "heading_roots": "The heading and the body name the same old and new roots.",
+    "heading_date": "The heading and the body give the same effective date.",
+    "formula": "The pricing formula equals the deliverable divided by the multiplier.",
+    "cash_in_lieu_arithmetic": "Cash in lieu is the fraction times its price.",
+    "cash_arithmetic": "Each cash amount equals the sum printed for it, net of any fee.",
+    "multiplier_example": "The multiplier agrees with its example.",
+    "ratio": "The terms agree with the split ratio or the dividend that the memo states.",
+    "strike_table": "The strike table and examples agree with the divisor or reduction.",
+    "cusip": "Each CUSIP has the right check digit.",
+    "allocation": "Settlement allocations total 100%.",
+    "dates": "Dates are real, in a possible order, and present where terms are firm.",
+    "root_form": "Roots and tickers are well formed.",
+    "quantity": "Quantities, amounts and multipliers are finite and positive, and a fraction is less than one.",
+    "duplicate": "No root has two sets of terms for one day, and no security is listed twice.",
+}
+
+_TICKER = re.compile(r"[A-Z][A-Z0-9]{0,8}(?:\.[A-Z]{1,4}){0,2}")
+_FUTURES_ROOT = re.compile(r"[A-Z]+\d{1,2}[A-Z]")
+_SMALLEST, _LARGEST = Decimal("1e-15"), Decimal("1e12")
+_FIRST_DAY, _LAST_DAY = dt.date(1973, 1, 1), dt.date(2100, 1, 1)
+_FURTHEST_AHEAD = dt.timedelta(days=366)
+_FURTHEST_BACK = dt.timedelta(days=5 * 366)
+
+
+def check_reading(reading: Reading) -> tuple[Problem, ...]:
+    """What is wrong with a reading on its own terms. Empty for one that may change the ledger."""
+    problems = [*_dates(reading), *_roots(reading), *_priced_fractions(reading)]
+    if reading.status is Status.READ and not reading.contracts:
+        problems.append(Problem("no_terms", "the reading has no contracts: a memo without any is a notice"))
+    if reading.status is Status.NOTICE and reading.contracts:
+        problems.append(Problem("no_terms", "a notice sets no terms, but this reading has contracts"))
+    if reading.number is not None and not 0 < reading.number < 10**9:
+        problems.append(Problem("quantity", f"{reading.number} is not a memo number", reading.spans.get("number")))
+    for contract in reading.contracts:
+        problems += _contract(contract)
+    for recital in reading.recitals:
+        problems += _figures(recital.deliverable or (), recital.spans)
+    return tuple(dict.fromkeys(problems))
+
+
+def _sound(figure: Decimal, *, zero: bool = False) -> bool:
+    return figure.is_finite() and ((zero and figure == 0) or _SMALLEST < figure < _LARGEST)
+
+
+def _dates(reading: Reading) -> Iterator[Problem]:
+    if reading.date is None:
+        yield Problem("memo_date", "the memo has no date, so there is no telling when its terms were known")
+        return
+    days = (
+        *(reading.date, reading.effective, reading.record_date, reading.payable_date),
+        *(fact.effective for fact in (*reading.contracts, *reading.recitals, *reading.settlements)),
+        *(acceleration.expiration for acceleration in reading.accelerations),
+    )
+    if impossible := [day for day in days if day and not _FIRST_DAY <= day < _LAST_DAY]:
+        yield Problem("dates", f"{impossible[0]} is outside the life of listed options", reading.spans.get("date"))
+        return
+    for contract in reading.contracts:
+        day, span = contract.effective, contract.spans.get("effective")
+        if day is None and not reading.anticipated and not contract.follow_up:
+            yield Problem("dates", f"the terms of {contract.old_root} have no effective date", span)
+        elif day and not reading.date - _FURTHEST_BACK <= day <= reading.date + _FURTHEST_AHEAD:
+            yield Problem("dates", f"the effective date {day} is too far from the memo's date {reading.date}", span)
+    for recital in reading.recitals:
+        if recital.effective > reading.date:
+            message = f"the memo of {reading.date} recalls an adjustment of {recital.effective}"
+            yield Problem("dates", message, recital.spans.get("effective"))
+    for settlement in reading.settlements:
+        first, last = settlement.exercised_from, settlement.exercised_through
+        if first and last and first > last:
+            yield Problem("dates", f"the exercise window runs backwards, from {first} to {last}", settlement.span)
+    for acceleration in reading.accelerations:
+        for contract in reading.contracts:
+            if (
+                contract.new_root == acceleration.root
+                and contract.effective
+                and contract.effective > acceleration.expiration
+            ):
+                message = f"{acceleration.root} would expire on {acceleration.expiration}, before its adjustment"
+                yield Problem("dates", message, acceleration.span)
+
+
+def _roots(reading: Reading) -> Iterator[Problem]:
+    for root in reading.named_roots():
+        if not ROOT.fullmatch(root):
+            yield Problem("root_form", f"{root[:20]!r} is not a root")
+    for (root, day), count in Counter((c.old_root, c.effective) for c in reading.contracts).items():
+        if count > 1:
+            yield Problem("duplicate", f"{root} has {count} sets of terms for {day or 'one day'}")
+    for contract in reading.contracts:
+        old, new, span = contract.old_root, contract.new_root, contract.spans.get("to")
+        if contract.instrument == "option" and any(_FUTURES_ROOT.fullmatch(root) for root in (old, new)):
+            yield Problem("root_form", f"{old} to {new} is given as an option, but has the form of a future", span)
+        elif contract.follow_up and old != new:
+            yield Problem("root_form", f"a follow-up keeps its root, but {old} changes to {new}", span)
+
+
+def _priced_fractions(reading: Reading) -> Iterator[Problem]:
+    for priced in reading.cash_in_lieu:
+        quantity, price, amount = priced.quantity, priced.price, priced.amount
+        if not all(_sound(figure, zero=True) for figure in (quantity, price, amount) if figure is not None):
+            yield Problem("quantity", f"the cash in lieu of {priced.root} has an impossible figure", priced.span)
+        elif quantity is not None and price is not None and amount is not None:
+            # OCC may multiply by more digits of a recurring fraction than it prints.
+            slack = Decimal("0.005") + (
+                price * _last_digit(quantity) / 2 if _last_digit(quantity) < Decimal("0.001") else 0
+            )
+            if abs(quantity * price - amount) > slack:
+                message = f"{quantity} x ${price} is ${quantity * price:,.2f}, but the memo says ${amount}"
+                yield Problem("cash_in_lieu_arithmetic", message, priced.span)
+
+
+def _contract(contract: Contract) -> list[Problem]:
+    basket, spans, formula = contract.deliverable or (), contract.spans, contract.formula
+    problems = [
+        Problem("quantity", f"the {name.replace('_', ' ')} of {contract.new_root} is {figure}", spans.get(name))
+        for name in ("multiplier", "strike_divisor", "strike_reduction", "contract_multiplier")
+        if (figure := getattr(contract, name)) is not None and not _sound(figure)
+    ]
+    problems += _figures(basket, spans)
+    if formula and not all(
+        _sound(figure, zero=True) for figure in (*formula.shares.values(), formula.cash or Decimal(0))
+    ):
+        problems.append(Problem("quantity", "the pricing formula has an impossible figure", spans.get("formula")))
+    if problems:
+        return problems
+    problems += _securities(basket, spans)
+    if formula and contract.deliverable is not None:
+        problems += _formula(formula, basket, contract.multiplier or Decimal(100), spans.get("formula"))
+    return problems
+
+
+def _figures(basket: Basket, spans: dict[str, Span]) -> Iterator[Problem]:
+    for index, part in enumerate(basket):
+        span = spans.get(f"deliverable.{index}")
+        if isinstance(part, Cash) and not _sound(part.amount, zero=True):
+            yield Problem("quantity", f"the cash amount is {part.amount}", span)
+        if isinstance(part, Shares | CashInLieu):
+            if not _TICKER.fullmatch(part.symbol):
+                yield Problem("root_form", f"{part.symbol[:20]!r} is not a ticker", span)
+            if not _sound(part.quantity):
+                yield Problem("quantity", f"the quantity of {part.symbol} is {part.quantity}", span)
+            elif isinstance(part, CashInLieu) and part.quantity >= 1:
+                yield Problem("quantity", f"cash in lieu of {part.quantity} {part.symbol} is not for a fraction", span)
+            elif isinstance(part, Shares) and part.quantity % 1 and not part.approximate:
+                yield Problem("quantity", f"{part.quantity} {part.symbol} cannot be delivered: it is not whole", span)
+        if isinstance(part, Shares) and part.allocation is not None and not _sound(part.allocation, zero=True):
+            yield Problem("quantity", f"the allocation of {part.symbol} is {part.allocation}", span)
+
+
+def _securities(basket: Basket, spans: dict[str, Span]) -> Iterator[Problem]:
+    shares = {index: part for index, part in enumerate(basket) if isinstance(part, Shares)}
+    seen: set[str] = set()
+    for index, part in shares.items():
+        if part.symbol in seen:
+            yield Problem("duplicate", f"{part.symbol} is listed twice", spans.get(f"deliverable.{index}"))
+        seen.add(part.symbol)
+        if part.cusip is not None and not _is_cusip(part.cusip):
+            message = f"the CUSIP {part.cusip} of {part.symbol} fails its check digit"
+            yield Problem("cusip", message, spans.get(f"deliverable.{index}.cusip"))
+    allocations = [part.allocation for part in shares.values() if part.allocation is not None]
+    total = sum(allocations, Decimal(0))
+    if allocations and (total > 100 or (total != 100 and len(allocations) == len(shares))):
+        span = next((at for name, at in spans.items() if name.endswith(".allocation")), None)
+        yield Problem("allocation", f"the settlement allocations total {plain(total)}%, not 100%", span)
+
+
+def _is_cusip(code: str) -> bool:
+    from stdnum import cusip
+
+    return bool(cusip.is_valid(code))
+
+
+def _formula(formula: Formula, basket: Basket, multiplier: Decimal, span: Span | None) -> Iterator[Problem]:
+    open_ended = any(isinstance(part, Undetermined) for part in basket)
+    factors = {bare(symbol): factor for symbol, factor in formula.shares.items()}
+    for symbol in dict.fromkeys((*map(bare, securities(basket)), *factors)):
+        parts = [part for part in basket if isinstance(part, Shares | CashInLieu) and bare(part.symbol) == symbol]
+        if (symbol not in factors and formula.partial) or (not parts and open_ended):
+            continue
+        factor = factors.get(symbol, Decimal(0))
+        held = sum((part.quantity for part in parts), Decimal(0))
+        fractions = [part.quantity for part in parts if isinstance(part, CashInLieu)]
+        whole = held - sum(fractions)
+        if formula.partial and factor * multiplier == whole:
+            continue
+        slack = _slack(factor, multiplier, fractions, "0.001") if fractions else 0
+        if abs(factor * multiplier - held) > slack:
+            stated = plain(factor * multiplier)
+            yield Problem("formula", f"the formula gives {stated} {symbol}, but the deliverable {plain(held)}", span)
+    if (formula.cash is None and formula.partial) or open_ended:
+        return
+    amounts = [part.amount for part in basket if isinstance(part, Cash)]
+    slack = _slack(formula.cash, multiplier, [Decimal("0.01")], "0.01") if formula.cash and amounts else 0
+    stated_cash, cash = (formula.cash or 0) * multiplier, total_cash(basket)
+    if abs(stated_cash - cash) > slack:
+        yield Problem("formula", f"the formula gives ${stated_cash:,.2f} in cash, but the deliverable ${cash:,f}", span)
+
+
+def _slack(factor: Decimal, multiplier: Decimal, figures: list[Decimal], coarsest: str) -> Decimal:
+    """Half of the last digit printed, in the formula or in the deliverable, whichever is coarser."""
+    in_formula = min(_last_digit(factor), Decimal(coarsest)) * multiplier
+    return max(in_formula, sum(map(_last_digit, figures), Decimal(0))) / 2
+
+
+def _last_digit(figure: Decimal) -> Decimal:
+    return Decimal(1).scaleb(max(-30, min(0, int(figure.as_tuple().exponent))))

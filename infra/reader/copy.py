@@ -1,0 +1,63 @@
+"""One copy of a memo while it is read: its plain text, and what has been found wrong with it."""
+
+from collections.abc import Iterable
+
+from occledger.domain.reading import Problem, Span
+from occledger.infra.reader.residue import flatten
+from occledger.infra.reader.rewriting import Edit
+
+_ENDINGS = ("DISCLAIMER", "ALL CLEARING MEMBERS ARE REQUESTED", "QUESTIONS REGARDING THIS MEMO")
+_MOST_PROBLEMS = 50
+
+
+class Copy:
+    """`text` is one upper-case line, so that no rule depends on letter case or line breaks. Positions refer to it."""
+
+    def __init__(self, original: str) -> None:
+        self.original = original
+        self.problems: list[Problem] = []
+        self.warnings: list[Problem] = []
+        self._flat = flatten(original)
+        self.edit(())
+
+    def edit(self, edits: Iterable[Edit]) -> None:
+        self._flat.edit(edits)
+        self.text = self._flat.text.upper().rstrip()
+        self._ending = max(self.text.rfind(words) for words in _ENDINGS)
+
+    def ends_after(self, position: int) -> bool:
+        """OCC's closing words come later, so nothing was cut off."""
+        return self._ending >= position
+
+    def words(self, start: int, end: int) -> str:
+        """A stretch in its own letter case."""
+        return self._flat.text[start:end].strip()
+
+    def quote(self, start: int, end: int) -> str:
+        words = self.words(start, min(end, start + 90))
+        return f'"{words}..."' if end > start + 90 else f'"{words}"'
+
+    def span(self, start: int, end: int) -> Span:
+        first, last = self._flat.span(start, end)
+        return min(first, len(self.original)), min(last, len(self.original))
+
+    def hold(self, code: str, message: str, where: Span | None = None) -> None:
+        self._note(self.problems, code, message, where and self.span(*where))
+
+    def hold_at(self, code: str, message: str, span: Span | None) -> None:
+        """As `hold`, for a span that is already in the original's terms."""
+        self._note(self.problems, code, message, span)
+
+    def warn(self, code: str, message: str, where: Span | None = None) -> None:
+        self._note(self.warnings, code, message, where and self.span(*where))
+
+    def _note(self, notes: list[Problem], code: str, message: str, span: Span | None) -> None:
+        if len(notes) < _MOST_PROBLEMS and all(note.message != message for note in notes):
+            notes.append(Problem(code, message, span))
+
+
+class Unread(Exception):
+    """The text at a position is not in a form that the reader knows."""
+
+    def __init__(self, position: int) -> None:
+        self.position = position

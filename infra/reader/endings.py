@@ -1,0 +1,75 @@
+"""The end of a delayed settlement, and accelerated expirations."""
+
+import re
+
+from occledger.domain.reading import Acceleration, Contract, Settlement
+from occledger.infra.reader.copy import Copy
+from occledger.infra.reader.tokens import A_ROOT, DATE, WEEKDAY, date_at, sentence_end, unflexed
+
+_RELEASED = re.compile(
+    r"NO LONGER (?:BE )?(?:SUBJECT TO DELAYED SETTLEMENT|DELAYED|DELAY (?:THE )?SETTLEMENT)"
+    r"|NOW THAT [^.]{0,160} (?:DETERMINED|CONFIRMED|KNOWN|AVAILABLE|ELIGIBLE)"
+    r"|DELAYED SETTLEMENT (?:WILL BE|HAS BEEN|IS) (?:LIFTED|REMOVED|ENDED)"
+)
+_WINDOW = re.compile(rf"(?:PERIOD (?:OF |FROM )?|FROM |BETWEEN )({DATE}),? (?:THROUGH|THRU|TO|AND) ({DATE})")
+_FROM = re.compile(rf"EFFECTIVE,? (?:ON )?{WEEKDAY}({DATE})")
+_ADVANCED = re.compile(
+    rf"(?:ADVANCED|ACCELERATED) (?:TO|ON) {WEEKDAY}({DATE})|NEW (?:EXPIRATION|MATURITY) DATE: {WEEKDAY}({DATE})"
+)
+
+
+def read_settlements(copy: Copy, start: int, roots: list[str], contracts: list[Contract]) -> list[Settlement]:
+    text = copy.text
+    if not any(words in text for words in ("NO LONGER", "NOW THAT", "LIFTED", "REMOVED", "ENDED")):
+        return []
+    found = _RELEASED.search(text, start)
+    if not found:
+        return []
+    opening = max(text.rfind(". ", start, found.start()) + 2, found.start() - 200, start)
+    end = sentence_end(text, found.end(), found.end() + 400)
+    if re.search(r"\b(?:ONCE|WHEN|UNTIL|IF|UPON)\b", text[opening : found.start()]) and not found[0].startswith("NOW"):
+        return []
+    window = _WINDOW.search(text, opening, end) or _WINDOW.search(text, end, end + 400)
+    day = _FROM.search(text, found.end(), end) or _FROM.search(text, opening, found.start())
+    last = {contract.new_root: contract for contract in contracts}
+    waiting = {root for root, contract in last.items() if any(part.delayed for part in contract.deliverable or ())}
+    if not contracts and ("WILL CONTINUE TO" in text or "REMAIN SUBJECT" in text or "REMAINS SUBJECT" in text):
+        return []
+    return [
+        Settlement(
+            root=root,
+            effective=date_at(copy, day, 1) if day else None,
+            exercised_from=date_at(copy, window, 1) if window else None,
+            exercised_through=date_at(copy, window, 2) if window else None,
+            span=copy.span(found.start(), end),
+        )
+        for root in roots
+        if root not in waiting
+    ]
+
+
+def read_accelerations(copy: Copy, start: int, options: list[str], futures: list[str]) -> list[Acceleration]:
+    text = copy.text
+    if "ADVANCED" not in text and "ACCELERATED" not in text and "NEW EXPIRATION" not in text:
+        return []
+    accelerations: dict[str, Acceleration] = {}
+    for found in list(_ADVANCED.finditer(text, start))[:50]:
+        group = found.lastindex or 1
+        expiration = date_at(copy, found, group)
+        before = text[max(start, found.start() - 170) : found.end()].rpartition(". ALL ")[2]
+        roots = futures if "MATURIT" in before[-120:] or not options else options
+        words = set(A_ROOT.findall(before))
+        for root in [
+            root
+            for root in roots
+            if not root.isalpha() and {root, unflexed(root)} & words and len({unflexed(r) for r in roots}) > 1
+        ] or roots:
+            if expiration is None:
+                continue
+            known = accelerations.setdefault(
+                root, Acceleration(root=root, expiration=expiration, span=copy.span(*found.span(group)))
+            )
+            if known.expiration != expiration:
+                message = f"the new expiration of {root} is given as {known.expiration} and as {expiration}"
+                copy.hold("dates", message, found.span(group))
+    return list(accelerations.values())

@@ -1,0 +1,103 @@
+"""The issuer and the kinds of action, from a memo's subject."""
+
+import re
+
+from occledger.domain.reading import Kind
+
+_WORDING = {
+    Kind.FLEX_CONSOLIDATION: r"FLEX (?:POSITION |SERIES |OPTIONS? )?CONSOLIDATIONS?",
+    Kind.BROKER_TO_BROKER: r"BROKER[ -]{1,3}TO[ -]{1,3}BROKER(?: SETTLEMENT)?",
+    Kind.OTHER_NOTICE: (
+        r"EXPIRATION PRIC(?:ING|ES)|TRADING HALTS?|EX[ -]BY[ -]EX|POSITION LIMITS?|(?:TENDER|EXCHANGE|PURCHASE) OFFER"
+        r"|EXERCISE (?:CONSIDERATIONS?|RESTRICTIONS?)|NO (?:CONTRACT )?ADJUSTMENT|CASH SETTLEMENT (?:PRICES|VALUES?)"
+    ),
+    Kind.CASH_IN_LIEU: r"CASH[ -]IN[ -]LIEU(?: SETTLEMENT)?",
+    Kind.DETERMINATION: (
+        r"DETERMINATION OF (?:THE )?(?:FINAL )?(?:NON-ELECTING )?(?:CASH |MERGER |SETTLEMENT )?[A-Z]{4,20}"
+        r"|(?:DELIVERABLE|CONSIDERATION|AMOUNT) DETERMIN(?:ATION|ED)|SETTLEMENT ALLOCATIONS?|FINAL DELIVERABLE"
+    ),
+    Kind.SETTLEMENT: r"(?:END|REMOVAL|LIFTING|TERMINATION) OF DELAYED SETTLEMENT|SETTLEMENT UPDATE|DELAYED SETTLEMENT",
+    Kind.ACCELERATION: r"ACCELERAT(?:ION|ED)(?: OF)?(?: EXPIRATIONS?| MATURIT(?:Y|IES))?",
+    Kind.RIGHTS_EXPIRATION: r"(?:RIGHTS?|WARRANTS?) EXPIR(?:ATION|Y)|EXPIRATION OF (?:THE )?(?:RIGHTS|WARRANTS)",
+    Kind.RIGHTS: r"(?:RIGHTS?|WARRANTS?) (?:DISTRIBUTION|OFFERING|DIVIDEND|ISSUE)",
+    Kind.REVERSE_SPLIT: r"REVERSE (?:STOCK |SHARE |UNIT |ADS )?SPLIT|(?:SHARE|STOCK|UNIT) CONSOLIDATION",
+    Kind.SPLIT: r"(?:STOCK |SHARE |UNIT |FORWARD )?SPLIT(?![ -]OFF)",
+    Kind.STOCK_DIVIDEND: r"(?:STOCK|SHARE|UNIT|ADS|SCRIP) DIVIDEND|BONUS (?:SHARE )?ISSUE",
+    Kind.CASH_DIVIDEND: (
+        r"(?:SPECIAL )?(?:CASH|CAPITAL GAINS?) (?:DISTRIBUTION|DIVIDEND)|SPECIAL DIVIDEND|RETURN OF CAPITAL"
+    ),
+    Kind.ELECTION: r"ELECTION(?: MERGER| DIVIDEND)?",
+    Kind.LIQUIDATION: r"LIQUIDATION|BANKRUPTCY|REDEMPTION|SHARES? CANCELL?(?:ED|ATION)|CANCELL?ATION OF SHARES",
+    Kind.CASH_MERGER: r"CASH SETTLEMENT|CASH MERGER",
+    Kind.MERGER: r"MERGER",
+    Kind.DISTRIBUTION: r"DISTRIBUTION|SPIN[ -]?OFF",
+    Kind.SYMBOL_CHANGE: r"(?:(?:NAME|(?:OPTION |UNDERLYING )?SYMBOL|CUSIP|TICKER)(?:, AND | AND |[ /,]{1,3})){1,4}CHANGES?",
+    Kind.CONSOLIDATION: r"(?:POSITION |SYMBOL )CONSOLIDATIONS?",
+    Kind.FURTHER_ADJUSTMENT: r"FURTHER (?:CONTRACT )?ADJUSTMENT",
+    Kind.ADJUSTMENT: r"(?:CONTRACT )?ADJUSTMENT|RATIO CHANGE|REORGANIZATION|RECLASSIFICATION|CONVERSION",
+}
+_KIND = re.compile(r"\b(?:" + "|".join(f"(?P<{kind.name}>{words})" for kind, words in _WORDING.items()) + r")\b")
+_DASH = re.compile(r" [-?]{1,2} ?|[-?] ")
+_NOT_THE_NAME = re.compile(r"(?: ?\(ELECTION MERGER\)| ANTICIPATED| MULTIPLE|[ ,-])+$")
+_MERGER_TEXT = ("MERGER", "SCHEME OF ARRANGEMENT", "PLAN OF ARRANGEMENT", "BUSINESS COMBINATION")
+_WINDING_UP = re.compile(r"LIQUIDAT|BANKRUPTCY|WILL MATURE|MATURED|REDEEM|REDEMPTION")
+
+# These change no terms, unless the memo prints a table of them.
+NOTICE_KINDS = frozenset(
+    {Kind.FLEX_CONSOLIDATION, Kind.BROKER_TO_BROKER, Kind.OTHER_NOTICE, Kind.ACCELERATION, Kind.SETTLEMENT}
+)
+FOLLOW_UP_KINDS = frozenset({Kind.CASH_IN_LIEU, Kind.DETERMINATION, Kind.SETTLEMENT})
+
+
+def split_title(title: str) -> tuple[int, int]:
+    """Where the issuer's name ends and where the action starts. A name may hold words such as "Distribution"."""
+    dashes = list(_DASH.finditer(title))
+    for dash, following in zip(dashes, [*dashes[1:], None], strict=False):
+        if _KIND.search(title, dash.end(), following.start() if following else len(title)):
+            if (
+                _KIND.match(title.removeprefix("MULTIPLE "))
+                and not dash.start() > 60
+                and _only_kinds(title[: dash.start()])
+            ):
+                return 0, 0
+            return _trimmed(title, dash.start()), dash.end()
+    if first := _KIND.search(title):
+        if dashes and first.start() and first.end() < dashes[-1].start() and first.lastgroup != "ELECTION":
+            return _trimmed(title, dashes[-1].start()), dashes[-1].end()
+        return (0 if title.startswith("MULTIPLE") else _trimmed(title, first.start())), 0
+    return (dashes[0].start(), dashes[0].end()) if dashes else (0, 0)
+
+
+def _only_kinds(words: str) -> bool:
+    return not _KIND.sub("", words).replace("MULTIPLE", "").replace("WEEKLY UPDATE", "").strip(" /")
+
+
+def _trimmed(title: str, end: int) -> int:
+    found = _NOT_THE_NAME.search(title, max(0, end - 40), end)
+    return found.start() if found else end
+
+
+def title_kinds(title: str, flags: str = "") -> list[Kind]:
+    action = title[split_title(title)[1] :]
+    kinds = [Kind[str(found.lastgroup)] for found in _KIND.finditer(f"{action} / {flags}")]
+    if "(ELECTION MERGER)" in title:
+        kinds.insert(0, Kind.ELECTION)
+    if Kind.ADJUSTMENT in kinds and re.search(r"\b(?:T\+\d|CYCLE|SYSTEM|ENCORE|POLICY|GUIDANCE|FEES?)\b", action):
+        kinds.remove(Kind.ADJUSTMENT)
+    return list(dict.fromkeys(kinds))
+
+
+def refined(kinds: list[Kind], body: str) -> tuple[Kind, ...]:
+    """OCC titles mergers "Contract Adjustment" and any all-cash ending "Cash Settlement": the body tells which."""
+    merger = any(words in body for words in _MERGER_TEXT)
+    named: list[Kind] = []
+    for kind in kinds or [Kind.ADJUSTMENT]:
+        if kind is Kind.ADJUSTMENT and merger:
+            named.append(Kind.ELECTION if "NON-ELECTING" in body else Kind.MERGER)
+        elif kind in (Kind.ADJUSTMENT, Kind.CASH_MERGER) and not merger and _WINDING_UP.search(body):
+            named.append(Kind.LIQUIDATION)
+        else:
+            named.append(kind)
+    if set(named) - NOTICE_KINDS - FOLLOW_UP_KINDS - {Kind.ADJUSTMENT}:
+        named = [kind for kind in named if kind is not Kind.ADJUSTMENT]
+    return tuple(sorted(dict.fromkeys(named), key=lambda kind: kind in NOTICE_KINDS))

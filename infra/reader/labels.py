@@ -1,0 +1,109 @@
+"""The labels of OCC's table of terms, and the headings and stock phrases that end a value."""
+
+import re
+from enum import Enum
+from typing import NamedTuple
+
+from occledger.domain.roots import Instrument
+
+
+class Field(Enum):
+    SUBJECT = "subject"
+    DATE = "effective date"
+    SYMBOL = "symbol"
+    NEW_SYMBOL = "new symbol"
+    UNDERLYING = "underlying security"
+    DIVISOR = "strike divisor"
+    PRICES = "strike prices"
+    CONTRACTS = "contract multiplier"
+    MULTIPLIER = "multiplier"
+    DELIVERABLE = "deliverable"
+    ALLOCATION = "settlement allocation"
+    CUSIP = "CUSIP"
+    OTHER = "remark"
+
+
+class Label(NamedTuple):
+    field: Field
+    start: int
+    end: int
+    # Where the next label starts.
+    limit: int
+    instrument: Instrument | None
+
+
+_CLASS = r"(?:ADJUSTED ?)?(?:FLEX )?(?:OPTIONS? ?|(?:SECURITY )?FUTURES? ?)"
+_PLURAL = r"(?:S|\(S\))?"
+_WORDING = {
+    Field.SUBJECT: r"SUBJECT",
+    Field.OTHER: (
+        r"(?:RECORD|PAYABLE|PAYMENT|MAIL|(?:NEW |EXISTING )?(?:EXPIRATION|MATURITY)|ELECTION) DATES?"
+        r"|EXISTING (?:EXPIRATION|MATURITY)|(?:DELAYED )?SETTLEMENT|PRICING|POSITION LIMITS?"
+        r"|(?:EQUITY|STOCK|TRADING|TICKER|RIGHTS?) SYMBOL|APPLICABLE CONTRACT MONTHS"
+    ),
+    Field.DATE: r"(?:(?:CONSOLIDATION |ANTICIPATED )?EFFECTIVE ?|EX-(?:DISTRIBUTION |DIVIDEND )? ?|\bEX )?DATES?",
+    Field.NEW_SYMBOL: rf"NEW ?(?:{_CLASS}|ADJUSTED |FLEX )?SYMBOL{_PLURAL}",
+    Field.SYMBOL: rf"(?:{_CLASS}|ADJUSTED |FLEX )(?:ROOT )?SYMBOL{_PLURAL}",
+    Field.UNDERLYING: r"(?:NEW )?UNDERLYING(?: SECURITY| SECURITIES)?(?: SYMBOLS?)?",
+    Field.DIVISOR: r"(?:STRIKE|SETTLEMENT)(?: PRICE)? DIVISOR",
+    Field.PRICES: rf"(?:STRIKE|EXERCISE|SETTLEMENT) PRICE{_PLURAL}|STRIKES",
+    Field.CONTRACTS: r"CONTRACTS? MULTIPLIER|(?:NUMBER|NO\.) OF CONTRACTS",
+    Field.MULTIPLIER: r"(?:NEW )?(?:PREMIUM |STRIKE/PREMIUM )?MULTIPLIER",
+    Field.DELIVERABLE: r"(?:NEW ?|ADJUSTED )?DELIVERABLES?(?:[ /]{0,2}(?:PER ?)?CONTRACT)?",
+    Field.ALLOCATION: r"(?:SETTLEMENT )?ALLOCATIONS?",
+    Field.CUSIP: rf"(?:NEW )?CUSIP{_PLURAL}(?: NUMBERS?| #)?(?: \(NEW\))?",
+}
+_BEFORE_COLON = re.compile("(?:" + "|".join(f"(?P<{f.name}>{words})" for f, words in _WORDING.items()) + ") ?:$")
+_LAST_WORDS = re.compile(
+    r"(?:CT|TES?|ION|IONS|ITY|ENT|ING|ITS?|BOLS?|THS|IES|SOR|CES?|KES|IER|CTS|BLES?|IPS?|ERS?|[)#]) ?:$"
+)
+# OCC itself often leaves the colon off this one.
+_BARE_DELIVERABLE = re.compile(r"DELIVERABLE PER CONTRACT(?! ?:| (?:IS|WILL|WAS|OF|FOR|BECAME|REMAINS)\b)")
+_LONGEST = 48
+
+# What may follow a value without being part of it.
+SECTION = (
+    r"(?:THE )?PRICING\b|(?<!TO )DELAYED SETTLEMENT\b|BACKGROUND\b|DISCLAIMER\b|ACCELERATION OF (?:EXPIRATION|MATURIT)"
+    r"|(?:(?:OPTIONS?|FUTURES?) )?CONTRACT ADJUSTMENTS?\b|THE SETTLEMENT ALLOCATION\b|SETTLEMENT (?:IN|OF|FOR|THE|OCC) "
+    r"|OCC WILL DELAY\b|(?:OLD|CURRENT) (?:NEW )?STRIKE|THE UNDERLYING PRICE\b|UNTIL THE CASH IN LIEU\b"
+    r"|TERMS OF THE\b|PURSUANT TO (?:OCC|RULE|ARTICLE)\b|ALL CLEARING MEMBERS ARE\b|THIS INFORMATION MEMO PROVIDES\b"
+    r"|(?:THE )?(?:ADJUSTED )?[A-Z0-9/]{1,30} (?:OPTIONS?|FUTURES|DELIVERABLES?|EXERCISES?)\b[A-Z ,/]{0,50}"
+    r" SUBJECT TO DELAYED SETTLEMENT"
+)
+REMARK = (
+    r"\(?(?:PLEASE )?NOTES?(?: ?[:-]| THAT\b)|ONCE DETERMINED\b|OPERATIONALLY\b|THESE STRIKES\b"
+    r"|THE CASH (?:IN LIEU OF FRACTIONAL SHARES? )?PORTION OF THE (?:OPTION |FUTURES )?DELIVERABLE\b"
+)
+A_SECTION = re.compile(rf"{SECTION}|SETTLEMENT\b(?! FEE)")
+A_REMARK = re.compile(REMARK)
+NEXT_SECTION = re.compile(rf"(?<= )(?:{SECTION})")
+
+
+def find_labels(text: str) -> list[Label]:
+    found: list[tuple[int, int, Field]] = []
+    for bare in _BARE_DELIVERABLE.finditer(text):
+        start = bare.start() - 4 if text.endswith("NEW ", 0, bare.start()) else bare.start()
+        found.append((start, bare.end(), Field.DELIVERABLE))
+    bare_ends = {end for _, end, _ in found}
+    colon = previous = 0
+    while colon := text.find(":", colon) + 1:
+        if _LAST_WORDS.search(text, max(0, colon - 6), colon):
+            match = _BEFORE_COLON.search(text, max(previous, colon - _LONGEST), colon)
+            # In "Per Contract Multiplier:", the word "Contract" belongs to the deliverable.
+            if match and match.start() + len("CONTRACT") in bare_ends:
+                match = _BEFORE_COLON.search(text, match.start() + len("CONTRACT"), colon)
+            if match and not text.endswith(("UPDATE:", "UPDATES:"), 0, colon):
+                found.append((match.start(), colon, Field[str(match.lastgroup)]))
+        previous = colon
+    found.sort(key=lambda label: label[0])
+    limits = [start for start, _, _ in found[1:]] + [len(text)]
+    return [
+        Label(field, start, end, max(end, limit), _instrument(text[start:end]))
+        for (start, end, field), limit in zip(found, limits, strict=False)
+    ]
+
+
+def _instrument(wording: str) -> Instrument | None:
+    if "FUTURE" in wording or wording.startswith(("SETTLEMENT PRICE", "SETTLEMENT DIVISOR")):
+        return "future"
+    return "option" if "OPTION" in wording or "FLEX" in wording else None

@@ -1,0 +1,128 @@
+"""Which root becomes which, and when: "AB/2AB", "AB changes to AB1", "3/1/21 - AB remains AB"."""
+
+import datetime as dt
+import re
+from typing import NamedTuple
+
+from occledger.domain.reading import Span
+from occledger.domain.roots import Instrument
+from occledger.infra.reader.copy import Copy, Unread
+from occledger.infra.reader.tokens import A_DATE, A_ROOT, ASIDE, DATE, FUTURES_ROOT, ROOT, WEEKDAY, date_at, skip, stem
+
+
+class Step(NamedTuple):
+    instrument: Instrument
+    old: str
+    # None where the root is only named.
+    new: str | None
+    day: dt.date | None
+    old_at: Span
+    new_at: Span
+    day_at: Span | None = None
+
+
+UNASSIGNED = re.compile(r"\(?(?:TBD|TBA|TO BE (?:DETERMINED|ANNOUNCED|ASSIGNED)|\?\?+)\)?")
+_NO_ROOT = r"(?!(?:TBD|TBA|TO BE|NO CHANGE|N/A|NONE|SEE BELOW)\b)"
+_ROOTS = rf"{_NO_ROOT}{ROOT}(?:(?: ?[/,&] ?| AND |, AND ){ROOT}){{0,99}}"
+_CHANGES = r"(?:(?:WILL )?CHANGE[SD]? (?:IN)?TO|(?:WILL )?BECOMES?|BECAME|WILL BE CHANGED TO|CONSOLIDATES (?:IN)?TO)"
+_STAYS = r"(?:(?:WILL )?REMAIN(?:S|ED)? (?:UNCHANGED|THE SAME)|(?:WILL|DOES) NOT CHANGE|(?:IS |- )?UNCHANGED)"
+_ENTRY = re.compile(
+    rf"(?:(?:EFFECTIVE |ON )?(?P<day>{DATE}) ?[-:,?]? ?)?(?P<old>{_ROOTS})"
+    rf"(?: (?P<stays>{_STAYS})| (?P<verb>{_CHANGES}|(?:WILL )?REMAIN(?:S|ED)?(?: AS)?) )?"
+)
+_ONE_ROOT = re.compile(rf"{_NO_ROOT}{ROOT}")
+_JOINT = re.compile(r" ?[/&] ?|,? AND |, ?")
+_DAY_AFTER = re.compile(rf",? (?:EFFECTIVE(?: ON)?|ON) {WEEKDAY}({DATE})")
+_ASIDE = re.compile(rf" ?{ASIDE}")
+_DAY_ASIDE = re.compile(
+    rf" ?\((?:EFFECTIVE |ON |AS OF |(?:AT|BEFORE) THE OPEN(?:ING)? (?:OF BUSINESS )?){{0,3}}{WEEKDAY}({DATE})\)"
+)
+_HARMLESS_ASIDE = re.compile(r" ?\((?:WITH (?:THE |AN )?(?:ADJUSTED|NEW) DELIVERABLE|FLEX|SEE |NO CHANGE|WEEKLY|NEW\))")
+
+
+def read_steps(
+    copy: Copy, start: int, end: int, instrument: Instrument | None, *, heading: bool = False
+) -> tuple[list[Step], int]:
+    text = copy.text
+    steps: list[Step] = []
+    day, day_at, position = None, None, start
+    while len(steps) < 400 and (entry := _ENTRY.match(text, skip(text, position, end, " ,;/"), end)):
+        olds = _roots(text, *entry.span("old"))
+        if not entry["verb"] and not entry["stays"]:
+            olds = _plainly_roots(text, olds, steps)
+            if not olds or entry["day"]:
+                break
+            steps += [Step(_kind(root, instrument), root, None, None, at, at) for root, at in olds]
+            position = olds[-1][1][1]
+            if aside := _HARMLESS_ASIDE.match(text, position, end) and _ASIDE.match(text, position, end):
+                position = aside.end()
+            continue
+        if entry["day"]:
+            day, day_at = date_at(copy, entry, "day"), entry.span("day")
+        news, position = (olds, entry.end()) if entry["stays"] else _new_roots(text, entry.end(), end, len(olds))
+        own, position = _trailer(text, position, end, heading)
+        when = (date_at(copy, own, 1), own.span(1)) if own else (day, day_at)
+        for (old, old_at), (new, new_at) in zip(olds, news, strict=True):
+            if "REMAIN" in (entry["verb"] or "") and old != new:
+                copy.hold("heading_roots", f"the memo says that {old} remains {new}", (old_at[0], new_at[1]))
+            steps.append(Step(_kind(old, instrument), old, new, when[0], old_at, new_at, when[1]))
+    return steps, position
+
+
+def _roots(text: str, start: int, end: int) -> list[tuple[str, Span]]:
+    return [(found[0], found.span()) for found in A_ROOT.finditer(text, start, end) if found[0] != "AND"]
+
+
+def _plainly_roots(text: str, roots: list[tuple[str, Span]], earlier: list[Step]) -> list[tuple[str, Span]]:
+    """Prose may follow a list with nothing between, so after the first a root must look like one."""
+    kept: list[tuple[str, Span]] = []
+    stems = {stem(step.old) for step in earlier}
+    for root, at in roots:
+        slashed = bool(kept) and "/" in text[kept[-1][1][1] : at[0]]
+        related = not root.isalpha() and (stem(root)[:4] in {known[:4] for known in stems} or bool(kept))
+        if stems and not slashed and not related:
+            break
+        kept.append((root, at))
+        stems.add(stem(root))
+    return kept
+
+
+def _new_roots(text: str, position: int, end: int, count: int) -> tuple[list[tuple[str, Span]], int]:
+    roots: list[tuple[str, Span]] = []
+    while len(roots) < count:
+        joint = _JOINT.match(text, position, end) if roots else None
+        found = _ONE_ROOT.match(text, joint.end() if joint else position, end)
+        if not found:
+            raise Unread(position)
+        roots.append((found[0], found.span()))
+        position = found.end()
+    return roots, position
+
+
+def _trailer(text: str, position: int, end: int, heading: bool) -> tuple[re.Match[str] | None, int]:
+    day = None if heading else _DAY_AFTER.match(text, position, end)
+    position = day.end() if day else position
+    while aside := _ASIDE.match(text, position, end):
+        if dated := _DAY_ASIDE.match(text, position, end):
+            day = dated
+        elif not _HARMLESS_ASIDE.match(text, position, end) or A_DATE.search(aside[0]):
+            break
+        position = aside.end()
+    return day, position
+
+
+def _kind(root: str, instrument: Instrument | None) -> Instrument:
+    return instrument or ("future" if FUTURES_ROOT.fullmatch(root) else "option")
+
+
+def renamed(steps: list[Step], news: list[Step]) -> list[Step] | None:
+    """Pair a "New Symbol" line with the roots just above it. `None` where the two lists do not match up."""
+    if any(step.new for step in news):
+        return steps + news
+    above = steps[-len(news) :]
+    if not news or len(above) < len(news) or any(step.new for step in above):
+        return None
+    before = steps[: -len(news)]
+    if before and before[-1].new is None and before[-1].instrument == above[0].instrument:
+        return None
+    return before + [old._replace(new=new.old, new_at=new.old_at) for old, new in zip(above, news, strict=True)]

@@ -1,0 +1,7 @@
+"""What a workbook knows of a cell, and a CSV file does not."""
+
+
+class Number(str):
+    """A cell stored as a number. Its point is a decimal point, whatever the language of its author."""
+
+    __slots__ = ()

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from occledger import Ledger
 from occledger.cli import app
-from support.memos import SAMPLES
+from support.memos import SAMPLES, ingest
 from support.postgres import Cluster, find_binaries, scratch_schema
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
@@ -66,6 +66,19 @@ def db(request, new_db):
 def ledger(db):
     with Ledger(db, actor="ana") as ledger:
         yield ledger
+
+
+@pytest.fixture
+def holding(new_db):
+    """Makes a SQLite ledger of some memos. It takes them last first, since order must not matter."""
+    with ExitStack() as stack:
+
+        def make(*texts):
+            ledger = stack.enter_context(Ledger(new_db(), actor="ana"))
+            assert ingest(ledger, *reversed(texts)) == ["recorded"] * len(texts)
+            return ledger
+
+        yield make
 
 
 @pytest.fixture

@@ -7,6 +7,8 @@ import datetime as dt
 from decimal import ROUND_HALF_UP, Decimal
 from pathlib import Path
 
+import pytest
+
 import occledger.cli
 from occledger.domain.basket import describe_basket
 
@@ -112,6 +114,21 @@ def ingest(ledger, *texts):
 def delivers(ledger, root, on, **bounds):
     """The deliverable in words."""
     return describe_basket(ledger.deliverable(root, on, **bounds).deliverable)
+
+
+def refusal(ledger, root, on, **bounds):
+    """The `NoAnswer` that a query must raise."""
+    with pytest.raises(occledger.NoAnswer) as raised:
+        ledger.deliverable(root, on, **bounds)
+    return raised.value
+
+
+def warnings(ledger, root, on, **bounds):
+    return [warning.code for warning in ledger.deliverable(root, on, **bounds).warnings]
+
+
+def stages(ledger, root, **bounds):
+    return [f"{entry.date} {entry.stage}" for entry in ledger.timeline(root, **bounds)]
 
 
 _END = ["Disclaimer", "", "A fictional memo, for tests.", ""]

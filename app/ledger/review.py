@@ -1,0 +1,185 @@
+"""What needs a person, and the record that a person has seen it."""
+
+import datetime as dt
+import os
+from collections.abc import Iterable, Iterator
+from typing import get_args
+
+from msgspec.structs import replace
+
+from occledger.arguments import Day, Moment, day_or_today, root_of
+from occledger.domain.errors import BadInput, RuleBroken
+from occledger.domain.events import FINDING_STREAM, FindingAcknowledged
+from occledger.domain.memo import stated
+from occledger.domain.roots import Instrument, unadjusted_root
+from occledger.infra.store import log, projector
+from occledger.infra.store.knowledge import Knowledge
+from occledger.ledger.base import LedgerBase
+from occledger.projections import index_findings, memo_findings
+from occledger.projections.findings import Acknowledgement, Finding, worklist
+from occledger.projections.index_findings import MemoIndex, Tracked
+from occledger.projections.memo_findings import Shelf
+from occledger.projections.memos import MemoSummary
+from occledger.projections.terms_findings import TermsReview
+from occledger.projections.views import Terms
+
+Index = str | os.PathLike[str] | bytes
+
+
+class Review(LedgerBase):
+    def review(
+        self,
+        on: Day | None = None,
+        *,
+        index: Index | None = None,
+        root: str | None = None,
+        include_acknowledged: bool = False,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+        cash_in_lieu_days: int = 10,
+        open_days: int = 0,
+        anticipated_days: int = 60,
+    ) -> list[Finding]:
+        """The open findings, the most urgent first. What is overdue is judged on the day `on`.
+
+        `index` is an export of OCC's memo search, as a path or as its bytes. With `root`, only the findings that
+        bear on that root are sought, and the rest of the ledger is not read.
+        """
+        day, name = day_or_today(on), None if root is None else root_of(root)
+        days = (
+            _days(cash_in_lieu_days, "cash-in-lieu"),
+            _days(open_days, "open"),
+            _days(anticipated_days, "anticipated"),
+        )
+        with self._knowledge(known_on, recorded_at) as known:
+            found = _findings(known, name, _read_index(index, known), day, days)
+            seen = _acknowledgements(known, [each.id for each in found])
+        if include_acknowledged:
+            return [replace(each, acknowledgement=seen.get(each.id)) for each in found]
+        return [each for each in found if each.id not in seen]
+
+    def acknowledge(
+        self,
+        finding_id: str,
+        *,
+        reason: str,
+        actor: str | None = None,
+        index: Index | None = None,
+        root: str | None = None,
+    ) -> Finding:
+        """Records that a person has seen a finding and accepts it, so that `review` no longer lists it.
+
+        `root`, one of the finding's, spares a search of the whole ledger. With the `index` that a finding came
+        from, the record also holds the listed memo's title and root.
+        """
+        wanted, why, name = finding_id.strip().lower(), stated(reason), None if root is None else root_of(root)
+        with self._knowledge() as known:
+            found = _find(known, wanted, name, _read_index(index, known))
+        with self._journal(actor) as journal:
+            if earlier := _acknowledgements(Knowledge(journal.connection, None, None), [wanted]).get(wanted):
+                raise RuleBroken(f"{earlier.actor} has already acknowledged finding {wanted}: {earlier.reason}")
+            if found.code == "correction_unsigned" and found.memo_id:
+                # Taking a correction off the list needs the second person that approving it does.
+                memo_findings.refuse_author(journal.memo(found.memo_id), journal.stamp.actor)
+            memo = found.memo_id or (None if found.memo is None else str(found.memo))
+            journal.record(
+                FINDING_STREAM + wanted, FindingAcknowledged(found.code, found.message, why, found.root, memo)
+            )
+        return replace(found, acknowledgement=Acknowledgement(journal.stamp.actor, journal.stamp.at, why))
+
+
+def _days(value: int, name: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, int) or value < 0:
+        raise BadInput(f"{name}-days: {value!r} is not a whole number of days, from 0 up")
+    return value
+
+
+def _read_index(index: Index | None, known: Knowledge) -> MemoIndex | None:
+    if index is None:
+        return None
+    from occledger.infra.memo_index import read_index
+
+    return read_index(index, dated=known.known_on is not None)
+
+
+def _find(known: Knowledge, finding_id: str, root: str | None, index: MemoIndex | None) -> Finding:
+    found = index_findings.from_id(finding_id) if index is None else None
+    if found is None:
+        # Whatever is due on any day, under any threshold, is due on the last day.
+        found = next(
+            (each for each in _findings(known, root, index, dt.date.max, (0, 0, 0)) if each.id == finding_id), None
+        )
+    elif found.memo is not None and not Shelf(known.summaries([str(found.memo)]).values()).lacks(found.memo):
+        found = None
+    if found is None:
+        where = f" on {root}" if root else ""
+        raise BadInput(f"there is no finding {finding_id[:40]!r}{where}: it may have been resolved; run `review` again")
+    return found
+
+
+def _findings(
+    known: Knowledge, root: str | None, index: MemoIndex | None, on: dt.date, days: tuple[int, int, int]
+) -> list[Finding]:
+    listings = [each for each in index.listings if known.was_published(each.posted)] if index else []
+    if root is None:
+        shelf, all_terms = Shelf(known.all_summaries()), known.all_terms()
+        memos = list(shelf.standing())
+    else:
+        # The birth of an adjusted root, where a memo only recalls it, is noted under the standard root.
+        names = sorted({root, *(unadjusted_root(root, instrument) for instrument in get_args(Instrument))})
+        all_terms = (terms for name in names if (terms := known.terms(name)))
+        memos, shelf = _memos_around(known, names, [each.number for each in listings])
+    found = list(_about_memos(known, memos, shelf))
+    orphans = {each.memo_id for each in found if each.code == "update_without_original" and each.memo_id}
+    review, tracked = TermsReview(known.terms, shelf, orphans, on, *days), Tracked()
+    for terms in all_terms:
+        found += review.findings(terms)
+        if index:
+            tracked.add(terms)
+    cited = {each.memo for each in found if each.code == "cited_memo_missing"}
+    found += index_findings.listed_and_missing((each for each in listings if each.number not in cited), tracked, shelf)
+    cuts = [index_findings.capped(*numbers) for numbers in index.capped] if index else []
+    return worklist([*cuts, *(each for each in found if root is None or root in each.roots)])
+
+
+def _memos_around(known: Knowledge, roots: list[str], listed: list[int]) -> tuple[list[MemoSummary], Shelf]:
+    """The memos behind some roots, and a shelf with the others that it takes to judge them."""
+    memos = {memo.id: memo for root in roots for memo in known.memos_naming(root)}
+    memos |= known.summaries({each for root in roots for each in _source_ids(known.terms(root))} - memos.keys())
+    standing = list(Shelf(memos.values()).standing())
+    cited = known.summaries({str(number) for number in (*listed, *(each for memo in standing for each in memo.cites))})
+    updated = {root for memo in standing if memo_findings.is_update(memo) for root in memo.roots}.difference(roots)
+    others = (memo for root in updated for memo in known.memos_naming(root))
+    return standing, Shelf([*memos.values(), *cited.values(), *others])
+
+
+def _source_ids(terms: Terms | None) -> Iterator[str]:
+    if terms:
+        yield from (step.source.id for step in terms.steps)
+        yield from (source.id for period in terms.periods for source in period.sources)
+
+
+def _about_memos(known: Knowledge, memos: list[MemoSummary], shelf: Shelf) -> Iterator[Finding]:
+    for memo in memos:
+        yield from memo_findings.waiting(memo)
+    yield from memo_findings.cited_and_missing(memos, shelf)
+    for unsigned in log.chunks(filter(memo_findings.is_unsigned, memos)):
+        whole = known.memos([memo.id for memo in unsigned])
+        yield from (memo_findings.unsigned(memo, whole[memo.id]) for memo in unsigned if memo.id in whole)
+    for updates in log.chunks(filter(memo_findings.is_update, memos)):
+        roots = {root for memo in updates for root in memo.roots}
+        timelines = projector.load_timelines(known.connection, roots, known.counts).values()
+        bounded = [each.known_on(known.known_on) if known.known_on else each for each in timelines]
+        yield from memo_findings.without_original(updates, shelf, bounded)
+
+
+def _acknowledgements(known: Knowledge, ids: Iterable[str]) -> dict[str, Acknowledgement]:
+    streams = log.in_streams(known.connection, [FINDING_STREAM + each for each in ids])
+    events = (record.event() for records in streams.values() for record in records)
+    return {
+        event.originator_id.removeprefix(FINDING_STREAM): Acknowledgement(
+            event.stamp.actor, event.stamp.at, event.body.reason
+        )
+        for event in events
+        if isinstance(event.body, FindingAcknowledged) and known.counts(event)
+    }

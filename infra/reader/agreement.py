@@ -1,17 +1,11 @@
-"""Checks of the heading and the prose against the terms that were read."""
+"""Checks of one part of a memo against another."""
 
-import re
-from decimal import Decimal
-
-from occledger.domain.basket import Shares
-from occledger.domain.reading import Contract, Kind
+from occledger.domain.basket import CashInLieu, Shares, substance
+from occledger.domain.reading import Contract, Recital
+from occledger.domain.roots import standard_ticker
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.heading import Heading
-from occledger.infra.reader.tokens import NUMBER, number, stem, unflexed
-
-_SPLIT = re.compile(rf"({NUMBER})[ -]FOR[ -]({NUMBER}) (?:STOCK |SHARE |UNIT |ADS |FORWARD )?SPLIT")
-_DIVIDEND = re.compile(rf"({NUMBER}) ?% (?:STOCK|SHARE|UNIT|ADS) DIVIDEND")
-_REDUCTION = re.compile(rf"REDUC(?:ING ALL STRIKE PRICES|ED) BY \$?({NUMBER})")
+from occledger.infra.reader.tokens import stem, unflexed
 
 
 def check_heading(copy: Copy, heading: Heading, contracts: list[Contract]) -> None:
@@ -32,8 +26,8 @@ def check_heading(copy: Copy, heading: Heading, contracts: list[Contract]) -> No
                 message = f"the heading changes {step.old} on {step.day}, but the body on another day"
                 copy.hold("heading_date", message, step.day_at)
     for step in heading.loose:
-        if step.old not in news:
-            copy.hold("heading_roots", f"the heading's new root {step.old} is not in the body", step.old_at)
+        if step.old not in olds | news:
+            copy.hold("heading_roots", f"the heading's root {step.old} is not in the body", step.old_at)
     announced = heading.roots()
     for contract in contracts if announced else ():
         # Headings often leave out FLEX roots and weekly futures.
@@ -41,43 +35,41 @@ def check_heading(copy: Copy, heading: Heading, contracts: list[Contract]) -> No
         if not relative and not {contract.old_root, unflexed(contract.old_root)} & announced.keys():
             message = f"the body sets terms for {contract.old_root}, which the heading does not name"
             copy.hold("heading_roots", message, next(iter(announced.values())))
-    days = {contract.effective for contract in contracts if contract.effective}
-    if heading.effective and days and heading.effective not in days:
-        body = " and ".join(map(str, sorted(days)))
+    firm = {contract.effective for contract in contracts if contract.effective}
+    announced_as_doubtful = "ANTICIPATED" in copy.text[slice(*heading.title_at)]
+    if heading.effective and heading.effective not in firm and (firm or not announced_as_doubtful):
+        body = " and ".join(map(str, sorted(firm))) or "gives no firm day"
         copy.hold("heading_date", f"the heading says {heading.effective}, but the body {body}", heading.effective_at)
     if heading.unassigned and not heading.loose and olds == news:
         copy.hold("root_unassigned", "OCC has not yet assigned the new root", heading.unassigned)
 
 
-def check_ratio(copy: Copy, heading: Heading, kinds: list[Kind], contracts: list[Contract]) -> None:
-    """A plain split leaves a holder as well off as before, so its ratio shows in the divisor or in the shares."""
-    reductions = {contract.strike_reduction for contract in contracts if contract.strike_reduction}
-    for found in _REDUCTION.finditer(copy.text) if len(reductions) == 1 else ():
-        if number(found[1]) not in reductions:
-            copy.hold("ratio", f"strikes fall by {min(reductions)}, but the text says {found[1]}", found.span())
-    if set(kinds) - {Kind.SPLIT, Kind.STOCK_DIVIDEND, Kind.SYMBOL_CHANGE}:
-        return
-    if stated := _SPLIT.search(copy.text, *heading.title_at):
-        ratio = number(stated[1]) / (number(stated[2]) or 1)
-    elif stated := _DIVIDEND.search(copy.text, *heading.title_at):
-        ratio = 1 + number(stated[1]) / 100
-    else:
-        return
-    for old in {contract.old_root for contract in contracts} - {
-        c.new_root for c in contracts if c.old_root != c.new_root
-    }:
-        first = next(contract for contract in contracts if contract.old_root == old)
-        divisor, count = first.strike_divisor or 1, first.contract_multiplier or 1
-        shares = [part.quantity for part in first.deliverable or () if isinstance(part, Shares)]
-        if divisor == 1:
-            wrong = count != 1 or (shares == [100] and len(first.deliverable or ()) == 1)
-        else:
-            # An adjusted root's former multiplier is not in the memo, so only a standard one shows the count.
-            grown = count * (first.multiplier or 100) / Decimal(100)
-            standard = unflexed(old).isalpha() or first.instrument == "future"
-            wrong = abs(divisor - ratio) > Decimal("0.01") or (
-                standard and abs(grown - ratio) > Decimal("0.01") * count
-            )
-        if wrong:
-            message = f"the subject says {copy.quote(*stated.span())}, but the terms of {old} do not amount to that"
-            copy.hold("ratio", message, stated.span())
+def check_instruments(copy: Copy, contracts: list[Contract]) -> None:
+    """Options and futures on the same 100 shares come to the same securities, whatever is done about cash."""
+    seen: dict[tuple[object, ...], Contract] = {}
+    for contract in contracts:
+        if ticker := standard_ticker(contract.old_root, contract.instrument):
+            other = seen.setdefault((ticker, contract.effective, contract.strike_divisor or 1), contract)
+            if _securities(other) != _securities(contract):
+                message = f"{other.old_root} and {contract.old_root} are given different securities"
+                copy.hold_at("instruments", message, contract.spans.get("deliverable"))
+
+
+def _securities(contract: Contract) -> tuple[str, ...]:
+    return substance(tuple(part for part in contract.deliverable or () if isinstance(part, Shares | CashInLieu)))
+
+
+def check_recited_shares(copy: Copy, contracts: list[Contract], recitals: list[Recital]) -> None:
+    """Pricing a fraction leaves the whole shares as they were."""
+    latest = {recital.root: recital for recital in sorted(recitals, key=lambda recital: recital.effective)}
+    for contract in contracts:
+        before = latest[contract.old_root].deliverable if contract.old_root in latest else None
+        now = {part.symbol: part.quantity for part in contract.deliverable or () if isinstance(part, Shares)}
+        for part in before or ():
+            if (
+                isinstance(part, Shares)
+                and not part.approximate
+                and now.get(part.symbol, part.quantity) != part.quantity
+            ):
+                message = f"the memo recalls {part.quantity} {part.symbol}, but its terms have {now[part.symbol]}"
+                copy.hold_at("recital", message, contract.spans.get("deliverable"))

@@ -2,9 +2,8 @@
 
 import re
 from decimal import Decimal
-from itertools import combinations
 
-from occledger.domain.basket import Cash, CashInLieu, Undetermined, total_cash
+from occledger.domain.basket import CENT, Basket, Cash, CashInLieu, Component, Shares, total_cash
 from occledger.domain.reading import Contract, PricedFraction, Recital
 from occledger.infra.reader.arithmetic import comes_to, evaluate
 from occledger.infra.reader.copy import Copy
@@ -19,6 +18,7 @@ _PRICE = re.compile(rf"PRICE OF ({MONEY})(?: \([^()]{{0,150}}\))? PER (?:WHOLE )
 _WORKING = re.compile(
     rf"(?<=: )\(?\$[\d.(][^:=]{{0,150}}(?:=[^:=]{{1,100}}){{0,3}}= ?({MONEY})(?= PER | CASH|\.? [A-Z]{{2}})"
 )
+_AMOUNT = re.compile(MONEY)
 _FEE = re.compile(r"\bFEES?\b|WITHHOLDING|\bTAX")
 
 
@@ -65,48 +65,39 @@ def _symbol(word: str | None) -> str | None:
     return None if word in ("SHARE", "COMMON", "UNIT", "WHOLE", "RIGHT") else word
 
 
-def _recited(recitals: list[Recital], root: str) -> list[object]:
+def _recited(recitals: list[Recital], root: str) -> Basket:
     own = [recital for recital in recitals if recital.root == root]
-    return list(max(own, key=lambda recital: recital.effective).deliverable or ()) if own else []
+    return (max(own, key=lambda recital: recital.effective).deliverable or ()) if own else ()
 
 
 def _check_totals(
     copy: Copy, start: int, contracts: list[Contract], recitals: list[Recital], priced: list[PricedFraction]
 ) -> None:
-    """The new cash is the old cash plus each priced fraction, or else the result of a sum that the memo prints."""
+    """The new cash is the old cash plus each priced fraction, less any fee that the memo works out."""
     results = _worked_sums(copy, start)
+    fees = [number(amount) for amount in _AMOUNT.findall(copy.text, start, start + 10000)]
+    fees = fees if _FEE.search(copy.text, start) else []
     for contract in contracts:
         amounts = [one.amount for one in priced if one.root == contract.new_root and one.amount is not None]
         if not amounts or not contract.follow_up or contract.deliverable is None:
             continue
-        cash, lieu = total_cash(contract.deliverable), sum(amounts, Decimal(0))
         before = _recited(recitals, contract.old_root)
-        earlier = sum((part.amount for part in before if isinstance(part, Cash)), Decimal(0))
-        known = bool(before) and not any(
-            isinstance(part, Undetermined) or (getattr(part, "approximate", 0) and isinstance(part, Cash))
-            for part in before
-        )
-        totals = [lieu, *results, *(one + other for one, other in combinations(results[:8], 2))]
-        if any(
-            comes_to(total + base, cash)
-            for total in totals
-            for base in (earlier, Decimal(0))
-            if base == earlier or total != lieu
-        ):
+        cash, earlier = total_cash(contract.deliverable), total_cash(before)
+        expected = earlier + sum(amounts)
+        if cash == expected or any(cash in (result, earlier + result) for result in results):
             continue
-        fee = _FEE.search(copy.text, start)
-        where = contract.spans.get("deliverable")
-        if (known and not fee) or (cash < lieu and not fee) or (known and cash > earlier + lieu) or (results and known):
-            message = f"{contract.new_root} delivers ${cash:,f}, but its earlier cash and cash in lieu make ${earlier + lieu:,f}"
-            copy.hold_at("cash_arithmetic", message, where)
-        elif known:
-            _check_fee(copy, start, contract, earlier + lieu - cash)
-
-
-def _check_fee(copy: Copy, start: int, contract: Contract, shortfall: Decimal) -> None:
-    if not any(number(amount) == shortfall for amount in re.findall(MONEY, copy.text[start : start + 10000])):
-        message = f"{contract.new_root} delivers ${shortfall:,f} less than its cash in lieu, and no fee explains that"
+        known = bool(before) and all(isinstance(p, Shares | CashInLieu) or _is_fixed(p) for p in before)
+        # Where the earlier cash is not recalled, more than the fraction's price may well be right.
+        if cash > expected and not known:
+            continue
+        if fees and cash < expected and (expected - cash in fees or not (known or results)):
+            continue
+        message = f"{contract.new_root} delivers ${cash:,f}, but its cash and cash in lieu come to ${expected:,f}"
         copy.hold_at("cash_arithmetic", message, contract.spans.get("deliverable"))
+
+
+def _is_fixed(part: Component) -> bool:
+    return isinstance(part, Cash) and not part.approximate and not part.less
 
 
 def _worked_sums(copy: Copy, start: int) -> list[Decimal]:
@@ -114,11 +105,10 @@ def _worked_sums(copy: Copy, start: int) -> list[Decimal]:
     for found in list(_WORKING.finditer(copy.text, start))[:50]:
         result = number(found[1])
         sides = [evaluate(side) for side in found[0].split("=")[:-1]]
-        if all(side is not None for side in sides):
-            # Each item is rounded to the cent before it is summed.
-            if any(side is not None and abs(side - result) > Decimal("0.01") for side in sides) or not comes_to(
-                sides[-1] or Decimal(0), result
-            ):
+        values = [side for side in sides if side is not None]
+        if len(values) == len(sides):
+            # Each item is rounded to the cent before it is summed, so an earlier step may be a cent off.
+            if not comes_to(values[-1], result) or any(abs(value - result) > CENT for value in values):
                 copy.hold("cash_arithmetic", f"{copy.quote(*found.span())} does not add up", found.span())
             results.append(result)
     return results

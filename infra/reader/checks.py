@@ -12,6 +12,7 @@ from occledger.domain.roots import ROOT, bare
 
 CHECKS: dict[str, str] = {
     "memo_date": "The memo has a date.",
+    "heading": "The text has the heading of an OCC memo.",
     "one_memo": "The text holds one memo, and no struck-out words.",
     "no_terms": "A memo that announces an adjustment gives terms.",
     "terms_unread": "Every line of the table of terms is understood.",
@@ -22,6 +23,8 @@ CHECKS: dict[str, str] = {
     "root_unassigned": "The new root has been assigned.",
     "heading_roots": "The heading and the body name the same old and new roots.",
     "heading_date": "The heading and the body give the same effective date.",
+    "instruments": "Options and futures on the same stock deliver the same securities.",
+    "recital": "A cash-in-lieu memo keeps the whole shares that it recalls.",
     "formula": "The pricing formula equals the deliverable divided by the multiplier.",
     "cash_in_lieu_arithmetic": "Cash in lieu is the fraction times its price.",
     "cash_arithmetic": "Each cash amount equals the sum printed for it, net of any fee.",
@@ -70,7 +73,9 @@ def _dates(reading: Reading) -> Iterator[Problem]:
         return
     days = (
         *(reading.date, reading.effective, reading.record_date, reading.payable_date),
-        *(fact.effective for fact in (*reading.contracts, *reading.recitals, *reading.settlements)),
+        *(contract.effective for contract in reading.contracts),
+        *(recital.effective for recital in reading.recitals),
+        *(settlement.effective for settlement in reading.settlements),
         *(acceleration.expiration for acceleration in reading.accelerations),
     )
     if impossible := [day for day in days if day and not _FIRST_DAY <= day < _LAST_DAY]:

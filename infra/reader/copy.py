@@ -1,7 +1,5 @@
 """One copy of a memo while it is read: its plain text, and what has been found wrong with it."""
 
-from collections.abc import Iterable
-
 from occledger.domain.reading import Problem, Span
 from occledger.infra.reader.residue import flatten
 from occledger.infra.reader.rewriting import Edit
@@ -18,10 +16,14 @@ class Copy:
         self.problems: list[Problem] = []
         self.warnings: list[Problem] = []
         self._flat = flatten(original)
-        self.edit(())
+        self._refresh()
 
-    def edit(self, edits: Iterable[Edit]) -> None:
-        self._flat.edit(edits)
+    def edit(self, edits: list[Edit]) -> None:
+        if edits:
+            self._flat.edit(edits)
+            self._refresh()
+
+    def _refresh(self) -> None:
         self.text = self._flat.text.upper().rstrip()
         self._ending = max(self.text.rfind(words) for words in _ENDINGS)
 

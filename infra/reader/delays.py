@@ -9,7 +9,7 @@ from occledger.infra.reader.tokens import A_ROOT, TICKER, sentence_end, ticker
 _ACTIVE = re.compile(r"WILL (?:CONTINUE TO |ALSO )?DELAY (?:THE )?SETTLEMENT (?:OF|FOR|IN|ON) ")
 _PASSIVE = re.compile(r"(?:WILL (?:CONTINUE TO )?(?:BE|REMAIN)|IS|ARE|REMAINS?) SUBJECT TO DELAYED SETTLEMENT")
 _PART = re.compile(r"COMPONENTS?|PORTIONS?|CASH (?:IN LIEU )?AMOUNT")
-_WORD = re.compile(rf"(?<![A-Z0-9]){TICKER}")
+_WORD = re.compile(rf"(?<![A-Z0-9])(?:[A-Z]{{1,6}} (?:WS|WT|RT|[A-C])\b|{TICKER})")
 
 
 def delay_statements(text: str, start: int) -> list[Span]:

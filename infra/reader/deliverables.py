@@ -18,9 +18,17 @@ _MARKER = r"(?:\(?(?P<figure>\d\d?)\) ?|(?P<dotted>\d)\. |\(?(?P<letter>[A-H])\)
 _FIRST = re.compile(_MARKER)
 _NEXT = re.compile(rf"[ ,;.]{{0,3}}(?:(?P<joined>AND|PLUS|\+) )?(?:- )?{_MARKER}?")
 _ITEM_START = r"(?:\(?1\) |1\. |\$|APPROXIMATELY |CASH |\d[\d,.]{0,12} )"
+_ROOTS = rf"{ROOT}(?:(?: ?[/,] ?| AND ){ROOT}){{0,30}}"
 _KEY = re.compile(
-    rf"[ ,;.]{{0,3}}(?:FOR |EFFECTIVE |ON )?(?:ADJUSTED )?\(?(?:(?P<day>{DATE})|(?P<roots>{ROOT}(?:(?: ?[/,] ?| AND ){ROOT}){{0,30}}))"
+    rf"[ ,;.]{{0,3}}(?:FOR |EFFECTIVE |ON )?(?:ADJUSTED )?\(?(?:(?P<day>{DATE})|(?P<roots>{_ROOTS}))"
     rf"(?: OPTIONS| FUTURES)?\)? ?[:-]? ?(?={_ITEM_START})"
+)
+# A converter may drop a list's numbers.
+_UNNUMBERED = re.compile(r",? (?:- )?(?=CASH IN LIEU OF |(?:APPROXIMATELY )?(?:\$[\d,.]+ CASH|\d+ (?:\(NEW\) )?[A-Z]))")
+# An election's deliverable is explained before it is listed, where it is already known.
+_PREAMBLE = re.compile(
+    r"THE DELIVERABLES? FOR [A-Z0-9/, ]{1,80} BASED ON THE [A-Z0-9 -]{1,120}(?:\([A-Z0-9 -]{1,80}\))?[.:] "
+    rf"(?={_ITEM_START})"
 )
 _STRAY_ITEM = re.compile(r"(?<= )\(?\d\d?\) (?:\$|APPROXIMATELY|CASH|\d)")
 _ADDITION = re.compile(r"(?:ALSO|ADDITIONALLY) (?:INCLUDE|DELIVER|CALL|CONSIST|REQUIRE)|IN ADDITION\b|WILL BE ADDED")
@@ -66,13 +74,18 @@ def read_list(copy: Copy, start: int, end: int, follows: Boundary) -> tuple[List
     position = skip(text, start, end, " :")
     if text.startswith("- ", position):
         position += 2
+    if preamble := _PREAMBLE.match(text, position, end):
+        position = preamble.end()
     first = _FIRST.match(text, position, end)
     if first and _rank(first) != 1:
         raise Unread(position)
 
     def next_item(at: int) -> re.Match[str] | None:
         found = _NEXT.match(text, at, end)
-        return found if found and (_rank(found) > 1 or (found["joined"] and not _rank(found))) else None
+        if found and (_rank(found) > 1 or (found["joined"] and not _rank(found))):
+            return found
+        unnumbered = None if first or follows(at) else _UNNUMBERED.match(text, at, end)
+        return unnumbered and _NEXT.match(text, at, unnumbered.end())
 
     listing, rank = Listing([], []), 1
     position = first.end() if first else position

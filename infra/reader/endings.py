@@ -3,13 +3,14 @@
 import re
 
 from occledger.domain.reading import Acceleration, Contract, Settlement
+from occledger.domain.roots import Instrument
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.tokens import A_ROOT, DATE, WEEKDAY, date_at, sentence_end, unflexed
 
 _RELEASED = re.compile(
     r"NO LONGER (?:BE )?(?:SUBJECT TO DELAYED SETTLEMENT|DELAYED|DELAY (?:THE )?SETTLEMENT)"
     r"|NOW THAT [^.]{0,160} (?:DETERMINED|CONFIRMED|KNOWN|AVAILABLE|ELIGIBLE)"
-    r"|DELAYED SETTLEMENT (?:WILL BE|HAS BEEN|IS) (?:LIFTED|REMOVED|ENDED)"
+    r"|WILL REQUIRE [^.]{0,100} DURING THE PERIOD|DELAYED SETTLEMENT (?:WILL BE|HAS BEEN|IS) (?:LIFTED|REMOVED|ENDED)"
 )
 _WINDOW = re.compile(rf"(?:PERIOD (?:OF |FROM )?|FROM |BETWEEN )({DATE}),? (?:THROUGH|THRU|TO|AND) ({DATE})")
 _FROM = re.compile(rf"EFFECTIVE,? (?:ON )?{WEEKDAY}({DATE})")
@@ -20,7 +21,7 @@ _ADVANCED = re.compile(
 
 def read_settlements(copy: Copy, start: int, roots: list[str], contracts: list[Contract]) -> list[Settlement]:
     text = copy.text
-    if not any(words in text for words in ("NO LONGER", "NOW THAT", "LIFTED", "REMOVED", "ENDED")):
+    if not any(words in text for words in ("NO LONGER", "NOW THAT", "THE PERIOD", "LIFTED", "REMOVED", " ENDED")):
         return []
     found = _RELEASED.search(text, start)
     if not found:
@@ -48,28 +49,27 @@ def read_settlements(copy: Copy, start: int, roots: list[str], contracts: list[C
     ]
 
 
-def read_accelerations(copy: Copy, start: int, options: list[str], futures: list[str]) -> list[Acceleration]:
+def read_accelerations(copy: Copy, start: int, roots: dict[str, Instrument]) -> list[Acceleration]:
     text = copy.text
     if "ADVANCED" not in text and "ACCELERATED" not in text and "NEW EXPIRATION" not in text:
         return []
     accelerations: dict[str, Acceleration] = {}
     for found in list(_ADVANCED.finditer(text, start))[:50]:
         group = found.lastindex or 1
-        expiration = date_at(copy, found, group)
-        before = text[max(start, found.start() - 170) : found.end()].rpartition(". ALL ")[2]
-        roots = futures if "MATURIT" in before[-120:] or not options else options
-        words = set(A_ROOT.findall(before))
-        for root in [
-            root
-            for root in roots
-            if not root.isalpha() and {root, unflexed(root)} & words and len({unflexed(r) for r in roots}) > 1
-        ] or roots:
-            if expiration is None:
-                continue
-            known = accelerations.setdefault(
-                root, Acceleration(root=root, expiration=expiration, span=copy.span(*found.span(group)))
-            )
-            if known.expiration != expiration:
-                message = f"the new expiration of {root} is given as {known.expiration} and as {expiration}"
+        if (expiration := date_at(copy, found, group)) is None:
+            continue
+        for root in _accelerated(text[max(start, found.start() - 170) : found.end()].rpartition(". ALL ")[2], roots):
+            stated = Acceleration(root=root, expiration=expiration, span=copy.span(*found.span(group)))
+            if (known := accelerations.setdefault(root, stated).expiration) != expiration:
+                message = f"the new expiration of {root} is given as {known} and as {expiration}"
                 copy.hold("dates", message, found.span(group))
     return list(accelerations.values())
+
+
+def _accelerated(sentence: str, roots: dict[str, Instrument]) -> list[str]:
+    """Options expire and futures mature. Among several classes, a sentence that names some means only those."""
+    instrument = "future" if "MATURIT" in sentence[-120:] or "option" not in roots.values() else "option"
+    alike = [root for root in roots if roots[root] == instrument]
+    words = set(A_ROOT.findall(sentence))
+    named = [root for root in alike if {root, unflexed(root)} & words]
+    return named if named and instrument == "option" else alike

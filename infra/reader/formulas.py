@@ -14,8 +14,8 @@ _TERM = re.compile(
     rf"|(?:(?P<times>{NUMBER}) ?(?:X )?)?(?P<bare>{TICKER})|\$? ?(?P<cash>{NUMBER}))"
 )
 _CASH = re.compile(rf" ?\$? ?(?P<cash>{NUMBER})")
-_PLUS = re.compile(r" ?\+")
-_GOES_ON = re.compile(r" ?(?:[/=(]|- ?[$\d.(]|X [\d($])")
+_OPERATOR = re.compile(r" ?(?:\+|-(?= ?[$\d.(]))")
+_GOES_ON = re.compile(r" ?(?:[/=]|\((?![A-Z]+ [A-Z])|X [\d($])")
 _WORKED_EXAMPLE = re.compile(rf" ?(?:{NUMBER} ?\( ?\$?\d|\(? ?\$?{NUMBER}\)? ?[+=])")
 
 
@@ -53,46 +53,43 @@ def _is_example(text: str, position: int) -> bool:
 
 def _formula(copy: Copy, start: int, position: int, symbols: set[str]) -> tuple[Formula, Span] | None:
     text = copy.text
-    terms: list[tuple[str | None, Decimal]] = []
-    partial = False
-    while len(terms) < 40:
-        term = _TERM.match(text, position)
-        if term and term["times"] and ticker(term["bare"]) not in symbols:
-            # The word after the last figure starts the next sentence.
-            term = _CASH.match(text, position)
-        if not term or term.groupdict().get("lieu"):
-            partial = True
-            break
-        groups = term.groupdict()
-        symbol = None if groups["cash"] else ticker(term[3] or term["enclosed"] or term["bare"])
-        if symbol and term["bare"] and symbol not in symbols and not text.startswith((" +", "+"), term.end()):
-            partial = len(text) - term.end() < 12 or text[term.end() + 1 : term.end() + 2].islower()
-        figure = groups["cash"] or term["factor"] or term["inner"] or term["times"] or "1"
-        position = term.end()
-        if len(text) - position < 10 and not copy.ends_after(position):
-            # The copy ends here: the term may have lost digits, and the formula further terms.
-            partial = True
-            if not term[0].endswith(")"):
-                break
-        terms.append((symbol, number(figure)))
-        if not (plus := _PLUS.match(text, position)):
-            break
-        position = plus.end()
-    if (
-        not partial
-        and _GOES_ON.match(text, position)
-        and not re.match(r" ?\([A-Z]+ [A-Z]+", text[position : position + 30])
-    ):
-        copy.hold(
-            "formula", f"the pricing formula is not understood: {copy.quote(start, position + 30)}", (start, position)
-        )
-        return None
-    if not terms:
-        return None
     shares: dict[str, Decimal] = {}
-    for symbol, factor in terms:
+    cash, partial, sign, end = None, False, "+", position
+    for _ in range(40):
+        symbol, figure, stop = _term(text, position, symbols, first=end == position)
+        cut = len(text) - stop < 10 and not copy.ends_after(stop)
+        # A term at the very end of a copy may have lost digits, and the formula further terms.
+        if figure is None or (cut and text[stop - 1] != ")") or (sign == "-" and (symbol or cash is None)):
+            partial = True
+            break
         if symbol:
-            shares[symbol] = shares.get(symbol, 0) + factor
-    amounts = [factor for symbol, factor in terms if not symbol]
-    cash = sum(amounts[1:], amounts[0]) if amounts else None
-    return Formula(copy.words(start, position).rstrip(" +"), shares, cash, partial), (start, position)
+            shares[symbol] = shares.get(symbol, 0) + figure
+        else:
+            cash = (cash or 0) + (figure if sign == "+" else -figure)
+        end, partial = stop, cut
+        if not (operator := _OPERATOR.match(text, stop)):
+            break
+        sign, position = operator[0].strip(), operator.end()
+    if not partial and _GOES_ON.match(text, end):
+        copy.hold("formula", f"the pricing formula is not understood: {copy.quote(start, end + 30)}", (start, end))
+        return None
+    if not shares and cash is None:
+        return None
+    return Formula(copy.words(start, end), shares, cash, partial), (start, end)
+
+
+def _term(text: str, position: int, symbols: set[str], first: bool) -> tuple[str | None, Decimal | None, int]:
+    """A security and its factor, or an amount of cash. No figure, where the formula goes on in words."""
+    term = _TERM.match(text, position)
+    if not term or term["lieu"]:
+        return None, None, position
+    if term["bare"] and ticker(term["bare"]) not in symbols and not _OPERATOR.match(text, term.end()):
+        # The word after the last figure starts the next sentence.
+        if cash := _CASH.match(text, position):
+            return None, number(cash["cash"]), cash.end()
+        if not first or term["bare"] in ("THE", "CASH"):
+            return None, None, position
+    if term["cash"]:
+        return None, number(term["cash"]), term.end()
+    factor = number(term["factor"] or term["inner"] or term["times"] or "1")
+    return ticker(term[3] or term["enclosed"] or term["bare"]), factor, term.end()

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from bisect import bisect_left
 from dataclasses import dataclass, field
 
 from occledger.domain.reading import Span
@@ -28,7 +29,8 @@ _BODY = re.compile(
     rf" (?:ON {DATE}|THE OPTIONS CLEARING|OCC (?:IS|HAS|WILL)|PURSUANT TO|EFFECTIVE {DATE}|THE FOLLOWING"
     r"|(?:HAS|HAVE|WERE|WILL) )"
 )
-_BLANK_LINE = re.compile(r"\n[ \t\r]*\n")
+_PARAGRAPH_END = re.compile(r"\n(?:[ \t\r]*\n|(?=(?:[^\n]{0,60}? [a-z]{2,}\b){3}))")
+_DATE_LINE = re.compile(rf"(?:[^\n]{{0,80}}\n){{0,2}}?(?:[A-Z ]{{0,40}} )?({LONG_DATE})[ \r]*\n")
 _TITLE_LENGTH = 260
 _HEADING_FIELDS = (Field.SYMBOL, Field.NEW_SYMBOL, Field.DATE)
 
@@ -61,30 +63,17 @@ class Heading:
 def find_opening(copy: Copy) -> re.Match[str] | None:
     """The memo's own date and subject lines, below those of any mail that carried it."""
     text = copy.text
-    openings: list[re.Match[str]] = []
+    last = None
     for found in _OPENING.finditer(text):
-        if openings and _same(text, openings[-1], found):
-            continue
-        if openings and (
-            "DELIVERABLE" in (between := text[openings[-1].end() : found.start()]) or "DISCLAIMER" in between
-        ):
+        between = text[last.end() : found.start()] if last else ""
+        if "DELIVERABLE" in between or "DISCLAIMER" in between:
             copy.hold("one_memo", "the text holds a second memo: save each in a file of its own", found.span())
             break
-        openings.append(found)
-    if not openings or _FORWARDED.match(text, openings[-1].end()):
+        last = found
+    if not last or _FORWARDED.match(text, last.end()):
         return None
-    last = openings[-1]
-    above = text[max(0, last.start() - 150) : last.start()].rpartition("#")
-    return None if "@" in above[2] and not above[1] and "SUBJECT:" not in above[2] else last
-
-
-def _same(text: str, first: re.Match[str], second: re.Match[str]) -> bool:
-    lead = text[first.start() : first.end() + 40]
-    return (
-        second.start() - first.start() > 1000
-        and text.startswith(lead, second.start())
-        and ("DISCLAIMER" not in text[first.end() : second.start()][:20000])
-    )
+    _, numbered, above = text[max(0, last.start() - 150) : last.start()].rpartition("#")
+    return None if "@" in above and not numbered and "SUBJECT:" not in above else last
 
 
 def read_heading(copy: Copy, opening: re.Match[str] | None, labels: list[Label]) -> Heading:
@@ -99,6 +88,9 @@ def read_heading(copy: Copy, opening: re.Match[str] | None, labels: list[Label])
         above = subjects[-1].start if subjects else 0
         if (lone := _LONE_DATE.search(text, max(0, above - 200), above)) and "@" not in text[:above]:
             heading.date, heading.date_at, heading.start = date_at(copy, lone, 1), lone.span(1), lone.start()
+        elif not subjects and (lone := _circular_date(copy)):
+            heading.date, heading.date_at = date_at(copy, lone), lone.span()
+            copy.hold("heading", "the text lacks OCC's date and subject lines, so it may not be OCC's", lone.span())
     start = skip(text, start, len(text))
     following = [label for label in labels if label.start >= start][:60]
     heading.end = _title_end(copy, start, following)
@@ -115,6 +107,12 @@ def read_heading(copy: Copy, opening: re.Match[str] | None, labels: list[Label])
     return heading
 
 
+def _circular_date(copy: Copy) -> re.Match[str] | None:
+    """An exchange's circular has its date on a line at the top."""
+    line = _DATE_LINE.match(copy.original[:300].lstrip().upper())
+    return re.search(re.escape(line[1]), copy.text[:300]) if line and "DATE" not in line[0] else None
+
+
 def _title_end(copy: Copy, start: int, labels: list[Label]) -> int:
     text = copy.text
     limit = min(len(text), start + _TITLE_LENGTH)
@@ -124,9 +122,8 @@ def _title_end(copy: Copy, start: int, labels: list[Label]) -> int:
         return labels[0].start
     # No label closes the subject, so its paragraph has to.
     first, last = copy.span(start, end)
-    if blank := _BLANK_LINE.search(copy.original, first, last):
-        while end > start and copy.span(end - 1, end)[0] >= blank.start():
-            end -= 1
+    if close := _PARAGRAPH_END.search(copy.original, first, last + 100):
+        end = bisect_left(range(end), close.start(), lo=start, key=lambda at: copy.span(at, at + 1)[0])
     return min(end, labels[0].start) if labels else end
 
 

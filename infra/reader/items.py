@@ -64,15 +64,18 @@ _LESS = re.compile(r",? (?P<open>\()?(?:LESS|MINUS|NET OF) ")
 _DELAYED = re.compile(r",? \(?(?:SUBJECT TO )DELAYED SETTLEMENT\)?| \(DELAYED(?: SETTLEMENT)?\)")
 _HARMLESS = re.compile(
     r" \((?:SEE (?:NOTE|BELOW|ABOVE|OCC|DELAYED|PRICING)[A-Z0-9#, ]{0,50}|NEW|UNCHANGED|NO CHANGE"
-    r"|EACH (?:ADS |ADR )?REPRESENT[A-Z0-9. -]{0,80})\)"
+    r"|EACH (?:ADS |ADR )?REPRESENT[A-Z0-9. -]{0,80}|IF ANY|ROUNDED(?: UP| DOWN)?|PAID BY [A-Z ]{1,30})\)|, IF ANY\b"
 )
+_ESTIMATE = re.compile(r",? \(?SUBJECT TO (?:PRORATION|ADJUSTMENT|CHANGE)\)?| \((?:APPROXIMATE(?:LY)?|ESTIMATED)\)")
 _DEDUCTION = re.compile(r"FEE|TAX|WITHHOLDING|COST|EXPENSE|CHARGE|COMMISSION|DEDUCTION")
+_NO_DEDUCTION = re.compile(rf"\bPLUS\b(?! ANY)|=|{MONEY} CASH|\d [^$]{{1,80}}\({TICKER}\)")
 _WORDS_END = re.compile(
-    rf"(?:,|,? AND|;)? (?:\(?\d\d?\) |\d\. |{SECTION}|{REMARK}|{TICKER}(?: \(NEW\))?: |SETTLEMENT [A-Z]{{2,}}(?<!FEE)(?<!FEES) "
-    r"|\(SUBJECT TO DELAYED|\(SEE |UNCHANGED|NO CHANGE)"
+    rf"(?:,|,? AND|;)? (?:\(?\d\d?\) |\d\. |{SECTION}|{REMARK}|{TICKER}(?: \(NEW\))?: "
+    r"|SETTLEMENT (?!FEE)|\(SUBJECT TO DELAYED|\(SEE |UNCHANGED|NO CHANGE)"
 )
 _ANOTHER_ITEM = re.compile(
-    rf"(?:PLUS|AND) (?:APPROXIMATELY )?(?:{MONEY} (?:IN )?CASH|{NUMBER} (?!X ))|CASH IN LIEU OF \.?\d"
+    rf"(?:PLUS|AND) (?:APPROXIMATELY )?(?:{MONEY} (?:IN )?CASH|{NUMBER} (?!X ))"
+    r"|CASH IN LIEU OF (?:APPROXIMATELY )?\.?\d"
 )
 
 
@@ -182,14 +185,14 @@ def _qualified(copy: Copy, part: Component, position: int, end: int) -> tuple[Co
     for _ in range(4):
         if found := _DELAYED.match(text, position, end):
             part, position = replace(part, delayed=True), found.end()
-        elif found := _HARMLESS.match(text, position, end) or (
-            (not isinstance(part, Shares) and _ORIGIN.match(text, position, end)) or None
-        ):
+        elif found := _ESTIMATE.match(text, position, end):
+            part, position = replace(part, approximate=True), found.end()
+        elif found := _HARMLESS.match(text, position, end) or _ORIGIN.match(text, position, end):
             position = found.end()
         elif not part.less and (found := _LESS.match(text, position, end)):
             stop = text.find(")", found.end(), end) if found["open"] else _words_end(text, found.end(), end, 250)
             words = text[found.end() : max(stop, 0)]
-            if not _DEDUCTION.search(words) or _ANOTHER_ITEM.search(words) or re.search(r"\bPLUS\b|=", words):
+            if not _DEDUCTION.search(words) or _ANOTHER_ITEM.search(words) or _NO_DEDUCTION.search(words):
                 raise Unread(position)
             part, position = replace(part, less=copy.words(found.end(), stop)), stop + bool(found["open"])
         else:

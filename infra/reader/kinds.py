@@ -31,7 +31,9 @@ _WORDING = {
     Kind.CASH_MERGER: r"CASH SETTLEMENT|CASH MERGER",
     Kind.MERGER: r"MERGER",
     Kind.DISTRIBUTION: r"DISTRIBUTION|SPIN[ -]?OFF",
-    Kind.SYMBOL_CHANGE: r"(?:(?:NAME|(?:OPTION |UNDERLYING )?SYMBOL|CUSIP|TICKER)(?:, AND | AND |[ /,]{1,3})){1,4}CHANGES?",
+    Kind.SYMBOL_CHANGE: (
+        r"(?:(?:NAME|(?:OPTION |UNDERLYING )?SYMBOL|CUSIP|TICKER)(?:, AND | AND |[ /,]{1,3})){1,4}CHANGES?"
+    ),
     Kind.CONSOLIDATION: r"(?:POSITION |SYMBOL )CONSOLIDATIONS?",
     Kind.FURTHER_ADJUSTMENT: r"FURTHER (?:CONTRACT )?ADJUSTMENT",
     Kind.ADJUSTMENT: r"(?:CONTRACT )?ADJUSTMENT|RATIO CHANGE|REORGANIZATION|RECLASSIFICATION|CONVERSION",
@@ -52,24 +54,20 @@ FOLLOW_UP_KINDS = frozenset({Kind.CASH_IN_LIEU, Kind.DETERMINATION, Kind.SETTLEM
 def split_title(title: str) -> tuple[int, int]:
     """Where the issuer's name ends and where the action starts. A name may hold words such as "Distribution"."""
     dashes = list(_DASH.finditer(title))
+    if dashes and _KIND.match(title) and _only_kinds(title[: dashes[0].start()]):
+        return 0, 0
     for dash, following in zip(dashes, [*dashes[1:], None], strict=False):
         if _KIND.search(title, dash.end(), following.start() if following else len(title)):
-            if (
-                _KIND.match(title.removeprefix("MULTIPLE "))
-                and not dash.start() > 60
-                and _only_kinds(title[: dash.start()])
-            ):
-                return 0, 0
             return _trimmed(title, dash.start()), dash.end()
-    if first := _KIND.search(title):
-        if dashes and first.start() and first.end() < dashes[-1].start() and first.lastgroup != "ELECTION":
-            return _trimmed(title, dashes[-1].start()), dashes[-1].end()
-        return (0 if title.startswith("MULTIPLE") else _trimmed(title, first.start())), 0
-    return (dashes[0].start(), dashes[0].end()) if dashes else (0, 0)
+    first = _KIND.search(title)
+    if dashes and not (first and first.start() == 0):
+        return _trimmed(title, dashes[0].start()), dashes[0].end()
+    named = first and first.lastgroup not in ("ADJUSTMENT", "OTHER_NOTICE") and not title.startswith("MULTIPLE")
+    return (_trimmed(title, first.start()) if first and named else 0), 0
 
 
 def _only_kinds(words: str) -> bool:
-    return not _KIND.sub("", words).replace("MULTIPLE", "").replace("WEEKLY UPDATE", "").strip(" /")
+    return not re.sub(r"MULTIPLE|WEEKLY UPDATE|EQUITY OPTIONS|[ /]", "", _KIND.sub("", words))
 
 
 def _trimmed(title: str, end: int) -> int:
@@ -82,8 +80,6 @@ def title_kinds(title: str, flags: str = "") -> list[Kind]:
     kinds = [Kind[str(found.lastgroup)] for found in _KIND.finditer(f"{action} / {flags}")]
     if "(ELECTION MERGER)" in title:
         kinds.insert(0, Kind.ELECTION)
-    if Kind.ADJUSTMENT in kinds and re.search(r"\b(?:T\+\d|CYCLE|SYSTEM|ENCORE|POLICY|GUIDANCE|FEES?)\b", action):
-        kinds.remove(Kind.ADJUSTMENT)
     return list(dict.fromkeys(kinds))
 
 

@@ -5,25 +5,30 @@ import re
 from occledger.domain.reading import Kind, Span
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.heading import Heading
-from occledger.infra.reader.kinds import NOTICE_KINDS
+from occledger.infra.reader.kinds import NOTICE_KINDS, split_title
 from occledger.infra.reader.tokens import DATE, ROOT, WEEKDAY
 
 _SETS_TERMS = re.compile(
-    r"ADJUSTED AS FOLLOWS|NEW ?DELIVERABLE(?! BECAME)|RECEIPT OR DELIVERY OF|NO LONGER CALL FOR|CASH IN LIEU AMOUNTS? (?:IS|ARE)"
+    r"ADJUSTED AS FOLLOWS|NEW ?DELIVERABLE(?! BECAME)|RECEIPT OR DELIVERY OF|NO LONGER CALL FOR|STRIKE DIVISOR"
     r"|SYMBOLS? (?:[A-Z0-9/]{1,30} (?:AND [A-Z0-9]{1,9} )?)?WILL (?:ALSO )?(?:BE )?CHANGED? TO|WILL CONSOLIDATE ALL"
-    r"|DELIVERABLES? (?:[A-Z0-9/]{1,20} ){0,5}(?:WILL (?:NOW BE|BECOME|CHANGE|BE (?:CHANGED|REDUCED|INCREASED))|IS NOW|BECOMES)"
-    r"|STRIKES?(?: PRICES?)? WILL BE (?:REDUCED|DIVIDED)|STRIKE DIVISOR"
+    r"|DELIVERABLES? (?:[A-Z0-9/]{1,20} ){0,5}(?:WILL (?:NOW BE|BECOME|CHANGE|BE (?:CHANGED|REDUCED|INCREASED))"
+    r"|IS NOW|BECOMES)|STRIKES?(?: PRICES?)? WILL BE (?:REDUCED|DIVIDED)|CASH IN LIEU AMOUNTS? (?:IS:|ARE:|IS \$)"
 )
 _WILL_ADJUST = re.compile(r"(?:OPTIONS|FUTURES|CONTRACTS?) (?:WILL|SHALL|MUST) BE (?:FURTHER )?ADJUSTED")
-_ACTION = r"(?:MERGER|ACQUISITION|ARRANGEMENT|AGREEMENT|TRANSACTION|COMBINATION|SPLIT|DISTRIBUTION|DIVIDEND|SPIN-OFF|ADJUSTMENT|CHANGE|OFFERING)"
+_ACTION = (
+    r"(?:MERGER|ACQUISITION|ARRANGEMENT|(?:MERGER|PURCHASE|COMBINATION) AGREEMENT|TRANSACTION|COMBINATION|SPLIT"
+    r"|DISTRIBUTION|DIVIDEND|SPIN-OFF|ADJUSTMENT|SYMBOL CHANGE|OFFERING)"
+)
 _ENDED = r"(?:TERMINATED|CANCELL?ED|WITHDRAWN|ABANDONED|RESCINDED|CALLED OFF)"
+_THE_ACTION = rf"(?:THE|ITS|THEIR) (?:[A-Z0-9-]{{1,12}} ){{0,4}}{_ACTION}"
 _CALLED_OFF = re.compile(
-    rf"{_ACTION}(?: [A-Z0-9,.()&'-]{{1,20}}){{0,12}}? (?:HAS BEEN|WAS|HAVE BEEN|IS) (?:MUTUALLY )?{_ENDED}"
-    rf"|(?:HAS|HAVE) (?:MUTUALLY )?(?:{_ENDED}|AGREED TO TERMINATE) (?:THE|ITS|THEIR) (?:[A-Z0-9-]{{1,12}} ){{0,4}}{_ACTION}"
-    rf"|ANNOUNCED THE (?:MUTUAL )?(?:TERMINATION|CANCELLATION) OF (?:THE|ITS|THEIR) (?:[A-Z0-9-]{{1,12}} ){{0,4}}{_ACTION}"
+    rf"{_ACTION}(?: [A-Z0-9,.()&'-]{{1,20}}){{0,12}}? (?:HAS BEEN|WAS|HAVE BEEN) (?:MUTUALLY )?{_ENDED}"
+    rf"|(?:HAS|HAVE) (?:MUTUALLY )?(?:{_ENDED}|AGREED TO TERMINATE) {_THE_ACTION}"
+    rf"|ANNOUNCED THE (?:MUTUAL )?(?:TERMINATION|CANCELLATION) OF {_THE_ACTION}"
 )
 _CALLED_OFF_TITLE = re.compile(
-    rf"{_ACTION}[ -]{{1,3}}(?:{_ENDED}|TERMINATION|CANCELLATION)|(?:TERMINATION|CANCELLATION) OF (?:[A-Z]{{1,12}} ){{0,2}}{_ACTION}"
+    rf"{_ACTION}[ -]{{1,3}}(?:{_ENDED}|TERMINATION|CANCELLATION)(?! OF)"
+    rf"|(?:TERMINATION|CANCELLATION) OF (?:[A-Z]{{1,12}} ){{0,2}}{_ACTION}"
 )
 _NOT_ADJUSTED = re.compile(
     r"(?:OPTIONS|FUTURES|CONTRACTS) WILL NOT BE ADJUSTED(?! TO INCLUDE)|NO (?:CONTRACT )?ADJUSTMENTS? WILL BE MADE"
@@ -35,6 +40,8 @@ _ADJUSTED_ROOT = re.compile(r"(?<![A-Z0-9&-])(\d?[A-Z]{1,5}\d[A-Z]?) (?:OPTIONS?
 _LISTED_ROOT = re.compile(
     rf"(?:OPTION|FUTURES) SYMBOLS?:? (?:WILL CHANGE TO )?({ROOT})(?= WILL| CHANGES| BECOME|\)|\.| EXISTING)"
 )
+_ABOUT_A_CLASS = re.compile(r"\((?!OCC|NSCC|DTC)[A-Z]{1,5}\) |DELIVERABLE|SYMBOL")
+_TITLE_ROOTS = re.compile(rf"\(({ROOT})/({ROOT})\)|\(([A-Z]{{1,5}}\d[A-Z]?)\)|({ROOT}) BEC[AO]MES? ({ROOT})")
 _SENTENCE = re.compile(r"[A-Z)]{2}\.(?: |$)")
 
 
@@ -58,6 +65,9 @@ def check_notice(copy: Copy, heading: Heading, kinds: list[Kind], off: bool) -> 
     whole = copy.ends_after(heading.end)
     adjusting = [kind for kind in kinds if kind not in NOTICE_KINDS]
     informs = bool(kinds) and not adjusting
+    # Memos on OCC's own systems and members speak of conversions and mergers too, but of no issuer or root.
+    if not heading.roots() and heading.date and not split_title(title)[1] and not _ABOUT_A_CLASS.search(text):
+        adjusting = []
     only_the_name = kinds == [Kind.SYMBOL_CHANGE] and "SYMBOL" not in title and whole
     spared = off or only_the_name or (whole and _NOT_ADJUSTED.search(text, heading.end)) or "NO ADJUSTMENT" in title
     found = _SETS_TERMS.search(text, heading.title_at[0]) or (not informs and not off and _WILL_ADJUST.search(text))
@@ -83,14 +93,15 @@ def check_notice(copy: Copy, heading: Heading, kinds: list[Kind], off: bool) -> 
         copy.hold("terms_cut", "the copy names a root, and ends before it shows whether terms change", heading.title_at)
 
 
-def mentioned_roots(copy: Copy, start: int, flex: bool) -> dict[str, Span]:
-    """Roots in a body that sets no terms. Only a word that cannot be a ticker or plain English counts."""
+def mentioned_roots(copy: Copy, title_at: Span, flex: bool) -> dict[str, Span]:
+    """Roots in a memo that sets no terms. Only a word that cannot be a ticker or plain English counts."""
+    patterns = (_FLEX_ROW,) if flex else (_ADJUSTED_ROOT, _LISTED_ROOT)
+    mentions = [found for pattern in patterns for found in pattern.finditer(copy.text, title_at[0])]
     roots: dict[str, Span] = {}
-    for pattern in (_FLEX_ROW,) if flex else (_ADJUSTED_ROOT, _LISTED_ROOT):
-        for found in pattern.finditer(copy.text, start):
-            for group, root in enumerate(found.groups(), 1):
-                if root and root not in ("WILL", "BELOW", "ABOVE"):
-                    roots.setdefault(root, found.span(group))
+    for found in (*_TITLE_ROOTS.finditer(copy.text, *title_at), *mentions):
+        for group, root in enumerate(found.groups(), 1):
+            if root and root not in ("WILL", "BELOW", "ABOVE"):
+                roots.setdefault(root, found.span(group))
     return roots
 
 

@@ -22,10 +22,17 @@ def own_number(copy: Copy, heading_start: int, heading_end: int) -> tuple[int, S
     start = max(start, text.rfind("SUBJECT:", start, heading_start))
     above = list(_ABOVE.finditer(text, start, heading_end or 200))
     for found in reversed(above):
-        adjacent = not text[found.end() : heading_start].strip()
-        if (adjacent and heading_end) or _alone(copy, found) or not text.startswith("SUBJECT:", start):
-            if "SEE " not in text[max(0, found.start() - 30) : found.start()] or (adjacent and heading_end):
-                return int(found[1]), copy.span(*found.span(1))
+        if heading_end and not text[found.end() : heading_start].strip():
+            own = (
+                _alone(copy, found)
+                or not text.startswith("SUBJECT:", start)
+                or not text.endswith("MEMO ", 0, found.start())
+            )
+        else:
+            cited_here = "SEE " in text[max(0, found.start() - 30) : found.start()]
+            own = not cited_here and (_alone(copy, found) or not text.startswith("SUBJECT:", start))
+        if own:
+            return int(found[1]), copy.span(*found.span(1))
     cited = {at[0] for _, at in _citations(text, 0)}
     moved = {
         found[1]: found
@@ -48,7 +55,7 @@ def drop_page_headers(copy: Copy, number: int, heading_end: int) -> None:
     """Each later page may repeat the number, even in the middle of a list."""
     if copy.text.find(str(number), heading_end) >= 0:
         header = re.compile(rf"{_LETTERHEAD}# ?{number}(?!\d)(?: \(CONT(?:INUED|'D)?\.?\))? ?")
-        copy.edit((*found.span(), "") for found in header.finditer(copy.text, heading_end))
+        copy.edit([(*found.span(), "") for found in header.finditer(copy.text, heading_end)])
 
 
 def cited_memos(copy: Copy, start: int, own: int | None) -> dict[int, Span]:

@@ -1,6 +1,8 @@
 """The text of a PDF, in the order in which a person reads it."""
 
+import re
 import threading
+from itertools import dropwhile
 from typing import Any
 
 from occledger.domain.errors import FileRefused
@@ -8,6 +10,10 @@ from occledger.infra.reader.files import MAX_PAGES, MAX_TEXT_CHARACTERS
 
 # PDFium is not thread-safe, even across documents.
 _PDFIUM = threading.Lock()
+# Labels with no values between them: the page was written a column at a time.
+_STACKED_LABELS = re.compile(r": ?\r\n(?:[A-Za-z ]{1,20}\r\n)?[A-Za-z ]{1,30}: ?\r\n")
+_LINE = re.compile(r"\S[^\r\n]*")
+_SAME_ROW_POINTS = 4
 
 
 def pdf_text(data: bytes) -> str:
@@ -27,6 +33,8 @@ def pdf_text(data: bytes) -> str:
             raise FileRefused("the PDF is damaged, and cannot be opened") from error
     if not any(page.strip() for page in pages):
         raise FileRefused("the PDF is a scan without text: use OCC's original, or run OCR on it first")
+    if not all(page.strip() for page in dropwhile(lambda page: not page.strip(), reversed(pages))):
+        raise FileRefused("a page of the PDF is a scan or blank, so terms may be missing: use OCC's original")
     # PDFium marks a hyphen at the end of a line with a character of its own.
     return "\n\f".join(pages).replace("\r\n", "\n").replace("\ufffe", "-").replace("\x02", "-")
 
@@ -40,7 +48,24 @@ def _pages(document: Any) -> list[str]:
         characters += text.count_chars()
         if characters > MAX_TEXT_CHARACTERS:
             raise FileRefused(f"the text is longer than {MAX_TEXT_CHARACTERS:,} characters, which no memo is")
-        pages.append(text.get_text_range())
+        words = text.get_text_range()
+        pages.append(_by_position(text, words) if _STACKED_LABELS.search(words) else words)
         text.close()
         page.close()
     return pages
+
+
+def _by_position(text: Any, words: str) -> str:
+    """The page's lines from top to bottom, and side by side from left to right."""
+    if len(words) != text.count_chars():
+        return words
+    placed = []
+    for line in _LINE.finditer(words):
+        left, bottom, _, _ = text.get_charbox(line.start(), loose=True)
+        placed.append((-bottom, left, line[0]))
+    rows: list[list[tuple[float, float, str]]] = []
+    for piece in sorted(placed):
+        if not rows or piece[0] - rows[-1][0][0] > _SAME_ROW_POINTS:
+            rows.append([])
+        rows[-1].append(piece)
+    return "\n".join(" ".join(piece[2] for piece in sorted(row, key=lambda piece: piece[1])) for row in rows)

@@ -10,16 +10,17 @@ from occledger.infra.reader.heading import Heading
 from occledger.infra.reader.tokens import DATE, FUTURES_ROOT, ROOT, WEEKDAY, date_at, unflexed
 
 _NOTHING_LEFT = re.compile(
-    rf"EFFECTIVE,? {WEEKDAY}(?P<day>{DATE}),? (?:ALL )?(?:EXISTING )?(?P<roots>[A-Z0-9/, ]{{1,60}}) (?:OPTIONS|FUTURES)"
-    r" (?:ARE|WERE|WILL BE|HAVE BEEN) ADJUSTED TO NO LONGER CALL FOR (?:THE )?DELIVERY OF (?P<what>.{1,160}?) UPON EXERCISE"
+    rf"EFFECTIVE,? {WEEKDAY}(?P<day>{DATE}),? (?:ALL )?(?:EXISTING )?(?P<roots>[A-Z0-9/, ]{{1,60}})"
+    r" (?:OPTIONS|FUTURES) (?:ARE|WERE|WILL BE|HAVE BEEN) ADJUSTED TO NO LONGER CALL FOR (?:THE )?DELIVERY OF"
+    r" .{1,160}? UPON EXERCISE"
 )
 _CANCELLED = re.compile(
     r"(?:SHARES|UNITS|STOCK|ADSS|INTERESTS) (?:WERE|WAS|HAVE BEEN|WILL BE|ARE) (?:CANCELL?ED|EXTINGUISHED)"
 )
 _FULL_STRIKE = re.compile(r"FULL (?:AGGREGATE|EXTENDED) STRIKE")
 _CONSOLIDATED = re.compile(
-    rf"WILL CONSOLIDATE ALL (?:ADJUSTED )?(?P<old>{ROOT}) (?:OPTIONS?|FUTURES)(?: POSITIONS| SERIES)? (?:IN)?TO (?:THE )?(?:STANDARD )?"
-    rf"(?:OPTION SYMBOL )?(?P<new>{ROOT})"
+    rf"WILL CONSOLIDATE ALL (?:ADJUSTED )?(?P<old>{ROOT}) (?:OPTIONS?|FUTURES)(?: POSITIONS| SERIES)?"
+    rf" (?:IN)?TO (?:THE )?(?:STANDARD )?(?:OPTION SYMBOL )?(?P<new>{ROOT})"
 )
 _WHEN = re.compile(rf"WILL BE EFFECTIVE [A-Z ]{{0,45}}?{WEEKDAY}(?P<day>{DATE})")
 

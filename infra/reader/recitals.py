@@ -10,17 +10,18 @@ from occledger.infra.reader.deliverables import read_list
 from occledger.infra.reader.tokens import A_ROOT, DATE, parse_date, sentence_end, unflexed
 
 _RECALLED = re.compile(
-    rf"(?:WERE|WAS|BEEN) (?P<again>(?:FURTHER|LAST|MOST RECENTLY|AGAIN) )?(?:PREVIOUSLY |ORIGINALLY |FIRST |INITIALLY )?"
-    rf"ADJUSTED,? (?:ON|EFFECTIVE) (?P<day>{DATE})"
+    rf"(?:WERE|WAS|BEEN) (?P<again>(?:FURTHER|LAST|MOST RECENTLY|AGAIN) )?"
+    rf"(?:PREVIOUSLY |ORIGINALLY |FIRST |INITIALLY )?ADJUSTED (?:ON|EFFECTIVE) (?P<day>{DATE})"
 )
 _LATER = re.compile(rf"(?:,|\bAND|\bAGAIN|\bADJUSTED|\bSUBSEQUENTLY)(?: ON| EFFECTIVE)? (?P<day>{DATE})")
 _BECAME = re.compile(r"(?:NEW |ADJUSTED )?DELIVERABLES? (?:THEN )?BECAME:? ")
 _LIST_END = re.compile(r" ?(?:\.(?: |$)|\(SEE )|(?<=\.) ")
 
 
-def read_recitals(copy: Copy, start: int, end: int, contracts: list[Contract]) -> list[Recital]:
-    text = copy.text
-    found = list(_RECALLED.finditer(text, start, end))[:20] if "ADJUSTED" in text else []
+def read_recitals(copy: Copy, start: int, contracts: list[Contract]) -> list[Recital]:
+    text, end = copy.text, len(copy.text)
+    recalls = contracts and ("ADJUSTED ON" in text or "ADJUSTED EFFECTIVE" in text)
+    found = list(_RECALLED.finditer(text, start))[:20] if recalls else []
     recitals: dict[tuple[str, object], Recital] = {}
     for index, recalled in enumerate(found):
         stop = sentence_end(text, recalled.end(), min(end, recalled.end() + 400))

@@ -31,6 +31,9 @@ _ENTRY = re.compile(
     rf"(?: (?P<stays>{_STAYS})| (?P<verb>{_CHANGES}|(?:WILL )?REMAIN(?:S|ED)?(?: AS)?) )?"
 )
 _ONE_ROOT = re.compile(rf"{_NO_ROOT}{ROOT}")
+_PROSE = re.compile(
+    rf"(?:(?:/|,? AND |, ){ROOT}){{0,9}} (?:(?:OPTIONS|FUTURES)(?! SYMBOL| CONTRACT ADJ)|WILL|WAS|HAS|IS)\b"
+)
 _JOINT = re.compile(r" ?[/&] ?|,? AND |, ?")
 _DAY_AFTER = re.compile(rf",? (?:EFFECTIVE(?: ON)?|ON) {WEEKDAY}({DATE})")
 _ASIDE = re.compile(rf" ?{ASIDE}")
@@ -80,7 +83,7 @@ def _plainly_roots(text: str, roots: list[tuple[str, Span]], earlier: list[Step]
     for root, at in roots:
         slashed = bool(kept) and "/" in text[kept[-1][1][1] : at[0]]
         related = not root.isalpha() and (stem(root)[:4] in {known[:4] for known in stems} or bool(kept))
-        if stems and not slashed and not related:
+        if stems and not slashed and (not related or _PROSE.match(text, at[1])):
             break
         kept.append((root, at))
         stems.add(stem(root))

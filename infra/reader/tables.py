@@ -23,13 +23,16 @@ _SAME_ROOT = re.compile(values.UNCHANGED)
 _VALUE_STARTS = {
     Field.SYMBOL: re.compile(rf"(?<= ){ROOT}(?:/{ROOT}){{0,20}} (?:CHANGES? TO|REMAINS?|BECOMES?) "),
     Field.DELIVERABLE: re.compile(r"(?<= )(?:1\) |\$\d|100 )"),
-    Field.MULTIPLIER: re.compile(r"(?<= )\d{2,4}(?: \(| [A-Z]|$)"),
+    Field.MULTIPLIER: re.compile(r"(?<= )(?<!, )\d{3}(?= |$)"),
+    Field.DIVISOR: re.compile(r"(?<= )\d+(?:\.\d+)? "),
+    Field.CONTRACTS: re.compile(rf"(?<= )(?:\d+(?:\.\d+)? |{values.UNCHANGED}|DOUBLED|TRIPLED)"),
     Field.PRICES: re.compile(values.UNCHANGED),
     Field.CUSIP: re.compile(
         rf"(?:\(NEW\) )?(?:{TICKER}(?: \(NEW\))?: )?(?:\(NEW\) )?(?:[0-9A-Z]\d[0-9A-Z]{{6}}\d\b|TBD)"
     ),
     Field.ALLOCATION: re.compile(rf"{TICKER}: (?:\d|TBD|TO BE)"),
 }
+_SETTLES = re.compile(r"\.? (?:OCC|THE [A-Z0-9]+ (?:COMPONENT|DELIVERABLE)) ")
 _SETS_TERMS = (Field.DELIVERABLE, Field.DIVISOR, Field.PRICES, Field.CONTRACTS, Field.MULTIPLIER)
 _MOST_LABELS = 600
 
@@ -68,7 +71,7 @@ def read_tables(copy: Copy, labels: list[Label], roots: Collection[str]) -> list
         if label.limit < len(text) and not text[label.end : label.limit].strip():
             continue
         title = _TITLE.search(text, max(0, stack[0].start - 40), stack[0].start)
-        if not tables or (title and tables[-1].sets_terms) or _starts_anew(tables[-1], stack):
+        if not tables or title or tables[-1].seen == {Field.OTHER} or _starts_anew(tables[-1], stack):
             if tables:
                 tables[-1].end = stack[0].start
             tables.append(Table(stack[0].start, len(text)))
@@ -97,7 +100,9 @@ def _read_stack(copy: Copy, table: Table, stack: list[Label], roots: Collection[
         start = position = skip(text, position, end, " .")
         try:
             position = _read_value(copy, table, label, following, (position, end), roots)
-            if not following and not _closes(text, position, end):
+            if following:
+                position = _past_remark(text, position, end, following)
+            elif not _closes(text, position, end):
                 raise Unread(position)
         except Unread as unread:
             _fault(copy, table, label, (start, skip(text, unread.position, end), end), following)
@@ -108,11 +113,19 @@ def _read_stack(copy: Copy, table: Table, stack: list[Label], roots: Collection[
             table.faults.append((code, message, (start, position)))
 
 
+def _past_remark(text: str, position: int, end: int, following: Label) -> int:
+    """A note between two values ends with the sentence before the second."""
+    pattern = _VALUE_STARTS.get(following.field)
+    if pattern and A_REMARK.match(text, skip(text, position, end, " ."), end):
+        for found in pattern.finditer(text, position, min(end, position + 1500)):
+            if text.endswith(". ", 0, found.start()):
+                return found.start()
+    return position
+
+
 def _closes(text: str, position: int, end: int) -> bool:
     position = skip(text, position, end, " .,;")
-    if position >= end or A_SECTION.match(text, position, end) or A_REMARK.match(text, position, end):
-        return True
-    return False
+    return bool(position >= end or A_SECTION.match(text, position, end) or A_REMARK.match(text, position, end))
 
 
 def _may_go_on(copy: Copy, label: Label, position: int) -> bool:
@@ -153,7 +166,8 @@ def _read_value(
         table.instrument = table.instrument or label.instrument
     match label.field:
         case Field.DATE:
-            found = next_value.search(text, start, min(end, start + 500)) if next_value else None
+            worded = following and following.field in (Field.SYMBOL, Field.DELIVERABLE, Field.MULTIPLIER)
+            found = next_value.search(text, start, min(end, start + 500)) if next_value and worded else None
             table.day, position = values.read_day(copy, start, found.start() if found else end, bool(following))
         case Field.SYMBOL | Field.NEW_SYMBOL:
             position = _read_symbols(copy, table, label, start, end)
@@ -175,19 +189,8 @@ def _read_value(
 
             known = {*roots, *(root for step in table.steps for root in (step.old, step.new) if root)}
             table.listings, position = read_listings(copy, start, end, known, follows)
-            if following and following.field is not Field.OTHER and not follows(position):
+            if following and not follows(position) and not _SETTLES.match(text, position, end):
                 raise Unread(position)
-            if (
-                following
-                and following.field is Field.OTHER
-                and not re.match(r"[ .]*(?:OCC|THE|SETTLE)", text[position:end])
-            ):
-                raise Unread(position)
-            if next_value and A_REMARK.match(text, skip(text, position, end, " .")):
-                found = re.compile(rf"(?<=\. )(?:{next_value.pattern})").search(
-                    text, position, min(end, position + 1500)
-                )
-                position = found.start() if found else position
         case Field.ALLOCATION:
             table.allocations, position = values.read_allocations(copy, start, end, bool(following))
         case Field.CUSIP:

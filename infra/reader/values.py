@@ -11,7 +11,8 @@ from occledger.infra.reader.tokens import ASIDE, DATE, MONEY, NUMBER, TICKER, WE
 
 UNCHANGED = r"(?:NO CHANGES?|(?:WILL )?(?:REMAINS? )?UNCHANGED|NOT ADJUSTED)\b"
 _FIRM_DATE = re.compile(
-    r"(?:EFFECTIVE,? )?(?:(?:AT|BEFORE|PRIOR TO|ON|WITH) )?(?:THE (?:MARKET )?OPEN(?:ING)? (?:OF (?:BUSINESS|TRADING) )?(?:ON )?)?"
+    r"(?:EFFECTIVE,? )?(?:ON |(?:(?:AT|BEFORE|PRIOR TO|ON|WITH) )?"
+    r"THE (?:MARKET )?OPEN(?:ING)? (?:OF (?:BUSINESS|TRADING) )?(?:ON )?)?"
     rf"{WEEKDAY}({DATE})(?: ?\((?:EX-DATE|EX-DISTRIBUTION DATE|(?:AT|BEFORE) THE (?:MARKET )?OPEN(?:ING)?)\)"
     r"|,? (?:AT|BEFORE) THE (?:MARKET )?OPEN(?:ING)?(?: OF BUSINESS)?)?"
 )

@@ -1,0 +1,140 @@
+"""Commands with which people change or approve what the ledger holds."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from occledger.cli.common import NEEDS_A_PERSON, Actor, Db, Json, KnownOn, RecordedAt, Root, answer, example, opened
+from occledger.cli.trail import Memo, hand_over
+from occledger.domain.errors import BadInput, FileRefused
+
+commands = typer.Typer()
+
+Reason = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why. It is recorded with the change.")]
+OptionalReason = Annotated[
+    str | None, typer.Option("--reason", metavar="TEXT", help="Why. It is required to record the change.")
+]
+
+
+@commands.command(
+    epilog=example("correct 46275 --template fix.json", 'correct 46275 fix.json --reason "CUSIP was mistyped"')
+)
+def correct(
+    memo: Memo,
+    file: Annotated[
+        str | None, typer.Argument(metavar="[FILE]", help="The edited template, or - for standard input.")
+    ] = None,
+    template: Annotated[
+        str | None,
+        typer.Option("--template", metavar="FILE", help="Write the reading to a new file to edit, or - to print it."),
+    ] = None,
+    reason: OptionalReason = None,
+    override: Annotated[
+        str | None, typer.Option("--override", metavar="TEXT", help="Why the reading stands though it fails checks.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check FILE and show its changes; record nothing.")
+    ] = False,
+    db: Db = None,
+    actor: Actor = None,
+    as_json: Json = False,
+) -> None:
+    """Replace a memo's reading, or release a held memo."""
+    from occledger.cli import trail_words
+
+    with opened(db, as_json, actor) as ledger:
+        if template is not None and file is None:
+            hand_over(ledger.correction_template(memo).encode(), template, as_json, {})
+        elif file is not None and template is None:
+            why = reason or ("a dry run" if dry_run else "")
+            receipt = ledger.correct(memo, _read(file), reason=why, override=override, dry_run=dry_run)
+            answer(
+                receipt, as_json, lambda done: trail_words.receipt("Would correct" if dry_run else "Corrected", done)
+            )
+        else:
+            raise BadInput("first write a file with --template FILE; edit it; then give FILE and --reason")
+
+
+@commands.command(epilog=example('void 46275 --reason "OCC withdrew this memo"'))
+def void(memo: Memo, reason: Reason, db: Db = None, actor: Actor = None, as_json: Json = False) -> None:
+    """Withdraw a memo. Its original and its history stay."""
+    from occledger.cli import trail_words
+
+    with opened(db, as_json, actor) as ledger:
+        answer(ledger.void(memo, reason=reason), as_json, lambda done: trail_words.receipt("Voided", done))
+
+
+@commands.command(epilog=example('cancel BPFH --reason "The merger was terminated" --known-on 2021-05-04'))
+def cancel(
+    root: Root,
+    reason: Reason,
+    memo: Annotated[
+        str | None, typer.Option("--memo", metavar="MEMO", help="Which action, where several are anticipated.")
+    ] = None,
+    known_on: Annotated[
+        str | None, typer.Option("--known-on", metavar="DATE", help="The day the news was public. [default: today]")
+    ] = None,
+    db: Db = None,
+    actor: Actor = None,
+    as_json: Json = False,
+) -> None:
+    """Call off an anticipated action."""
+    from occledger.cli import trail_words
+
+    with opened(db, as_json, actor) as ledger:
+        receipt = ledger.cancel(root, reason=reason, memo=memo, known_on=known_on)
+    answer(receipt, as_json, lambda done: trail_words.receipt("Cancelled the action anticipated by", done))
+
+
+@commands.command(epilog=example("reread", 'reread 46275 --apply --reason "Upgraded occledger"'))
+def reread(
+    memos: Annotated[list[str] | None, typer.Argument(metavar="[MEMO]...", help="[default: every memo]")] = None,
+    apply: Annotated[bool, typer.Option("--apply", help="Record the new readings.")] = False,
+    reason: OptionalReason = None,
+    known_on: KnownOn = None,
+    recorded_at: RecordedAt = None,
+    db: Db = None,
+    actor: Actor = None,
+    as_json: Json = False,
+) -> None:
+    """Show where today's reader differs from the stored readings."""
+    from occledger.cli import trail_words
+
+    with opened(db, as_json, actor) as ledger:
+        report = ledger.reread(memos or None, apply=apply, reason=reason, known_on=known_on, recorded_at=recorded_at)
+    answer(report, as_json, trail_words.rereadings)
+    if not all(each.applied for each in report.differences):
+        raise typer.Exit(NEEDS_A_PERSON)
+
+
+@commands.command(epilog=example("signoff 46275 --actor ben"))
+def signoff(
+    memo: Memo,
+    digest: Annotated[
+        str | None, typer.Option("--digest", metavar="SHA256", help="Approve only the reading that `show` named so.")
+    ] = None,
+    note: Annotated[str | None, typer.Option("--note", metavar="TEXT", help="A remark to record.")] = None,
+    db: Db = None,
+    actor: Actor = None,
+    as_json: Json = False,
+) -> None:
+    """Record a reviewer's approval of a memo's reading."""
+    from occledger.cli import trail_words
+
+    with opened(db, as_json, actor) as ledger:
+        receipt = ledger.signoff(memo, digest=digest, note=note)
+    answer(receipt, as_json, lambda done: trail_words.receipt("Signed off", done))
+
+
+def _read(file: str) -> bytes:
+    from occledger.infra.correction_file import MAX_BYTES
+
+    try:
+        if file == "-":
+            return sys.stdin.buffer.read(MAX_BYTES + 1)
+        with Path(file).open("rb") as source:
+            return source.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise FileRefused(f"cannot read {file}: {getattr(error, 'strerror', None) or error}") from None

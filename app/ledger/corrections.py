@@ -1,0 +1,290 @@
+"""Changes that people make. Each is an event with an actor and a reason, and leaves the earlier answers in reach."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from occledger.arguments import Day, Moment, day_or_today, memo_id_of, root_of, today
+from occledger.domain.errors import BadInput, FileRefused, RuleBroken
+from occledger.domain.events import ActionCancelled, MemoReceived, MemoReread, TermsStated
+from occledger.domain.memo import Memo, MemoStatus, stated
+from occledger.domain.reading import Contract, Problem, Reading
+from occledger.domain.timeline import facts_of
+from occledger.infra.store import log, trails
+from occledger.infra.store.knowledge import Knowledge
+from occledger.ledger.base import LedgerBase
+from occledger.projections.claims import ValueChange, changes_between, formula_in_words, values_of
+from occledger.projections.deliverables import unknown_root
+from occledger.projections.memos import summarise
+from occledger.projections.trail import AuditRecord
+from occledger.projections.views import Source
+
+if TYPE_CHECKING:
+    from occledger.infra.correction_file import Edited
+    from occledger.infra.store.journal import Journal
+
+
+class Receipt(Struct, frozen=True, kw_only=True):
+    """The memo as it stands after a change, and the events that were appended. A new number gives it a new id."""
+
+    memo: int | None
+    memo_id: str
+    status: MemoStatus
+    digest: str
+    changes: tuple[ValueChange, ...] = ()
+    overridden: tuple[Problem, ...] = ()
+    events: tuple[AuditRecord, ...] = ()
+
+
+class Rereading(Struct, frozen=True):
+    """A copy that today's reader reads differently. Where `corrected`, a person's reading stands either way."""
+
+    memo: int | None
+    memo_id: str
+    original: str
+    name: str
+    changes: tuple[ValueChange, ...]
+    corrected: bool
+    applied: bool = False
+    # Why today's reader has no reading of the copy. The stored one then stays.
+    failure: str | None = None
+
+
+class RereadReport(Struct, frozen=True):
+    reader: int
+    copies: int
+    differences: tuple[Rereading, ...]
+
+
+class Corrections(LedgerBase):
+    def correction_template(self, memo: int | str) -> str:
+        """The standing reading as JSON for a person to edit, with blanks where the reader found no terms."""
+        from occledger.infra.correction_file import template
+
+        memo_id = memo_id_of(memo)
+        with self._knowledge() as known:
+            return template(trails.find_memo(known, memo_id))
+
+    def correct(
+        self,
+        memo: int | str,
+        correction: str | bytes | Reading,
+        *,
+        reason: str,
+        actor: str | None = None,
+        override: str | None = None,
+        dry_run: bool = False,
+    ) -> Receipt:
+        """Replaces the memo's reading with the edited template, which releases a held or void memo too.
+
+        Raises `BadInput` if it is malformed, and `RuleBroken` if it fails a check and `override` gives no reason.
+        """
+        from occledger.infra.correction_file import parse
+        from occledger.infra.reader.checks import check_reading
+
+        memo_id, edited = memo_id_of(memo), parse(correction)
+        override = stated(override) if override and override.strip() else None
+        with self._journal(actor) as journal:
+            before = _memo_in(journal, memo_id)
+            _require_current(journal, before, edited)
+            reading = replace(edited.reading, contracts=tuple(_in_step(x, before) for x in edited.reading.contracts))
+            changes = changes_between(values_of(before.reading), values_of(reading))
+            failed = (*check_reading(reading), *_doubts(journal, before, reading, bool(changes)))
+            failed = tuple(dict.fromkeys(replace(problem, span=None) for problem in failed))
+            event = before.correct(reading, journal.stamp.actor, reason, failed, override)
+            if not changes and before.status in ("read", "notice") and not summarise(before).stray_copies:
+                raise RuleBroken(f"the correction changes nothing in memo {before.id}; `signoff` approves a reading")
+            after = before.evolve(event) if dry_run else journal.change(before.id, event)
+            return replace(_receipt(journal, after), changes=changes, overridden=failed)
+
+    def void(self, memo: int | str, *, reason: str, actor: str | None = None) -> Receipt:
+        """Withdraws all that the memo says. Its originals stay, and `correct` brings it back."""
+        memo_id = memo_id_of(memo)
+        with self._journal(actor) as journal:
+            found = _memo_in(journal, memo_id)
+            return _receipt(journal, journal.change(found.id, found.withdraw(reason)))
+
+    def signoff(
+        self, memo: int | str, *, actor: str | None = None, digest: str | None = None, note: str | None = None
+    ) -> Receipt:
+        """Approves the standing reading; with `digest`, only if it is still the one that `show` gave."""
+        memo_id = memo_id_of(memo)
+        note = stated(note) if note and note.strip() else None
+        with self._journal(actor) as journal:
+            found = _memo_in(journal, memo_id)
+            approval = found.sign_off(journal.stamp.actor, digest if digest is None else digest.strip().lower(), note)
+            return _receipt(journal, journal.change(found.id, approval))
+
+    def cancel(
+        self,
+        root: str,
+        *,
+        reason: str,
+        actor: str | None = None,
+        memo: int | str | None = None,
+        known_on: Day | None = None,
+    ) -> Receipt:
+        """Calls off an anticipated action, for every root that its memo would adjust.
+
+        `memo` picks one of several actions. `known_on` is the day on which the news was public; else today.
+        """
+        name, day, reason = root_of(root), day_or_today(known_on, "known-on"), stated(reason)
+        memo_id = None if memo is None else memo_id_of(memo)
+        if day > today():
+            raise BadInput(f"known-on: {day} has not come yet")
+        with self._journal(actor) as journal:
+            known = Knowledge(journal.connection, None, None)
+            source = _anticipating(known, name, memo_id and _memo_in(journal, memo_id).id)
+            if source.date and day < source.date:
+                raise BadInput(f"known-on: {day} is before {source} anticipated the action, on {source.date}")
+            found = journal.memo(source.id)
+            for each, facts in sorted(facts_of(found).items()):
+                terms = known.terms(each)
+                if terms and any(x.old_root == each and x.source.id == source.id for x in terms.anticipated):
+                    ref = next(fact.memo for fact in facts if isinstance(fact, TermsStated))
+                    journal.note(each, ActionCancelled(ref, day, reason))
+            return _receipt(journal, found)
+
+    def reread(
+        self,
+        memos: int | str | Iterable[int | str] | None = None,
+        *,
+        apply: bool = False,
+        reason: str | None = None,
+        actor: str | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> RereadReport:
+        """Where today's reader differs from the stored readings of these memos, or of all. Only `apply` records it."""
+        from occledger.infra.reader.memo import READER_VERSION
+
+        if apply and (known_on is not None or recorded_at is not None):
+            raise BadInput("new readings are applied to the ledger as it stands, without a bound of time")
+        reason, actor = (stated(reason or ""), self._actor_for(actor)) if apply else ("", actor)
+        named = [memos] if isinstance(memos, int | str) else memos
+        given = None if named is None else [memo_id_of(each) for each in named]
+        with self._knowledge(known_on, recorded_at) as known:
+            if given is None:
+                ids = [summary.id for summary in known.all_summaries()]
+            else:
+                ids = list(dict.fromkeys(trails.find_memo(known, each).id for each in given))
+        seen: set[str] = set()
+        differences: list[Rereading] = []
+        for chunk in log.chunks(ids, 250):
+            # Reading comes first, outside the lock.
+            with self._knowledge(known_on, recorded_at) as known:
+                found = list(_read_again(known, chunk, seen))
+            if apply and found:
+                with self._journal(actor) as journal:
+                    differences += _apply(journal, found, READER_VERSION, reason)
+            else:
+                differences += (difference for difference, _, _ in found)
+        return RereadReport(READER_VERSION, len(seen), tuple(differences))
+
+
+def _memo_in(journal: "Journal", memo_id: str) -> Memo:
+    memo = journal.memo(memo_id)
+    while memo.merged_into:
+        memo = journal.memo(memo.merged_into)
+    if not memo.copies:
+        raise trails.unknown_memo(memo_id)
+    return memo
+
+
+def _receipt(journal: "Journal", memo: Memo) -> Receipt:
+    head = log.head(journal.connection)
+    journal.flush()
+    records = log.scan(journal.connection, head.position if head else 0)
+    events = tuple(trails.Logged(record, record.event()).line() for record in records)
+    return Receipt(memo=memo.number, memo_id=memo.id, status=memo.status, digest=memo.digest, events=events)
+
+
+def _require_current(journal: "Journal", memo: Memo, edited: "Edited") -> None:
+    from occledger.infra.correction_file import basis_of
+
+    if edited.memo_id is not None and _memo_in(journal, memo_id_of(edited.memo_id)).id != memo.id:
+        raise BadInput(f"this file corrects memo {edited.memo_id}, not memo {memo.id}")
+    # A second edit of one's own file undoes no one else's work.
+    own = memo.correction and memo.correction.author == journal.stamp.actor
+    if edited.based_on not in (None, basis_of(memo)) and not own:
+        raise RuleBroken(f"the reading of memo {memo.id} has changed since this template was written; write a new one")
+
+
+def _in_step(contract: Contract, memo: Memo) -> Contract:
+    """A formula whose figures were edited must not keep the words of the old ones."""
+    formula = contract.formula
+    stored = [each.formula for reading in memo.readings() for each in reading.contracts if each.formula]
+    if formula and formula not in stored and any(each.text == formula.text for each in stored):
+        return replace(contract, formula=replace(formula, text=f"{contract.new_root} = {formula_in_words(formula)}"))
+    return contract
+
+
+def _doubts(journal: "Journal", memo: Memo, reading: Reading, changed: bool) -> Iterator[Problem]:
+    """What only the ledger can hold against a correction."""
+    if not changed:
+        yield from memo.reading.problems
+    if reading.number not in (None, memo.number) and journal.memo(str(reading.number)).copies:
+        said = f"memo #{reading.number} is already in the ledger, and this reading would replace its own"
+        yield Problem("number_taken", said)
+
+
+def _anticipating(known: Knowledge, root: str, memo_id: str | None) -> Source:
+    terms = known.terms(root)
+    if terms is None:
+        raise unknown_root(root, None)
+    sources = list(dict.fromkeys(x.source for x in terms.anticipated if memo_id in (None, x.source.id)))
+    if not sources:
+        who = f"memo {memo_id} anticipates no action" if memo_id else "no action is anticipated"
+        raise RuleBroken(f"{who} on {root}; firm terms are withdrawn with `void`")
+    if len(sources) > 1:
+        raise RuleBroken(f"{' and '.join(map(str, sources))} each anticipate an action on {root}: name the memo")
+    return sources[0]
+
+
+_Found = tuple[Rereading, MemoReceived, Reading | None]
+
+
+def _read_again(known: Knowledge, ids: list[str], seen: set[str]) -> Iterator[_Found]:
+    from occledger.documents import read_text
+
+    for memo in known.memos(ids).values():
+        for copy in memo.copies:
+            if copy.original in seen:
+                continue
+            seen.add(copy.original)
+            difference = Rereading(memo.number, memo.id, copy.original, copy.name, (), bool(memo.correction))
+            try:
+                reading = read_text(trails.checked_original(known, copy).text)
+            except FileRefused as refusal:
+                yield replace(difference, failure=str(refusal)), copy, None
+                continue
+            if not (changes := changes_between(_verdict(copy.reading), _verdict(reading))):
+                continue
+            if crashes := [each.message for each in reading.problems if each.code == "reader_failed"]:
+                yield replace(difference, failure=crashes[0]), copy, None
+            else:
+                yield replace(difference, changes=changes), copy, reading
+
+
+def _verdict(reading: Reading) -> dict[str, str]:
+    remarks = {"problems": reading.problems, "warnings": reading.warnings}
+    codes = {name: ", ".join(sorted({each.code for each in found})) for name, found in remarks.items() if found}
+    return {"status": str(reading.status), **codes, **values_of(reading)}
+
+
+def _apply(journal: "Journal", found: list[_Found], reader: int, reason: str) -> Iterator[Rereading]:
+    for memo_id, group in groupby(found, key=lambda each: each[0].memo_id):
+        memo, copies = _memo_in(journal, memo_id), list(group)
+        # Another writer may have been first, since the copies were read.
+        stored = {copy.original: copy.reading for copy in memo.copies}
+        events = {
+            copy.original: MemoReread(copy.original, reader, reading, reason)
+            for _, copy, reading in copies
+            if reading and stored.get(copy.original) == copy.reading
+        }
+        if events:
+            journal.change(memo.id, *events.values())
+        yield from (replace(difference, applied=difference.original in events) for difference, _, _ in copies)

@@ -1,0 +1,103 @@
+"""One zip for an examiner: what a root delivered, how the ledger knew, and the means to check it."""
+
+import datetime as dt
+import os
+from collections.abc import Iterator
+from contextlib import nullcontext, suppress
+from typing import TYPE_CHECKING, BinaryIO
+
+from msgspec import Struct
+
+from occledger.arguments import Day, Moment, day_or_today, root_of, today
+from occledger.infra.store import trails
+from occledger.infra.store.chain import Checkpoint, checkpoint_of
+from occledger.infra.store.knowledge import Knowledge
+from occledger.ledger.base import LedgerBase
+from occledger.ledger.trail import dossier, explained, side_of, trail_of
+from occledger.projections.deliverables import NoAnswer, deliverable_on
+from occledger.projections.lineage import lineage_of, timeline_of
+from occledger.projections.trail import memo_id_in
+
+if TYPE_CHECKING:
+    from occledger.infra.reports import Chapter
+
+
+class EvidencePack(Struct, frozen=True):
+    """`manifest` is the SHA-256 of SHA256SUMS, and so stands for every file in the zip."""
+
+    root: str
+    events: int
+    originals: int
+    head: Checkpoint
+    files: tuple[str, ...]
+    manifest: str
+
+
+class Evidence(LedgerBase):
+    def evidence(
+        self,
+        root: str,
+        out: str | os.PathLike[str] | BinaryIO,
+        *,
+        on: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+        actor: str | None = None,
+    ) -> EvidencePack:
+        """Writes the zip to a new file, or to an open one. The report opens with the answer for `on`.
+
+        Nothing is written if one of its events or originals fails its hash.
+        """
+        from occledger.infra import reports
+        from occledger.infra.outputs import new_file
+
+        name, day, actor = root_of(root), day_or_today(on), self._actor_for(actor)
+        with self._knowledge(known_on, recorded_at) as asked:
+            head = checkpoint_of(trails.head_then(asked))
+            # With a bound of time, terms are folded from the events, and an altered read table cannot show in them.
+            known = Knowledge(asked.connection, asked.known_on, head.recorded_at or asked.recorded_at)
+            trail = trail_of(known, name)
+            links = [(each.record, trails.checked_previous(known, each.record)) for each in trail]
+            ids = dict.fromkeys(memo_id for each in trail if (memo_id := memo_id_in(each.event)))
+            memos = [memo for memo in known.memos(ids).values() if memo.copies]
+            copies = [(memo.id, copy, trails.checked_original(known, copy)) for memo in memos for copy in memo.copies]
+            lineage, timeline = None, []
+            with suppress(NoAnswer):
+                group = known.group(name)
+                lineage = lineage_of(name, group)
+                timeline = timeline_of(name, group, min(today(), known.known_on or today()))
+            report = reports.Report(
+                root=name,
+                on=day,
+                known_on=asked.known_on,
+                recorded_at=asked.recorded_at,
+                prepared_at=dt.datetime.now(dt.UTC),
+                prepared_by=actor,
+                head=head,
+                standing=side_of(known, name, day, None),
+                chapters=tuple(_chapters(known, name)),
+                lineage=lineage,
+                timeline=tuple(entry for entry in timeline if entry.memo_id in ids),
+                memos=tuple(dossier(known, memo) for memo in memos),
+                trail=tuple(each.line() for each in trail),
+            )
+        files = reports.evidence_files(report, links, copies)
+        with new_file(out) if isinstance(out, str | os.PathLike) else nullcontext(out) as file:
+            manifest = reports.write_zip(file, files, report.prepared_at)
+        return EvidencePack(name, len(trail), len(copies), head, (*files, reports.MANIFEST), manifest)
+
+
+def _chapters(known: Knowledge, root: str) -> Iterator["Chapter"]:
+    from occledger.infra.reports import Chapter
+
+    terms = known.terms(root)
+    periods = terms.periods if terms else ()
+    for place, period in enumerate(periods, 1):
+        following = periods[place].start if place < len(periods) else None
+        last = following and following - dt.timedelta(days=1)
+        if period.basis in ("memo", "assumed_standard"):
+            # The last day shows every stage that the period reached.
+            day = last or max(today(), period.start or dt.date.min)
+            yield Chapter(period.start, last, explained(known, deliverable_on(known.terms, root, day)), None)
+        else:
+            yield Chapter(period.start, last, None, period.reason)

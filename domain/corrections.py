@@ -1,0 +1,82 @@
+"""What a person's reading must be before it may stand. No stated reason overrides these rules."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+
+from msgspec import Struct
+from msgspec.structs import fields
+
+from occledger.domain.errors import BadInput
+from occledger.domain.reading import Reading, Status
+from occledger.domain.roots import ROOT
+
+_TICKER = re.compile(r"[A-Z][A-Z0-9]{0,8}(?:\.[A-Z]{1,4}){0,2}")
+_CUSIP = re.compile(r"[0-9A-Z*@#]{9}")
+_FORMS = {
+    **dict.fromkeys(("from", "to", "root", "roots"), (ROOT, "a root, such as SNH1")),
+    "symbol": (_TICKER, "a ticker, such as FVE or LGF.A"),
+    "cusip": (_CUSIP, "a CUSIP of nine characters"),
+}
+_MAY_BE_ZERO = frozenset({"amount", "cash", "price", "allocation"})
+# Within these, sums and products of terms stay exact in 28 digits, and arithmetic on days cannot overflow.
+_LARGEST, _MOST_DECIMALS = Decimal("1e12"), 15
+_FIRST_DAY, _LAST_DAY = dt.date(1973, 1, 1), dt.date(2099, 12, 31)
+_LONGEST_TEXT = 5000
+
+
+def require_well_formed(reading: Reading) -> None:
+    if faults := [*_faults("$", "", reading)] or [*_contradictions(reading)]:
+        more = f"; and {len(faults) - 5} more" if len(faults) > 5 else ""
+        raise BadInput(f"the correction is malformed: {'; '.join(faults[:5])}{more}")
+
+
+def _faults(path: str, name: str, value: object) -> Iterator[str]:
+    if isinstance(value, Struct):
+        for field in fields(value):
+            yield from _faults(f"{path}.{field.encode_name}", field.encode_name, getattr(value, field.name))
+    elif isinstance(value, tuple):
+        for index, each in enumerate(value):
+            yield from _faults(f"{path}[{index}]", name, each)
+    elif isinstance(value, dict):
+        for symbol, factor in value.items():
+            yield from _faults(path, "symbol", symbol)
+            yield from _faults(f"{path}.{symbol[:20]}", name, factor)
+    elif expected := _expected(name, value):
+        yield f"{path} is {str(value)[:40]!r}, which is not {expected}"
+
+
+def _expected(name: str, value: object) -> str | None:
+    if isinstance(value, Decimal):
+        if not value.is_finite() or value.is_signed() or (value == 0 and name not in _MAY_BE_ZERO):
+            return "a positive number"
+        fits = value < _LARGEST and -_MOST_DECIMALS <= int(value.as_tuple().exponent) < 12
+        return None if fits else f"a number below a trillion, with up to {_MOST_DECIMALS} decimals"
+    if isinstance(value, dt.date):
+        return None if _FIRST_DAY <= value <= _LAST_DAY else "a day in the life of listed options"
+    if isinstance(value, int) and not isinstance(value, bool):
+        return None if 0 < value < 10**9 else "a memo number"
+    if isinstance(value, str) and name in _FORMS:
+        form, words = _FORMS[name]
+        return None if form.fullmatch(value) else words
+    if isinstance(value, str):
+        legible = all(character.isprintable() or character.isspace() for character in value)
+        return None if legible and value.strip() and len(value) <= _LONGEST_TEXT else "a short, plain text"
+    return None
+
+
+def _contradictions(reading: Reading) -> Iterator[str]:
+    if reading.status is Status.READ and not reading.contracts:
+        yield 'it has no contracts: give them, or set "status" to "notice"'
+    if reading.status is Status.NOTICE and reading.contracts:
+        yield 'a notice has no contracts: remove them, or set "status" to "read"'
+    if reading.called_off and reading.contracts:
+        yield "a memo that calls an action off has no contracts"
+    for (root, day), count in Counter((each.old_root, each.effective) for each in reading.contracts).items():
+        if count > 1:
+            yield f"{root} has {count} sets of terms for {day or 'one day'}"
+    for contract in reading.contracts:
+        if contract.follow_up and contract.old_root != contract.new_root:
+            yield f"a follow-up keeps its root, but {contract.old_root} changes to {contract.new_root}"

@@ -1,0 +1,191 @@
+"""Picks from the log the events that concern a root or a memo, within the bounds of what was known."""
+
+import datetime as dt
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
+
+from occledger.domain.errors import DatabaseError, UnknownMemo
+from occledger.domain.events import (
+    FINDING_STREAM,
+    MEMO_STREAM,
+    ROOT_STREAM,
+    ActionCancelled,
+    Event,
+    MemoReceived,
+    TermsStated,
+)
+from occledger.domain.memo import Memo
+from occledger.domain.timeline import Timeline
+from occledger.infra.store import codec, log, originals, schema, tables
+from occledger.infra.store.knowledge import Knowledge
+from occledger.infra.store.originals import Original
+from occledger.projections.actions import resolve_actions
+from occledger.projections.trail import AuditRecord, audit_record, memo_id_in, reading_in, root_in
+
+
+class Logged(NamedTuple):
+    record: log.Record
+    event: Event
+
+    def line(self) -> AuditRecord:
+        return audit_record(self.record.position, self.record.topic, self.record.hash, self.event)
+
+
+def whole_trail(known: Knowledge, after: int, topics: Collection[str] | None) -> Iterator[Logged]:
+    records = (each for each in log.scan(known.connection, after) if topics is None or each.topic in topics)
+    for chunk in log.chunks(records):
+        yield from _published(known, _counted(known, chunk))
+
+
+def root_trail(known: Knowledge, root: str) -> list[Logged]:
+    """The root's own events, those that lead into it, and those of every memo that names it or shapes its terms."""
+    related = tables.related(known.connection, [root]).get(root, [])
+    found = _published(known, _streams(known, ROOT_STREAM, [root]))
+    for other in related:
+        found += _leading_into(root, other, _published(known, _streams(known, ROOT_STREAM, [other])))
+    terms = known.terms(root)
+    sources = {source.id for period in terms.periods for source in period.sources} if terms else set()
+    mentioning = tables.mentioning(known.connection, [f"root:{root}"]).get(f"root:{root}", [])
+    naming = {
+        memo_id_in(each.event)
+        for each in _streams(known, MEMO_STREAM, mentioning)
+        if (reading := reading_in(each.event)) and root in reading.named_roots()
+    }
+    ids = {each for each in (*naming, *(memo_id_in(each.event) for each in found)) if each}
+    # Cash in lieu that is priced under a later name of the contracts completes this root's terms too.
+    found += [each for memo_id in sources - ids for each in memo_trail(known, memo_id) if root_in(each.event)]
+    ids |= sources
+    found += _published(known, [each for memo_id in ids for each in memo_history(known, memo_id)])
+    found += _published(
+        known,
+        [
+            each
+            for each in _acknowledgements(known)
+            if root_in(each.event) == root or (root_in(each.event) is None and memo_id_in(each.event) in ids)
+        ],
+    )
+    return _in_order(found)
+
+
+def memo_trail(known: Knowledge, memo_id: str) -> list[Logged]:
+    """The memo's history, what it said of each root, and the acknowledgements of its findings."""
+    history = memo_history(known, memo_id)
+    # The id of a memo that moved here may since have passed to another.
+    until = {memo_id_in(each.event): each.event.stamp.at for each in history}
+    roots = {root for each in history if (reading := reading_in(each.event)) for root in reading.named_roots()}
+    others = [
+        each
+        for each in (*_streams(known, ROOT_STREAM, roots), *_acknowledgements(known))
+        if (about := memo_id_in(each.event)) == memo_id or (about in until and each.event.stamp.at <= until[about])
+    ]
+    return _in_order(_published(known, [*history, *others]))
+
+
+def memo_history(known: Knowledge, memo_id: str, before: int | None = None) -> list[Logged]:
+    """The memo's stream, and those of the memos that moved into it, as far as their move."""
+    own = [each for each in _streams(known, MEMO_STREAM, [memo_id]) if before is None or each.record.position < before]
+    moves = {
+        each.event.body.moved_from: each.record.position
+        for each in own
+        if isinstance(each.event.body, MemoReceived) and each.event.body.moved_from
+    }
+    return _in_order([*own, *(each for origin, at in moves.items() for each in memo_history(known, origin, at))])
+
+
+def find_memo(known: Knowledge, memo_id: str) -> Memo:
+    """The memo, or the one that it turned out to be."""
+    memo = known.memos([memo_id]).get(memo_id)
+    while memo and memo.merged_into:
+        memo = known.memos([memo.merged_into]).get(memo.merged_into)
+    if memo is None:
+        raise unknown_memo(memo_id, known.is_bounded)
+    return memo
+
+
+def unknown_memo(memo_id: str, bounded: bool = False) -> UnknownMemo:
+    name = f"#{memo_id}" if memo_id.isdigit() else memo_id
+    return UnknownMemo(f"this ledger {'did not then hold' if bounded else 'does not hold'} memo {name}")
+
+
+def checked_original(known: Knowledge, copy: MemoReceived) -> Original:
+    stored = originals.fetch(known.connection, copy.original)
+    if Original.of(stored.content, "").sha256 != copy.original or stored.text_sha256 != copy.text:
+        raise DatabaseError(f"the original {copy.original} no longer matches its hash; run `occledger verify`")
+    return stored
+
+
+def checked_previous(known: Knowledge, record: log.Record) -> str:
+    """The hash to which the record is linked."""
+    before = _at(known, record.position - 1)
+    previous = before.hash if before else log.GENESIS
+    if log.link(previous, *record[:5]) != record.hash:
+        raise DatabaseError(f"event {record.position} no longer matches its hash; run `occledger verify`")
+    return previous
+
+
+def head_then(known: Knowledge) -> log.Record | None:
+    head, bound = log.head(known.connection), known.recorded_at
+    if head is None or bound is None:
+        return head
+
+    def is_later(position: int) -> bool:
+        record = _at(known, position)
+        if record is None:
+            raise DatabaseError(f"event {position} is missing; run `occledger verify`")
+        return codec.recorded_at(record.state) > bound
+
+    # Times never fall along the chain.
+    return _at(known, bisect_left(range(1, head.position + 1), True, key=is_later))
+
+
+def _at(known: Knowledge, position: int) -> log.Record | None:
+    row = known.connection.execute(schema.events.select().where(schema.events.c.position == position)).first()
+    return log.Record(*row) if row else None
+
+
+def _leading_into(root: str, other: str, stream: list[Logged]) -> list[Logged]:
+    """What memos said of `other` becoming `root`, and what overtook that."""
+    bodies = [each.event.body for each in stream]
+    ids = {body.memo.id for body in bodies if isinstance(body, TermsStated) and body.terms.new_root == root}
+    if ids:
+        actions = resolve_actions(Timeline(other).replay(bodies))
+        ids |= {action.ended_by.id for action in actions if action.new_root == root and action.ended_by}
+    return [each for each in stream if memo_id_in(each.event) in ids]
+
+
+def _streams(known: Knowledge, prefix: str, names: Iterable[str]) -> list[Logged]:
+    streams = log.in_streams(known.connection, [prefix + name for name in names])
+    return _counted(known, (record for records in streams.values() for record in records))
+
+
+def _acknowledgements(known: Knowledge) -> list[Logged]:
+    streams = log.streams_under(known.connection, FINDING_STREAM)
+    return _counted(known, (record for _, records in streams for record in records))
+
+
+def _counted(known: Knowledge, records: Iterable[log.Record]) -> list[Logged]:
+    return [each for each in (Logged(record, record.event()) for record in records) if known.counts(each.event)]
+
+
+def _published(known: Knowledge, found: list[Logged]) -> list[Logged]:
+    """An event is as old as its memo now is, since a misread date may have been corrected."""
+    if known.known_on is None:
+        return found
+    days = _memo_dates(known, {memo_id for each in found if (memo_id := memo_id_in(each.event))})
+
+    def day_of(event: Event) -> dt.date | None:
+        return event.body.known if isinstance(event.body, ActionCancelled) else days.get(memo_id_in(event) or "")
+
+    return [each for each in found if known.was_published(day_of(each.event))]
+
+
+def _memo_dates(known: Knowledge, ids: set[str]) -> dict[str, dt.date | None]:
+    summaries = Knowledge(known.connection, None, known.recorded_at).summaries(ids)
+    moved = {memo_id: each.merged_into for memo_id, each in summaries.items() if each.merged_into}
+    homes = _memo_dates(known, set(moved.values())) if moved else {}
+    return {memo_id: homes[moved[memo_id]] if memo_id in moved else each.date for memo_id, each in summaries.items()}
+
+
+def _in_order(found: Iterable[Logged]) -> list[Logged]:
+    return [each for _, each in sorted({each.record.position: each for each in found}.items())]

@@ -3,21 +3,44 @@
 import datetime as dt
 import getpass
 import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
 
 from occledger.domain.errors import BadInput
-from occledger.domain.roots import parse_root
+from occledger.domain.roots import bare, parse_root
+from occledger.domain.symbols import looks_like_option, parse_symbol
 
 Day = dt.date | str
 Moment = dt.datetime | str
+Prices = Mapping[str, Decimal | int | float | str] | Iterable[str]
 
 _DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{8}")
 _MEMO = re.compile(r"[0-9]{1,12}|(?:undated|[0-9]{4}-[0-9]{2}-[0-9]{2})-[0-9a-f]{12}")
+# 41,280 is 41.28 to half the world, so a comma is taken only before a decimal point.
+_PRICE = re.compile(r"\$?(?:[0-9]{1,9}(?:\.[0-9]{0,20})?|\.[0-9]{1,20}|[0-9]{1,3}(?:,[0-9]{3}){1,2}\.[0-9]{1,20})")
 # No contract is older than the listed options market, and arithmetic on days must not overflow.
 _FIRST_YEAR, _LAST_YEAR = 1900, 2999
 
 
 def root_of(symbol: str) -> str:
-    return parse_root(symbol)
+    """The root itself, or that of an option symbol in any of its forms."""
+    return parse_symbol(symbol).root if looks_like_option(symbol) else parse_root(symbol)
+
+
+def prices_of(prices: Prices | None) -> dict[str, Decimal]:
+    """Prices by ticker as roots spell it, from a mapping or from texts such as `LGF.A=11.25`."""
+    found: dict[str, Decimal] = {}
+    given = [prices] if isinstance(prices, str) else () if prices is None else prices
+    pairs = given.items() if isinstance(given, Mapping) else (text.partition("=")[::2] for text in given)
+    for ticker, value in pairs:
+        name, text = bare(ticker.strip()), str(value).strip()
+        if not name or not _PRICE.fullmatch(text):
+            shown = f"{ticker}={text}".rstrip("=")[:40]
+            raise BadInput(f"price: {shown!r} is not a ticker and its price, such as AIV=41.28")
+        price = Decimal(text.lstrip("$").replace(",", ""))
+        if found.setdefault(name, price) != price:
+            raise BadInput(f"price: {name[:40]} has two prices, {found[name]} and {price}")
+    return found
 
 
 def today() -> dt.date:

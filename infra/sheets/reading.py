@@ -43,7 +43,7 @@ class Sheet:
 
 
 def rows(data: bytes, name: str) -> Iterator[Row]:
-    """The first line and the trimmed cells of each row that is not blank; of a workbook, from its first sheet in use."""
+    """The line and the trimmed cells of each row that is not blank; of a workbook, from its first sheet in use."""
     with sheets(io.BytesIO(data), name) as found:
         for sheet in found:
             trimmed = ((line, [cell.strip() for cell in cells]) for line, cells in sheet.rows())

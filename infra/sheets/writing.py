@@ -1,9 +1,11 @@
-"""CSV in which text never becomes a formula."""
+"""CSV in which text never becomes a formula, and JSON of any length."""
 
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import TextIO
+from typing import IO, TextIO
+
+import msgspec
 
 # Spreadsheets skip leading blanks, and some take the full-width signs too.
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
@@ -39,3 +41,13 @@ def cell_text(value: object) -> str:
         case Decimal():
             return f"{value:f}"
     return str(value)
+
+
+def write_json(out: IO[bytes], records: Iterable[object]) -> None:
+    """A list, with a record on each line."""
+    encode = msgspec.json.Encoder().encode
+    before = b"[\n"
+    for record in records:
+        out.write(before + encode(record))
+        before = b",\n"
+    out.write(b"[]\n" if before == b"[\n" else b"\n]\n")

@@ -1,0 +1,46 @@
+"""The security master, for downstream systems."""
+
+from collections.abc import Iterator
+
+from occledger.arguments import Day, Moment, day_or_today
+from occledger.domain.errors import BadInput
+from occledger.ledger.base import LedgerBase
+from occledger.projections.master import (
+    RootTerms,
+    UpcomingChange,
+    changes_after,
+    soonest_first,
+    terms_on,
+    terms_through_time,
+)
+
+
+class Master(LedgerBase):
+    def master(
+        self,
+        on: Day | None = None,
+        *,
+        history: bool = False,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> list[RootTerms]:
+        """Every root that contracts bore on the day, by name; with `history`, every period of every root."""
+        if history and on is not None:
+            raise BadInput("ask for the terms on a day, or for their history, but not for both")
+        day = day_or_today(on)
+        with self._knowledge(known_on, recorded_at) as known:
+            rows: Iterator[Iterator[RootTerms]] = (
+                terms_through_time(terms) if history else terms_on(known.terms, terms, day)
+                for terms in known.all_terms()
+            )
+            return [row for each in rows for row in each]
+
+    def upcoming(
+        self, on: Day | None = None, *, known_on: Day | None = None, recorded_at: Moment | None = None
+    ) -> list[UpcomingChange]:
+        """The changes published by that day and not yet in effect: the announced by date, then the anticipated."""
+        day = day_or_today(on)
+        with self._knowledge(known_on, recorded_at) as known:
+            return sorted(
+                (each for terms in known.all_terms() for each in changes_after(terms, day)), key=soonest_first
+            )

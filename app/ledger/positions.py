@@ -1,0 +1,177 @@
+"""Positions, carried through every adjustment between two days."""
+
+import datetime as dt
+import io
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+from occledger.arguments import Day, Moment, day_of, day_or_today, optional_day
+from occledger.domain.errors import BadInput, FileRefused
+from occledger.ledger.base import LedgerBase
+
+if TYPE_CHECKING:
+    from occledger.infra.sheets.books import FileLayout
+    from occledger.infra.sheets.rolled import Format, PositionsSummary, Rolling
+    from occledger.projections.courses import Planner
+    from occledger.projections.positions import Holding, Position
+    from occledger.projections.views import Terms
+
+File = str | os.PathLike[str] | bytes
+
+_TERMS_KEPT = 10_000
+
+
+class Positions(LedgerBase):
+    def positions(
+        self,
+        file: File,
+        *,
+        held_on: Day | None = None,
+        on: Day | None = None,
+        name: str | None = None,
+        layout: "FileLayout | None" = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> list["Position"]:
+        """A record for each row of a CSV file or a workbook, bad rows too. `name` stands for the file in errors.
+
+        `held_on` serves the rows that give no day of their own.
+        """
+        with self._rolling(file, held_on, on, name, layout, known_on, recorded_at) as rolling:
+            return list(rolling)
+
+    def write_positions(
+        self,
+        file: File,
+        out: IO[bytes],
+        format: "Format" = "csv",
+        *,
+        held_on: Day | None = None,
+        on: Day | None = None,
+        name: str | None = None,
+        layout: "FileLayout | None" = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> "PositionsSummary":
+        """Streams what `positions` returns, as `csv`, `xlsx` or `json`, however long the file is."""
+        if format not in ("csv", "xlsx", "json"):
+            raise BadInput("format: expected csv, xlsx or json")
+        with self._rolling(file, held_on, on, name, layout, known_on, recorded_at) as rolling:
+            if format == "csv":
+                from occledger.infra.sheets.rolled_csv import write_rolled_csv
+
+                write_rolled_csv(out, rolling)
+            elif format == "xlsx":
+                from occledger.infra.sheets.workbook_writing import write_xlsx
+
+                write_xlsx(out, "Positions", rolling.header, rolling.workbook_rows())
+            else:
+                from occledger.infra.sheets.writing import write_json
+
+                write_json(out, rolling)
+            return rolling.summary()
+
+    def roll(
+        self,
+        holdings: Iterable[Sequence[object]],
+        *,
+        held_on: Day | None = None,
+        on: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> list["Position"]:
+        """`positions`, for holdings given as `(symbol, quantity)` or `(symbol, quantity, held_on)`."""
+        from occledger.projections.positions import position_of
+
+        held, day = _days(held_on, on)
+        with self._planner(day, known_on, recorded_at) as planner:
+            return [position_of(planner, _holding(line, each, held)) for line, each in enumerate(holdings, 1)]
+
+    @contextmanager
+    def _rolling(
+        self,
+        file: File,
+        held_on: Day | None,
+        on: Day | None,
+        name: str | None,
+        layout: "FileLayout | None",
+        known_on: Day | None,
+        recorded_at: Moment | None,
+    ) -> Iterator["Rolling"]:
+        from occledger.infra.sheets.books import FileLayout, opened_book
+        from occledger.infra.sheets.rolled import Rolling
+
+        held, day = _days(held_on, on)
+        name = name or ("the file" if isinstance(file, bytes) else os.fspath(file))
+        with (
+            self._planner(day, known_on, recorded_at) as planner,
+            _seekable(file, name) as content,
+            opened_book(content, name, held, layout or FileLayout()) as book,
+        ):
+            yield Rolling(book, planner)
+
+    @contextmanager
+    def _planner(self, on: dt.date, known_on: Day | None, recorded_at: Moment | None) -> Iterator["Planner"]:
+        from occledger.projections.courses import Planner
+
+        with self._knowledge(known_on, recorded_at) as known:
+            asked: set[str] = set()
+
+            def lookup(root: str) -> "Terms | None":
+                asked.add(root)
+                if len(asked) > _TERMS_KEPT:
+                    asked.clear()
+                    known.forget()
+                return known.terms(root)
+
+            yield Planner(lookup, known.memos_naming, on)
+
+
+def _days(held_on: Day | None, on: Day | None) -> tuple[dt.date | None, dt.date]:
+    held, day = optional_day(held_on, "held-on"), day_or_today(on)
+    if held is not None and held > day:
+        raise BadInput(f"the day held, {held}, is after the day asked about, {day}")
+    return held, day
+
+
+def _holding(line: int, given: Sequence[object], held_on: dt.date | None) -> "Holding":
+    from occledger.infra.sheets.notation import Quantities
+    from occledger.projections.positions import Holding
+
+    if isinstance(given, str) or not isinstance(given, Sequence) or len(given) not in (2, 3):
+        raise BadInput(f"holding {line}: expected (symbol, quantity) or (symbol, quantity, held_on)")
+    holding = Holding(line, str(given[0]).strip())
+    day = given[2] if len(given) == 3 and given[2] not in (None, "") and given[2] == given[2] else held_on
+    try:
+        holding.quantity = Quantities("point").read(str(given[1]))
+        if not isinstance(day, dt.date | str):
+            raise BadInput("the day held is missing" if day is None else f"the day held, {day!r}, is not a date")
+        holding.held_on = day_of(day, "the day held")
+    except BadInput as fault:
+        holding.fault = str(fault)
+    return holding
+
+
+@contextmanager
+def _seekable(file: File, name: str) -> Iterator[IO[bytes]]:
+    if isinstance(file, bytes):
+        yield io.BytesIO(file)
+        return
+    try:
+        content = Path(file).open("rb")  # noqa: SIM115 - errors in writing must not pass for errors in opening
+    except (OSError, ValueError) as error:
+        raise FileRefused(f"{name} cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    with content:
+        if content.seekable():
+            yield content
+        else:
+            import shutil
+            import tempfile
+
+            with tempfile.TemporaryFile() as copy:
+                shutil.copyfileobj(content, copy)
+                copy.seek(0)
+                yield copy

@@ -1,0 +1,5 @@
+from sqlalchemy import Connection
+
+
+def create_views(connection: Connection) -> None:
+    pass

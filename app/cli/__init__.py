@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from occledger.cli import demo, intake, queries
+from occledger.cli import corrections, demo, intake, master, positions, proof, queries, review, serve, trail
 
 app = typer.Typer(
     name="occledger",
@@ -15,9 +15,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.add_typer(demo.commands)
-app.add_typer(intake.commands)
-app.add_typer(queries.commands)
+for area in (demo, intake, queries, positions, master, trail, corrections, review, proof, serve):
+    app.add_typer(area.commands)
 
 
 def _show_version(asked: bool) -> None:

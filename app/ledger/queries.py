@@ -32,7 +32,7 @@ class Queries(LedgerBase):
         """The stages of every action in the root's chain, oldest first."""
         name = root_of(root)
         with self._knowledge(known_on, recorded_at) as known:
-            return timeline_of(name, known.group(name), min(today(), known.known_on or today()))
+            return timeline_of(name, known.group(name), today())
 
     def lineage(self, root: str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> Lineage:
         name = root_of(root)

@@ -8,10 +8,12 @@ from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar, cast
 
 from eventsourcing.application import Application
+from eventsourcing.persistence import IntegrityError
 from eventsourcing.utils import Environment, EnvType
 from msgspec.structs import replace
 from sqlalchemy import Connection
 
+from occledger.domain.errors import DatabaseError
 from occledger.domain.events import (
     MEMO_STREAM,
     ROOT_STREAM,
@@ -26,9 +28,10 @@ from occledger.domain.identity import fingerprint
 from occledger.domain.memo import Memo
 from occledger.domain.reading import Reading
 from occledger.domain.timeline import Timeline, facts_of
-from occledger.infra.store import codec, log, projector, tables
+from occledger.infra.store import codec, log, projector, schema, tables
 from occledger.infra.store.database import Database
 from occledger.infra.store.recorder import EventMapper, Recorder
+from occledger.projections.views import VIEW_VERSION
 
 _Aggregate = TypeVar("_Aggregate", Memo, Timeline)
 
@@ -117,7 +120,11 @@ class Journal(Application[str]):
         pending, self._pending = self._pending, []
         if not pending:
             return
-        self.events.put(pending)
+        try:
+            self.events.put(pending)
+        except IntegrityError:
+            # Under the lock, only a stream with a hole in it can give a version twice.
+            raise DatabaseError("the new events clash with those in the ledger; run `occledger verify`") from None
         streams = {event.originator_id for event in pending}
         projector.project_memos(
             self.connection, [memo for memo in self._memos.values() if MEMO_STREAM + memo.id in streams], pending
@@ -208,6 +215,9 @@ class Journal(Application[str]):
 @contextmanager
 def transaction(database: Database, actor: str) -> Iterator[Journal]:
     with database.writing() as connection:
+        about = schema.read_meta(connection)
+        if (about.get("format"), about.get("views")) != (str(schema.FORMAT_VERSION), str(VIEW_VERSION)):
+            raise DatabaseError(f"another release has taken over {database.address} since it was opened: start again")
         now = dt.datetime.now(dt.UTC)
         if last := log.head(connection):
             # A clock may be set back, and another writer's may be ahead.

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, bindparam, select
 
 from occledger.domain.events import Event
 from occledger.infra.store import codec
-from occledger.infra.store.schema import events
+from occledger.infra.store.schema import events, rows
 
 GENESIS = "0" * 64
 _CHUNK = 500
@@ -75,9 +75,14 @@ def insert(connection: Connection, records: list[Record]) -> None:
 
 def scan(connection: Connection, after: int = 0) -> Iterator[Record]:
     """Every record after a position, in order, holding few at a time."""
-    while rows := connection.execute(_AFTER, {"after": after}).all():
-        yield from (Record(*row) for row in rows)
-        after = rows[-1][0]
+    while page := connection.execute(_AFTER, {"after": after}).all():
+        yield from (Record(*row) for row in page)
+        after = page[-1][0]
+
+
+def every(connection: Connection) -> Iterator[Record]:
+    """Unlike `scan`, this passes over no row that was slipped in at a position of its own making."""
+    return map(Record._make, rows(connection, events, ordered=True))
 
 
 def in_streams(connection: Connection, streams: Collection[str]) -> dict[str, list[Record]]:

@@ -1,14 +1,14 @@
 """Each memo's bytes as they arrived, and the text that was read from them."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, select
 
 from occledger.domain.errors import DatabaseError
 from occledger.infra.store.log import chunks
-from occledger.infra.store.schema import originals
+from occledger.infra.store.schema import originals, rows
 
 _PRESENT = select(originals.c.sha256).where(originals.c.sha256.in_(bindparam("hashes", expanding=True)))
 _ONE = select(originals).where(originals.c.sha256 == bindparam("sha256"))
@@ -39,8 +39,13 @@ def present(connection: Connection, hashes: Iterable[str]) -> set[str]:
 
 
 def keep(connection: Connection, new: Iterable[Original]) -> None:
-    if rows := [{"sha256": each.sha256, "content": each.content, "text": each.extracted} for each in new]:
-        connection.execute(_INSERT, rows)
+    if values := [{"sha256": each.sha256, "content": each.content, "text": each.extracted} for each in new]:
+        connection.execute(_INSERT, values)
+
+
+def every(connection: Connection) -> Iterator[Original]:
+    # Few at once: a scanned memo runs to megabytes.
+    return map(Original._make, rows(connection, originals, ordered=True, at_once=8))
 
 
 def fetch(connection: Connection, sha256: str) -> Original:
@@ -48,3 +53,7 @@ def fetch(connection: Connection, sha256: str) -> Original:
     if row is None:
         raise DatabaseError(f"the original {sha256} is missing from the ledger; run `occledger verify`")
     return Original(*row)
+
+
+def exist(connection: Connection) -> bool:
+    return connection.execute(select(originals.c.sha256).limit(1)).first() is not None

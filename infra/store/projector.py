@@ -59,6 +59,8 @@ def rebuild(connection: Connection) -> dict[str, int]:
     for table, rows in replay(connection):
         _write(connection, table, rows)
         written[table.name] += len(rows)
+    # Last, because PostgreSQL keeps readers out of a redefined view until the commit.
+    schema.install_guards_and_views(connection)
     return written
 
 

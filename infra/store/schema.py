@@ -1,5 +1,8 @@
 """The tables. Events and originals are the ledger; the read tables are disposable."""
 
+from collections.abc import Iterator
+from typing import Any
+
 from sqlalchemy import (
     BigInteger,
     Column,
@@ -11,10 +14,13 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    inspect,
     select,
     text,
 )
 
+from occledger.infra.store import guards
+from occledger.infra.store.sql_views import create_views
 from occledger.projections.views import VIEW_VERSION
 
 FORMAT_VERSION = 1
@@ -82,60 +88,64 @@ _SET_META = text(
     "INSERT INTO ledger_meta (name, value) VALUES (:name, :value) "
     "ON CONFLICT (name) DO UPDATE SET value = excluded.value"
 )
+_OWNS = text("SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = to_regclass('ledger_events')")
 
 
 def create_ledger(connection: Connection) -> None:
     _permanent.create_all(connection, checkfirst=False)
-    guards = _postgresql_guards() if connection.dialect.name == "postgresql" else _sqlite_guards()
-    for guard in guards:
-        connection.exec_driver_sql(guard)
     connection.execute(_SET_META, {"name": "format", "value": str(FORMAT_VERSION)})
     reset_read_tables(connection)
+    install_guards_and_views(connection)
 
 
 def read_meta(connection: Connection) -> dict[str, str]:
     return {row.name: row.value for row in connection.execute(select(meta))}
 
 
+def is_owner(connection: Connection) -> bool:
+    """Whether this user may define tables, views and triggers. An append-only role may not."""
+    return connection.dialect.name != "postgresql" or bool(connection.execute(_OWNS).scalar())
+
+
 def reset_read_tables(connection: Connection) -> None:
     """Leaves the read tables empty, and in the shape that this release gives them."""
-    if read_meta(connection).get("views") != str(VIEW_VERSION):
-        cascade = " CASCADE" if connection.dialect.name == "postgresql" else ""
+    if is_owner(connection):
         for table in READ_TABLES:
-            connection.exec_driver_sql(f"DROP TABLE IF EXISTS {table.name}{cascade}")
+            _reshape(connection, table)
+    if read_meta(connection).get("views") != str(VIEW_VERSION):
         connection.execute(_SET_META, {"name": "views", "value": str(VIEW_VERSION)})
-    _disposable.create_all(connection)
     # Not TRUNCATE: readers that are under way must go on seeing the old rows.
     for table in READ_TABLES:
         connection.execute(table.delete())
 
 
-def _sqlite_guards() -> list[str]:
-    # INSERT OR REPLACE deletes a row without firing its delete trigger.
-    taken = {
-        events.name: "position = NEW.position OR (stream = NEW.stream AND version = NEW.version)",
-        originals.name: "sha256 = NEW.sha256",
-    }
-    return [
-        f"CREATE TRIGGER {table}_no_{name} BEFORE {action} ON {table} {condition} "
-        f"BEGIN SELECT RAISE(ABORT, '{table} is append-only'); END"
-        for table, clash in taken.items()
-        for name, action, condition in (
-            ("update", "UPDATE", ""),
-            ("delete", "DELETE", ""),
-            ("replace", "INSERT", f"WHEN EXISTS (SELECT 1 FROM {table} WHERE {clash})"),
-        )
-    ]
+def install_guards_and_views(connection: Connection) -> None:
+    if is_owner(connection):
+        guards.install(connection)
+        create_views(connection)
 
 
-def _postgresql_guards() -> list[str]:
-    refuse = (
-        "CREATE OR REPLACE FUNCTION ledger_append_only() RETURNS trigger LANGUAGE plpgsql AS "
-        "$$ BEGIN RAISE EXCEPTION USING MESSAGE = TG_TABLE_NAME || ' is append-only'; END $$"
-    )
-    triggers = [
-        f"CREATE TRIGGER {table}_append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON {table} "
-        "FOR EACH STATEMENT EXECUTE FUNCTION ledger_append_only()"
-        for table in (events.name, originals.name)
-    ]
-    return [refuse, *triggers]
+def rows(connection: Connection, table: Table, *, ordered: bool = False, at_once: int = 500) -> Iterator[tuple[Any, ...]]:
+    """Every row, however odd its key or its values, holding few at a time."""
+    query = f"SELECT {', '.join(table.columns.keys())} FROM {table.name}"
+    if ordered:
+        query += f" ORDER BY {', '.join(column.name for column in table.primary_key)}"
+    with connection.execute(text(query), execution_options={"yield_per": at_once}) as result:
+        for some in result.partitions(at_once):
+            yield from map(tuple, some)
+
+
+def _reshape(connection: Connection, table: Table) -> None:
+    """A table is dropped only if it must be, for its grants and the views on it go with it."""
+    found = inspect(connection)
+    if found.has_table(table.name):
+        columns = [(each["name"], isinstance(each["type"], Integer)) for each in found.get_columns(table.name)]
+        shape = columns, found.get_pk_constraint(table.name)["constrained_columns"]
+        wanted = [(each.name, isinstance(each.type, Integer)) for each in table.columns]
+        if shape == (wanted, [each.name for each in table.primary_key]):
+            for index in table.indexes:
+                index.create(connection, checkfirst=True)
+            return
+        cascade = " CASCADE" if connection.dialect.name == "postgresql" else ""
+        connection.exec_driver_sql(f"DROP TABLE {table.name}{cascade}")
+    table.create(connection)

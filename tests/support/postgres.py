@@ -2,6 +2,7 @@
 
 import os
 import pwd
+import resource
 import shutil
 import socket
 import subprocess
@@ -24,8 +25,8 @@ def find_binaries():
 class Cluster:
     """Listens on loopback, at a free port. `durable=False` skips fsync, which only matters if the machine dies."""
 
-    def __init__(self, binaries, durable=False):
-        self._binaries = binaries
+    def __init__(self, binaries, durable=False, wal_megabytes=16):
+        self._binaries, self._wal_megabytes = binaries, wal_megabytes
         self._folder = Path(tempfile.mkdtemp(prefix="occledger-pg-"))
         self._as_user = {}
         if os.geteuid() == 0:
@@ -40,7 +41,8 @@ class Cluster:
         self.url = f"postgresql://occledger@127.0.0.1:{port}/postgres"
 
     def __enter__(self):
-        self._run("initdb", "-U", "occledger", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
+        options = ("-U", "occledger", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
+        self._run("initdb", *options, f"--wal-segsize={self._wal_megabytes}")
         self.start()
         return self
 
@@ -48,15 +50,17 @@ class Cluster:
         self.stop("immediate", check=False)
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def start(self):
-        self._run("pg_ctl", "start", "-w", "-l", str(self._folder / "log"), "-o", self._options)
+    def start(self, file_limit=None):
+        """With `file_limit`, the system refuses the server's writes beyond that many bytes of any file."""
+        limit = file_limit and (lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (file_limit, file_limit)))
+        self._run("pg_ctl", "start", "-w", "-l", str(self._folder / "log"), "-o", self._options, prepare=limit)
 
     def stop(self, mode="fast", check=True):
         self._run("pg_ctl", "stop", "-w", "-m", mode, check=check)
 
-    def _run(self, program, *arguments, check=True):
+    def _run(self, program, *arguments, check=True, prepare=None):
         command = [str(self._binaries / program), "-D", str(self._folder / "data"), *arguments]
-        done = subprocess.run(command, cwd=self._folder, capture_output=True, text=True, **self._as_user)
+        done = subprocess.run(command, cwd=self._folder, capture_output=True, text=True, preexec_fn=prepare, **self._as_user)
         if check and done.returncode:
             raise RuntimeError(f"{program} failed: {done.stdout}{done.stderr}")
 

@@ -137,13 +137,17 @@ class _Fold:
         old, new, source = action.old_root, action.new_root, source_of(action.memo)
         for entry in action_entries(action):
             self._tell(new if action.is_live else old, home, entry)
+        # A root that never came to be still leads to the story of its class.
+        life = self._life(new, home)
+        alive = [tenure for tenure in self.lives.tenures[new] if tenure.is_alive]
+        life.unborn = life.family not in map(self.lives.family, alive)
         if action.outcome == "anticipated":
             for root in dict.fromkeys((old, new)):
                 self.anticipated[root].append(change_of(action.terms[-1], action.memo, Stage.ANTICIPATED))
                 self.cautions[root] += action.cautions
             if old != new:
                 self._life(old, home).anticipated += (Edge(old, new, None, action.memo.number, action.memo.id),)
-        if not any(tenure.is_alive for tenure in self.lives.tenures[new]):
+        if not alive:
             fate = {
                 "anticipated": f"is only anticipated ({source}): no memo here says that the action took place",
                 "superseded": f"was given by {source}, which {action.ended_by} superseded",

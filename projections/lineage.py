@@ -44,9 +44,8 @@ def lineage_of(root: str, group: Mapping[str, RootView]) -> Lineage:
     arrived = {edge.new_root for edge in edges}
     # Where the start of two roots is unknown, the one that the other became is the later.
     born = sorted(lives, key=lambda each: (each[1].born or dt.date.min, each[0] in arrived, each[0]))
-    awaited = {edge.new_root for edge in anticipated} - arrived - {edge.old_root for edge in (*edges, *anticipated)}
-    chain = tuple(dict.fromkeys(name for name, life in born if name not in awaited or life.born))
-    cautions = [caution for name in (*chain, *sorted(awaited)) for caution in group[name].terms.cautions]
+    chain = tuple(dict.fromkeys(name for name, life in born if not life.unborn))
+    cautions = [caution for name, _ in born for caution in group[name].terms.cautions]
     return Lineage(root, chain, tuple(edges), tuple(anticipated), tuple(dict.fromkeys(problems_of(cautions))))
 
 

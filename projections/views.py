@@ -140,6 +140,8 @@ class Life(Struct, omit_defaults=True):
 
     family: str
     born: dt.date | None = None
+    # Only a memo that is anticipated, superseded or called off gives the family this root.
+    unborn: bool = False
     edges: tuple[Edge, ...] = ()
     anticipated: tuple[Edge, ...] = ()
     entries: tuple[Entry, ...] = ()

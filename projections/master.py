@@ -9,7 +9,7 @@ from typing import Literal
 from occledger.domain.basket import Basket
 from occledger.domain.reading import Problem
 from occledger.domain.roots import Instrument
-from occledger.projections.deliverables import Lookup, NoAnswer, deliverable_on, problems_of
+from occledger.projections.deliverables import Lookup, NoAnswer, component_cautions, deliverable_on, problems_of
 from occledger.projections.views import Period, Source, Stage, Terms
 
 
@@ -62,13 +62,16 @@ def terms_on(lookup: Lookup, terms: Terms, on: dt.date) -> Iterator[RootTerms]:
             yield from _row(terms, period, end, warnings)
 
 
-def terms_through_time(terms: Terms) -> Iterator[RootTerms]:
+def terms_through_time(lookup: Lookup, terms: Terms) -> Iterator[RootTerms]:
+    """Each period, with the warnings that apply on any of its days."""
     for period, end in _ranges(terms):
         warnings = [*problems_of(terms.cautions + period.cautions)]
         for change in terms.anticipated:
             if end is None or change.source.date is None or change.source.date < end:
                 said = f"{change.source} anticipates an adjustment of {change.old_root}"
                 warnings.append(Problem("anticipated", f"{said}; no memo here says whether that took place"))
+        last_day = dt.date.max if end is None else end - dt.timedelta(days=1)
+        warnings += problems_of(component_cautions(lookup, terms.root, period, last_day))
         yield from _row(terms, period, end, tuple(warnings))
 
 

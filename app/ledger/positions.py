@@ -4,7 +4,7 @@ import datetime as dt
 import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from occledger.projections.positions import Holding, Position
     from occledger.projections.views import Terms
 
-File = str | os.PathLike[str] | bytes
+File = str | os.PathLike[str] | bytes | IO[bytes]
 
 _TERMS_KEPT = 10_000
 
@@ -105,7 +105,7 @@ class Positions(LedgerBase):
         from occledger.infra.sheets.rolled import Rolling
 
         held, day = _days(held_on, on)
-        name = name or ("the file" if isinstance(file, bytes) else os.fspath(file))
+        name = name or (os.fspath(file) if isinstance(file, str | os.PathLike) else "the file")
         with (
             self._planner(day, known_on, recorded_at) as planner,
             _seekable(file, name) as content,
@@ -157,21 +157,21 @@ def _holding(line: int, given: Sequence[object], held_on: dt.date | None) -> "Ho
 
 @contextmanager
 def _seekable(file: File, name: str) -> Iterator[IO[bytes]]:
-    if isinstance(file, bytes):
-        yield io.BytesIO(file)
-        return
-    try:
-        content = Path(file).open("rb")  # noqa: SIM115 - errors in writing must not pass for errors in opening
-    except (OSError, ValueError) as error:
-        raise FileRefused(f"{name} cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    with content:
-        if content.seekable():
-            yield content
-        else:
-            import shutil
-            import tempfile
+    """A stream of the caller's is read from where it stands, and left open."""
+    with ExitStack() as stack:
+        try:
+            if isinstance(file, str | os.PathLike):
+                content: IO[bytes] = stack.enter_context(Path(file).open("rb"))
+            else:
+                content = io.BytesIO(file) if isinstance(file, bytes) else file
+            if not content.seekable() or content.tell():
+                import shutil
+                import tempfile
 
-            with tempfile.TemporaryFile() as copy:
+                copy = stack.enter_context(tempfile.TemporaryFile())
                 shutil.copyfileobj(content, copy)
                 copy.seek(0)
-                yield copy
+                content = copy
+        except (OSError, ValueError) as error:
+            raise FileRefused(f"{name} cannot be read: {getattr(error, 'strerror', None) or error}") from None
+        yield content

@@ -1,0 +1,58 @@
+"""Where a command that makes a table writes it, and in which format."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePath
+from typing import IO, Annotated, Literal
+
+import typer
+
+from occledger.domain.errors import BadInput
+
+Format = Literal["table", "csv", "xlsx", "json"]
+
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+Output = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write a new .csv, .xlsx or .json file instead.")
+]
+
+_BY_SUFFIX: dict[str, Format] = {".csv": "csv", ".xlsx": "xlsx", ".json": "json"}
+_IN_MEMORY = 8 << 20
+
+
+def format_of(as_json: bool, as_csv: bool, output: str | None) -> Format:
+    if as_json and as_csv:
+        raise BadInput("choose --json or --csv, not both")
+    asked: Format | None = "json" if as_json else "csv" if as_csv else None
+    if output is None:
+        return asked or "table"
+    named = _BY_SUFFIX.get(PurePath(output).suffix.lower())
+    if asked and named and asked != named:
+        raise BadInput(f"--{asked} does not go with a file named {output}")
+    if chosen := asked or named:
+        return chosen
+    raise BadInput(f"output: end {output!r} in .csv, .xlsx or .json, or add --csv or --json")
+
+
+@contextmanager
+def destination(output: str | None) -> Iterator[IO[bytes]]:
+    """All or nothing: half a book, cut short by a fault in its file, would pass for a whole one down a pipe."""
+    if output is not None:
+        from occledger.infra.outputs import new_file
+
+        with new_file(output) as file:
+            yield file
+        return
+    import shutil
+    import tempfile
+
+    with tempfile.SpooledTemporaryFile(_IN_MEMORY) as held:
+        try:
+            yield held
+        except OSError as error:
+            raise BadInput(f"cannot hold the output in a temporary file ({error.strerror}): use --output") from None
+        held.seek(0)
+        sys.stdout.flush()
+        shutil.copyfileobj(held, sys.stdout.buffer, 1 << 20)
+        sys.stdout.buffer.flush()

@@ -72,7 +72,9 @@ def write(connection: Connection, path: Path) -> Transfer:
 
     def sound(flaws: Iterable[Flaw]) -> None:
         for flaw in flaws:
-            raise RuleBroken(f"nothing was exported: {flaw.message.encode(errors='replace').decode()}; run `occledger verify`")
+            raise RuleBroken(
+                f"nothing was exported: {flaw.message.encode(errors='replace').decode()}; run `occledger verify`"
+            )
 
     with _new_file(path) as file:
         file.write(_encode(_Header(schema.FORMAT_VERSION)) + b"\n")

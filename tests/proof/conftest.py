@@ -1,7 +1,7 @@
 import pytest
+from proof.material import memo_texts
 
 from occledger import Ledger
-from proof.material import memo_texts
 from support.memos import ingest
 from support.postgres import Cluster, find_binaries
 

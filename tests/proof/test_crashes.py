@@ -4,13 +4,13 @@ import time
 from contextlib import ExitStack, closing
 
 import pytest
+from proof import workers
+from proof.material import FIRST, is_answered, memo_texts, root, write_memos
+from proof.workers import processes, running
 
 from occledger import DatabaseError, Ledger
 from occledger.infra.store.address import Address
 from occledger.infra.store.database import Database
-from proof import workers
-from proof.material import FIRST, is_answered, memo_texts, root, write_memos
-from proof.workers import processes, running
 from support.memos import adjustment
 from support.postgres import scratch_schema
 from support.sql import execute, read_tables

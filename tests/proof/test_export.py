@@ -2,10 +2,10 @@ import gzip
 from pathlib import Path
 
 import pytest
+from proof.material import code_blocks, contents, is_answered, memo_texts, tamper
 
 from occledger import BadInput, DatabaseError, Ledger, RuleBroken
 from occledger.infra.store.chain import Checkpoint
-from proof.material import code_blocks, contents, is_answered, memo_texts, tamper
 from support.memos import ingest
 from support.sql import is_postgresql
 
@@ -70,7 +70,12 @@ def test_restore_takes_an_empty_ledger_and_no_other(ledger, db, exported, cli, t
 
 def test_a_file_that_is_no_export_is_refused_before_a_ledger_is_made(exported, cli, tmp_path):
     later = exported.read_bytes().replace(b'"format":1', b'"format":2')
-    for data, cause in ((b"", "not a file that"), (b"%PDF\xff", "not a file that"), (b"{}", "not a"), (later, "upgrade")):
+    for data, cause in (
+        (b"", "not a file that"),
+        (b"%PDF\xff", "not a file that"),
+        (b"{}", "not a"),
+        (later, "upgrade"),
+    ):
         (tmp_path / "file").write_bytes(data)
         ran = cli("restore", tmp_path / "file", "--db", tmp_path / "new.db")
         assert (ran.code, cause in ran.err) == (2, True)

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import psycopg
 import pytest
+from proof.material import DAY, FIRST, code_blocks, contents, is_answered, memo_texts
 
 from occledger import DatabaseError, Ledger
-from proof.material import DAY, FIRST, code_blocks, contents, is_answered, memo_texts
 from support.memos import ingest
 from support.postgres import find_binaries
 from support.sql import execute
@@ -109,16 +109,15 @@ def test_an_upgrade_waits_for_the_owner_and_keeps_the_grants(role):
 
 def test_a_dump_is_a_backup_that_verifies(role, cluster):
     dump = subprocess.run([find_binaries() / "pg_dump", role("ledger_reader")], capture_output=True, check=True)
-    run_script(cluster.url, "CREATE DATABASE dumped")
-    load = [find_binaries() / "psql", "-X", "-v", "ON_ERROR_STOP=1", role("occledger", "dumped")]
+    load = [find_binaries() / "psql", "-X", "-v", "ON_ERROR_STOP=1", cluster.new_database("dumped")]
     subprocess.run(load, input=dump.stdout, capture_output=True, check=True)
     with Ledger(role("ledger_reader")) as source, Ledger(role("ledger_reader", "dumped")) as copy:
         assert copy.verify(source.checkpoint()).problems == ()
 
 
-def test_a_database_that_cannot_hold_every_character_is_refused(role, cluster):
-    run_script(cluster.url, "CREATE DATABASE narrow ENCODING 'LATIN1' TEMPLATE template0")
-    with Ledger(role("occledger", "narrow")) as ledger, pytest.raises(DatabaseError, match="need UTF8"):
+def test_a_database_that_cannot_hold_every_character_is_refused(cluster):
+    narrow = cluster.new_database("narrow", "ENCODING 'LATIN1' TEMPLATE template0")
+    with Ledger(narrow) as ledger, pytest.raises(DatabaseError, match="need UTF8"):
         ledger.ingest([])
 
 

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import psycopg
 import pytest
+from proof.material import codes, contents, is_answered, memo_texts, recompute_chain, tamper
 
 from occledger import DatabaseError, Ledger
-from proof.material import codes, contents, is_answered, memo_texts, recompute_chain, tamper
 from support.memos import SAMPLES, ingest
 from support.sql import execute, is_postgresql
 
 EVENT = "UPDATE ledger_events SET {} WHERE position = {}".format
 COPY = "INSERT INTO ledger_events SELECT {}, 'root/NEW', 1, topic, state, hash FROM ledger_events WHERE position = 2"
-MORE_SHARES = "state = replace(state, '\"quantity\":\"2\"', '\"quantity\":\"20\"')"
+MORE_SHARES = 'state = replace(state, \'"quantity":"2"\', \'"quantity":"20"\')'
 SWAP = [EVENT("position = 99", 3), EVENT("position = 3", 4), EVENT("position = 4", 99)]
 # Only the last memo has a text of its own.
 LAST_ORIGINAL = "WHERE text IS NOT NULL"
@@ -95,7 +95,7 @@ def test_a_changed_hash_casts_no_blame_on_the_next_event(filled, db):
     ("change", "code"),
     [
         ("version = 2", "version_order"),
-        ("state = replace(state, '\"at\":\"2', '\"at\":\"1')", "time_order"),
+        ('state = replace(state, \'"at":"2\', \'"at":"1\')', "time_order"),
         ("state = replace(state, 'Z\",\"actor', '\",\"actor')", "event_unreadable"),
         ("topic = 'announced.v9'", "event_unreadable"),
         ("state = '[]'", "event_unreadable"),
@@ -145,7 +145,10 @@ def test_a_guard_that_is_gone_or_toothless_is_reported_and_a_rebuild_puts_it_bac
         ]
     else:
         drop = "DROP TRIGGER ledger_events_no_update"
-        ways = [[drop], [drop, "CREATE TRIGGER ledger_events_no_update AFTER UPDATE ON ledger_events BEGIN SELECT 1; END"]]
+        ways = [
+            [drop],
+            [drop, "CREATE TRIGGER ledger_events_no_update AFTER UPDATE ON ledger_events BEGIN SELECT 1; END"],
+        ]
     for statements in ways:
         execute(db, *statements)
         assert codes(filled.verify()) == {"guard_missing"}
@@ -207,7 +210,9 @@ def test_a_damaged_file_never_passes_with_other_contents_and_never_crashes(fille
     filled.close()
     sound, before, chance, failed = Path(db).read_bytes(), contents(db), random.Random(4), 0
     places = chance.sample([place for place, byte in enumerate(sound) if byte and place >= 100], 80)
-    damaged = [sound[:place] + bytes([sound[place] ^ chance.randrange(1, 256)]) + sound[place + 1 :] for place in places]
+    damaged = [
+        sound[:place] + bytes([sound[place] ^ chance.randrange(1, 256)]) + sound[place + 1 :] for place in places
+    ]
     for data in (sound[: len(sound) // 2], sound[:4096] + bytes(len(sound) - 4096), *damaged):
         Path(db).write_bytes(data)
         with Ledger(db) as ledger:

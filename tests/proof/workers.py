@@ -7,11 +7,11 @@ import resource
 import signal
 from contextlib import contextmanager
 
+from proof.material import FIRST, is_answered
 from sqlalchemy import Engine, event
 
 from occledger import DatabaseError, Ledger, NoAnswer
 from occledger.infra.store.log import chunks
-from proof.material import FIRST, is_answered
 
 # The children are forked from a clean process that has done the imports, and so start at once.
 processes = multiprocessing.get_context("forkserver")

@@ -58,9 +58,16 @@ class Cluster:
     def stop(self, mode="fast", check=True):
         self._run("pg_ctl", "stop", "-w", "-m", mode, check=check)
 
+    def new_database(self, name, options=""):
+        with psycopg.connect(self.url, autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name} {options}")
+        return f"{self.url.rpartition('/')[0]}/{name}"
+
     def _run(self, program, *arguments, check=True, prepare=None):
         command = [str(self._binaries / program), "-D", str(self._folder / "data"), *arguments]
-        done = subprocess.run(command, cwd=self._folder, capture_output=True, text=True, preexec_fn=prepare, **self._as_user)
+        done = subprocess.run(
+            command, cwd=self._folder, capture_output=True, text=True, preexec_fn=prepare, **self._as_user
+        )
         if check and done.returncode:
             raise RuntimeError(f"{program} failed: {done.stdout}{done.stderr}")
 

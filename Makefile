@@ -8,7 +8,7 @@ FILES := $(shell find app domain infra projections -type f -not -path '*/__pycac
 INSTALLED := $(VENV)/.installed-$(FILES)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements-dev.txt
 
-.PHONY: demo test lint pin clean
+.PHONY: demo test lint bench pin clean
 
 demo: $(INSTALLED)
 	@$(BIN)/occledger demo
@@ -21,6 +21,9 @@ lint: $(INSTALLED) $(VENV)/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p occledger
 	$(BIN)/lint-imports
+
+bench: $(INSTALLED) $(VENV)/.tools
+	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ARGS)
 
 # Pins the newest releases that pyproject.toml allows.
 pin:

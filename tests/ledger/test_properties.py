@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from occledger import Cash, CashInLieu, Ledger, NoAnswer, to_json
+from occledger import Ledger, NoAnswer, to_json
 from occledger.records import error_json
 from support import sql
-from support.histories import Model, history
+from support.histories import Model, history, in_the_models_terms
 from support.memos import ingest
 
 SEEDS = range(12)
@@ -53,19 +53,6 @@ def every_answer(ledger, model, **bounds):
             answers[root, day] = asked(ledger.deliverable, root, day, **bounds)
         answers[root, "held"] = asked(ledger.deliverable, root, days[-1], held_on=days[1], **bounds)
     return answers
-
-
-def in_the_models_terms(ledger, root, day):
-    try:
-        answer = ledger.deliverable(root, day)
-    except NoAnswer as silence:
-        return silence.code
-    return answer.basis, {
-        f"${part.amount}"
-        if isinstance(part, Cash)
-        else "lieu " * isinstance(part, CashInLieu) + f"{part.quantity} {part.symbol}"
-        for part in answer.deliverable
-    }
 
 
 def shuffled(rng, items):

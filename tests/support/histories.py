@@ -9,6 +9,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from itertools import count
 from string import ascii_uppercase
 
+from occledger import Cash, CashInLieu, NoAnswer
 from support import memos
 
 
@@ -44,18 +45,18 @@ class Memo:
 def history(rng, issuers=3):
     """The memos of several issuers, numbered in date order."""
     tickers = (f"Z{a}{b}" for a in ascii_uppercase for b in ascii_uppercase)
-    written = [memo for _ in range(issuers) for memo in _Issuer(rng, tickers).memos]
+    written = [memo for _ in range(issuers) for memo in Issuer(rng, tickers).memos]
     written.sort(key=lambda memo: memo.date)
     for number, memo in enumerate(written, 60001):
         memo.number = number
     return written
 
 
-class _Issuer:
-    def __init__(self, rng, tickers):
-        self.rng, self.tickers = rng, tickers
+class Issuer:
+    def __init__(self, rng, tickers, since=dt.date(2012, 1, 2), buyer=None):
+        self.rng, self.tickers, self.buyer = rng, tickers, buyer
         self.ticker, self.suffixes = next(tickers), count(1)
-        self.day = dt.date(2012, 1, 2) + dt.timedelta(days=rng.randrange(365))
+        self.day = since + dt.timedelta(days=rng.randrange(365))
         self.adjusted, self.memos = {}, []
         ordinary = [self.split, self.dividend, self.spin_off, self.spin_off, self.further, self.rename, self.failed_bid]
         for act in [*rng.choices(ordinary, k=rng.randint(1, 5)), *rng.choices([self.merger], k=rng.randint(0, 1))]:
@@ -113,7 +114,7 @@ class _Issuer:
         self.memos += [bid, Memo(self.day, self.ticker, self.ticker, replaces=bid, cites_it=self.rng.random() < 0.5)]
 
     def merger(self):
-        buyer = next(self.tickers)
+        buyer = self.buyer or next(self.tickers)
         self.announce(self.ticker, f"{buyer}1", f"62 {buyer} + lieu 0.5 {buyer} + $400.00", kind="Merger")
 
 
@@ -158,3 +159,16 @@ class Model:
                 amount = (Decimal(fraction.split()[1]) * Decimal(memo.price)).quantize(Decimal("0.01"), ROUND_HALF_UP)
                 parts = parts - cash - {fraction} | {f"${amount + sum(Decimal(part[1:]) for part in cash)}"}
         return parts
+
+
+def in_the_models_terms(ledger, root, day):
+    try:
+        answer = ledger.deliverable(root, day)
+    except NoAnswer as silence:
+        return silence.code
+    return answer.basis, {
+        f"${part.amount}"
+        if isinstance(part, Cash)
+        else "lieu " * isinstance(part, CashInLieu) + f"{part.quantity} {part.symbol}"
+        for part in answer.deliverable
+    }

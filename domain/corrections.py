@@ -1,4 +1,4 @@
-"""What a person's reading must be before it may stand. No stated reason overrides these rules."""
+"""What a person's reading must be before it may stand."""
 
 import datetime as dt
 import re
@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from msgspec import Struct
-from msgspec.structs import fields
+from msgspec.structs import fields, replace
 
 from occledger.domain.errors import BadInput
-from occledger.domain.reading import Reading, Status
+from occledger.domain.memo import Memo
+from occledger.domain.reading import Kind, Problem, Reading, Status
 from occledger.domain.roots import ROOT
 
 _TICKER = re.compile(r"[A-Z][A-Z0-9]{0,8}(?:\.[A-Z]{1,4}){0,2}")
@@ -27,8 +28,38 @@ _FIRST_DAY, _LAST_DAY = dt.date(1973, 1, 1), dt.date(2099, 12, 31)
 _LONGEST_TEXT = 5000
 
 
+def oversights(memo: Memo, reading: Reading, changed: bool) -> Iterator[Problem]:
+    """Signs that an edit stopped halfway. Like the reader's checks, a stated reason overrides them."""
+    if not changed:
+        yield from memo.reading.problems
+    # What the reader accepted in the memo's own words is not the editor's doing.
+    excused = {each for copy in memo.copies if not copy.reading.problems for each in _loose_ends(copy.reading)}
+    yield from (each for each in _loose_ends(reading) if each not in excused)
+
+
+def _loose_ends(reading: Reading) -> Iterator[Problem]:
+    if not reading.contracts:
+        return
+    with_terms = replace(reading, roots=()).named_roots()
+    for root in reading.roots:
+        if root not in with_terms:
+            yield Problem("root_without_terms", f'{root} is under "roots", but no contract gives it terms')
+    days = sorted({each.effective for each in reading.contracts if each.effective})
+    if reading.effective and days and reading.effective not in days:
+        said = f'the "effective" at the top is {reading.effective}, but the contracts change on {days[0]}'
+        yield Problem("heading_date", said)
+    for each in reading.contracts:
+        if each.deliverable is None and each.old_root != each.new_root and not _renames(reading):
+            yield Problem("no_terms", f"{each.old_root} changes to {each.new_root}, but has no deliverable")
+
+
+def _renames(reading: Reading) -> bool:
+    return Kind.SYMBOL_CHANGE in reading.kinds or Kind.CONSOLIDATION in reading.kinds
+
+
 def require_well_formed(reading: Reading) -> None:
-    if faults := [*_faults("$", "", reading)] or [*_contradictions(reading)]:
+    """No stated reason overrides these rules."""
+    if faults := [*_faults("", "", reading)] or [*_contradictions(reading)]:
         more = f"; and {len(faults) - 5} more" if len(faults) > 5 else ""
         raise BadInput(f"the correction is malformed: {'; '.join(faults[:5])}{more}")
 
@@ -36,7 +67,7 @@ def require_well_formed(reading: Reading) -> None:
 def _faults(path: str, name: str, value: object) -> Iterator[str]:
     if isinstance(value, Struct):
         for field in fields(value):
-            yield from _faults(f"{path}.{field.encode_name}", field.encode_name, getattr(value, field.name))
+            yield from _faults(f"{path}.{field.encode_name}".lstrip("."), field.encode_name, getattr(value, field.name))
     elif isinstance(value, tuple):
         for index, each in enumerate(value):
             yield from _faults(f"{path}[{index}]", name, each)

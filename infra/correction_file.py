@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import re
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -20,6 +22,7 @@ _HELP = [
     'Numbers are text with a decimal point ("0.7758"), dates are YYYY-MM-DD, and null is what the memo does not state.',
     'status is "read", or "notice" for a memo without contracts. roots lists any roots that nothing below names.',
     "A contract is one root from one day. follow_up marks terms that complete an earlier adjustment.",
+    'instrument is "option" or "future". An empty deliverable, [], means that the shares were cancelled.',
     f"kinds: {', '.join(Kind)}",
     "_examples shows the shape of each item. Keys that start with _ are no part of the reading.",
 ]
@@ -30,19 +33,33 @@ _EXAMPLES = {
         {"type": "cash_in_lieu", "symbol": "ABC", "quantity": "0.25", "approximate": False},
         {"type": "undetermined", "description": "100 times the final payment"},
     ],
-    "formula": {"text": "ABC1 = 1.0025 (ABC) + 0.125", "shares": {"ABC": "1.0025"}, "cash": "0.125"},
+    "formula": {"shares": {"ABC": "1.0025"}, "cash": "0.125"},
     "recitals": [{"instrument": "option", "root": "ABC1", "effective": "2024-06-03", "deliverable": None}],
     "cash_in_lieu": [{"root": "ABC1", "symbol": "ABC", "quantity": "0.25", "price": "40.00", "amount": "10.00"}],
     "settlements": [{"root": "ABC1", "exercised_from": "2024-06-03", "exercised_through": "2024-06-12"}],
     "accelerations": [{"root": "ABC1", "expiration": "2024-06-21"}],
 }
-_NOTES = ("_help", "_held_because", "_examples")
-_THE_READERS = ("spans", "span", "problems", "warnings")
+# A formula's `text` follows from its figures, which are what the ledger prices with.
+_THE_READERS = ("spans", "span", "problems", "warnings", "text")
 _SYMBOLS = ("from", "to", "root", "roots", "symbol", "cusip")
 _FIGURES = frozenset(
     {"multiplier", "strike_divisor", "strike_reduction", "contract_multiplier"}
     | {"quantity", "amount", "price", "allocation", "cash", "shares"}
 )
+_STEP = re.compile(r"\[([0-9]+)\]|\.(\w+)")
+_NO_FIGURE = 'is not a number written as "1234.50"'
+_MEANINGS = {
+    "Object contains unknown field ": "can have no field named {}",
+    "Object missing required field ": "lacks its {}",
+    "Invalid decimal": _NO_FIGURE,
+    "Expected decimal": _NO_FIGURE,
+    "Invalid RFC3339": "is not a day written as YYYY-MM-DD",
+    "Expected date": "is not a day written as YYYY-MM-DD",
+    "Expected bool": "is not true or false, without quotes",
+    "Expected int": "is not a memo number",
+    "Invalid enum value": "is not one of those that _help lists",
+    "Invalid value": "is not one of the types in _examples",
+}
 
 
 class Edited(NamedTuple):
@@ -54,7 +71,8 @@ class Edited(NamedTuple):
 
 
 def basis_of(memo: Memo) -> str:
-    return hashlib.sha256(msgspec.json.encode(without_spans(memo.reading), order="sorted")).hexdigest()[:16]
+    state = memo.status, without_spans(memo.reading)
+    return hashlib.sha256(msgspec.json.encode(state, order="sorted")).hexdigest()[:16]
 
 
 def template(memo: Memo) -> str:
@@ -72,6 +90,7 @@ def template(memo: Memo) -> str:
     heading = {"_memo": memo.id, "_based_on": basis_of(memo), "_help": _HELP} | (
         {"_held_because": held} if held else {}
     )
+    # Escapes keep the file ASCII, which survives an editor that saves in a code page.
     return json.dumps(heading | body | {"_examples": _EXAMPLES}, indent=2) + "\n"
 
 
@@ -80,16 +99,48 @@ def parse(correction: str | bytes | Reading) -> Edited:
     body = _loaded(msgspec.json.encode(correction) if isinstance(correction, Reading) else correction)
     memo_id, based_on = body.pop("_memo", None), body.pop("_based_on", None)
     try:
-        reading = msgspec.convert(_tidied({name: body[name] for name in body if name not in _NOTES}), Reading)
+        body = _tidied(body)
+        if blanks := list(_blanks(body, "")):
+            more = f", and {len(blanks) - 8} more" if len(blanks) > 8 else ""
+            said = f"the correction has blanks: {', '.join(blanks[:8])}{more}"
+            raise BadInput(f"{said}; fill them in from the memo, or write null where it says nothing")
+        reading = msgspec.convert(_with_texts(body), Reading)
     except msgspec.ValidationError as error:
-        said = str(error).replace("Object contains unknown field", "there is no field named").replace("`", "")
-        hint = ' (write numbers as "1234.50")' if "decimal" in said else " (write YYYY-MM-DD)" * ("date" in said[:32])
-        raise BadInput(f"the correction is malformed: {said[:300]}{hint}") from None
+        raise BadInput(f"the correction is malformed: {_in_words(error, body)}") from None
     except (RecursionError, UnicodeError):
         raise BadInput("the correction is malformed: it is not the JSON of a reading") from None
     require_well_formed(reading)
     reading = replace(reading, roots=reading.named_roots(), cites=tuple(dict.fromkeys(reading.cites)))
     return Edited(reading, None if memo_id is None else str(memo_id), None if based_on is None else str(based_on))
+
+
+def _blanks(value: Any, path: str) -> Iterator[str]:
+    if isinstance(value, dict):
+        yield from (found for key, each in value.items() for found in _blanks(each, f"{path}.{key[:30]}".lstrip(".")))
+    elif isinstance(value, list):
+        yield from (found for index, each in enumerate(value) for found in _blanks(each, f"{path}[{index}]"))
+    elif value == "":
+        yield path
+
+
+def _with_texts(body: dict[str, Any]) -> dict[str, Any]:
+    contracts = body.get("contracts")
+    for contract in contracts if isinstance(contracts, list) else ():
+        if isinstance(contract, dict) and isinstance(contract.get("formula"), dict):
+            contract["formula"]["text"] = "to be worded"
+    return body
+
+
+def _in_words(error: msgspec.ValidationError, body: Any) -> str:
+    said, _, path = str(error).replace("`", "").partition(" - at $")
+    place, value = path.lstrip(".") or "the reading", body
+    for index, key in _STEP.findall(path):
+        value = value[int(index)] if index else value.get(key)
+    found = "" if isinstance(value, dict | list) else f" is {json.dumps(value)[:40]}, which"
+    for opening, words in _MEANINGS.items():
+        if said.startswith(opening):
+            return f"{place}{found if '{}' not in words else ''} {words.format(said.removeprefix(opening)[:40])}"
+    return f"{place}: {said[:200]}"
 
 
 def _blank_contract(reading: Reading) -> dict[str, Any]:
@@ -150,12 +201,14 @@ def _tidied(value: Any, name: str = "") -> Any:
     if isinstance(value, dict) and name == "shares":
         return _without_repeats([(key.strip().upper(), _tidied(each, name)) for key, each in value.items()])
     if isinstance(value, dict):
-        return {key: _tidied(each, key) for key, each in value.items() if key not in _THE_READERS}
+        return {key: _tidied(each, key) for key, each in value.items() if key not in _THE_READERS and key[:1] != "_"}
     if isinstance(value, list):
         return [_tidied(each, name) for each in value]
     if not isinstance(value, str):
         return value
     value = value.strip()
+    if name in ("number", "cites") and (number := re.fullmatch(r"#?([0-9]{1,12})", value)):
+        return int(number[1])
     if name in _FIGURES:
         return _without_exponent(value)
     return value.upper() if name in _SYMBOLS and value.isascii() else value

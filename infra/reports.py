@@ -18,7 +18,7 @@ from occledger.infra.outputs import portable_name
 from occledger.infra.store.chain import Checkpoint
 from occledger.infra.store.log import Record
 from occledger.infra.store.originals import Original
-from occledger.projections.differences import Side
+from occledger.projections.differences import Side, Turn
 from occledger.projections.dossier import Dossier
 from occledger.projections.explanations import Explanation
 from occledger.projections.lineage import Lineage
@@ -46,6 +46,9 @@ class Report(Struct, frozen=True, kw_only=True):
     prepared_by: str
     head: Checkpoint
     standing: Side
+    # Each change in the answer for `on`: by the day of publication, and by the time of recording.
+    as_published: tuple[Turn, ...]
+    as_recorded: tuple[Turn, ...]
     chapters: tuple[Chapter, ...]
     lineage: Lineage | None
     timeline: tuple[Entry, ...]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from occledger.domain.basket import Basket, Cash, CashInLieu, Component, Shares, describe, plain
-from occledger.domain.events import MemoReceived
+from occledger.domain.events import MemoCorrected, MemoReceived, MemoReread
 from occledger.domain.memo import Memo
 from occledger.domain.reading import Contract, Formula, PricedFraction, Reading, Recital, Settlement, Span
 
@@ -46,6 +46,22 @@ def claims_of(reading: Reading) -> list[Claim]:
 
 def values_of(reading: Reading) -> dict[str, str]:
     return {claim.name: claim.value for claim in _claims(reading)}
+
+
+def verdict_of(reading: Reading) -> dict[str, str]:
+    """The values of a reading, and what the reader thought of it."""
+    remarks = {"problems": reading.problems, "warnings": reading.warnings}
+    codes = {name: ", ".join(sorted({each.code for each in found})) for name, found in remarks.items() if found}
+    return {"status": str(reading.status), **codes, **values_of(reading)}
+
+
+def changes_made(memo: Memo, body: MemoCorrected | MemoReread) -> tuple[ValueChange, ...]:
+    """What a new reading changes in the memo as it stood just before."""
+    if isinstance(body, MemoReread):
+        stored = next(copy.reading for copy in memo.copies if copy.original == body.original)
+        return changes_between(verdict_of(stored), verdict_of(body.reading))
+    before, after = {"status": memo.status, **values_of(memo.reading)}, values_of(body.reading)
+    return changes_between(before, {"status": str(body.reading.status), **after})
 
 
 def changes_between(before: Mapping[str, str], after: Mapping[str, str]) -> tuple[ValueChange, ...]:

@@ -1,6 +1,8 @@
 """How one answer differs between two states of knowledge."""
 
 import datetime as dt
+from collections.abc import Iterable
+from itertools import groupby
 
 from msgspec import Struct
 
@@ -33,6 +35,22 @@ class Difference(Struct, frozen=True):
     after: Side
     changes: tuple[ValueChange, ...]
     events: tuple[AuditRecord, ...]
+
+
+class Turn(Struct, frozen=True):
+    """A state of knowledge, and the events that brought it."""
+
+    side: Side
+    events: tuple[AuditRecord, ...]
+
+
+def turns_of(states: Iterable[Turn]) -> tuple[Turn, ...]:
+    """Those of the states, in order, whose terms differ from the terms before."""
+    return tuple(next(same) for _, same in groupby(states, key=lambda state: _terms(state.side)))
+
+
+def _terms(side: Side) -> object:
+    return (side.answer.basis, answer_values(side.answer)) if side.answer else side.error
 
 
 def changes_of(before: Side, after: Side) -> tuple[ValueChange, ...]:

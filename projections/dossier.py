@@ -7,7 +7,7 @@ from typing import Literal
 from msgspec import Struct
 
 from occledger.domain.basket import Shares
-from occledger.domain.events import Event, MemoCorrected, MemoReceived, MemoSignedOff, MemoVoided
+from occledger.domain.events import ActionCancelled, Event, MemoCorrected, MemoReceived, MemoSignedOff, MemoVoided
 from occledger.domain.memo import Memo, MemoStatus
 from occledger.domain.reading import Problem, Reading, Span, Status
 from occledger.projections.claims import ValueChange, changes_between, quoted_copy, standing_claims, values_of
@@ -18,6 +18,8 @@ _ON_ANY_READING = frozenset(
     | {"formula", "cusip", "allocation", "cash_in_lieu_arithmetic"}
 )
 _ON_ANY_MEMO = frozenset({"memo_date", "one_memo", "no_terms", "dates", "root_form"})
+# These test figures that a memo may or may not print, and a reading does not keep whether it did.
+_WHERE_PRINTED = frozenset({"instruments", "recital", "cash_arithmetic", "multiplier_example", "ratio", "strike_table"})
 
 
 class Copy(Struct, frozen=True):
@@ -49,6 +51,15 @@ class Voiding(Struct, frozen=True):
     reason: str
 
 
+class Cancellation(Struct, frozen=True):
+    """A person called off the action that the memo anticipates."""
+
+    actor: str
+    recorded_at: dt.datetime
+    reason: str
+    known_on: dt.date
+
+
 class SignOff(Struct, frozen=True):
     actor: str
     recorded_at: dt.datetime
@@ -58,9 +69,11 @@ class SignOff(Struct, frozen=True):
 
 
 class Check(Struct, frozen=True):
+    """`nothing_found` is weaker than `passed`: the memo may have given the check nothing to test."""
+
     code: str
     rule: str
-    outcome: Literal["passed", "failed", "overridden", "not_applicable"]
+    outcome: Literal["passed", "nothing_found", "failed", "overridden", "not_applicable"]
     problems: tuple[Problem, ...] = ()
 
 
@@ -91,11 +104,12 @@ class Dossier(Struct, frozen=True, kw_only=True):
     copies: tuple[Copy, ...]
     correction: Correction | None
     void: Voiding | None
+    cancellation: Cancellation | None
     signoffs: tuple[SignOff, ...]
 
 
 def dossier_of(memo: Memo, events: Sequence[Event], text: str, rules: Mapping[str, str]) -> Dossier:
-    """`events` are those of the memo and of any that moved into it, in order. `text` is that of its quoted copy."""
+    """`events` are those of the memo, of any that moved into it, and its cancellations. `text` is its quoted copy's."""
     return Dossier(
         id=memo.id,
         number=memo.number,
@@ -113,6 +127,7 @@ def dossier_of(memo: Memo, events: Sequence[Event], text: str, rules: Mapping[st
         copies=tuple(_copies(memo, events)),
         correction=_correction(memo, events),
         void=_voiding(memo, events),
+        cancellation=next(_cancellations(events), None),
         signoffs=tuple(_signoffs(memo, events)),
     )
 
@@ -145,6 +160,12 @@ def _voiding(memo: Memo, events: Sequence[Event]) -> Voiding | None:
     return Voiding(stamp.actor, stamp.at, memo.void.reason)
 
 
+def _cancellations(events: Sequence[Event]) -> Iterator[Cancellation]:
+    for each in events:
+        if isinstance(each.body, ActionCancelled):
+            yield Cancellation(each.stamp.actor, each.stamp.at, each.body.reason, each.body.known)
+
+
 def _signoffs(memo: Memo, events: Sequence[Event]) -> Iterator[SignOff]:
     given = [(each.stamp.at, each.body) for each in events if isinstance(each.body, MemoSignedOff)]
     for place, (at, body) in enumerate(given):
@@ -165,7 +186,10 @@ def _checks(memo: Memo, rules: Mapping[str, str]) -> Iterator[Check]:
         rule = rules.get(code, code.replace("_", " ").capitalize() + ".")
         if problems := tuple(problem for problem in found if problem.code == code):
             yield Check(code, rule, "overridden" if memo.correction else "failed", problems)
+        elif not has_matter.get(code, bool(reading.contracts) or code in _ON_ANY_MEMO) or (
+            memo.correction and code not in _ON_ANY_READING
+        ):
+            yield Check(code, rule, "not_applicable")
         else:
-            applies = has_matter.get(code, bool(reading.contracts) or code in _ON_ANY_MEMO)
-            was_run = applies and (not memo.correction or code in _ON_ANY_READING)
-            yield Check(code, rule, "passed" if was_run else "not_applicable")
+            # What a held memo says was read only in part, so it has passed nothing.
+            yield Check(code, rule, "nothing_found" if code in _WHERE_PRINTED or reading.problems else "passed")

@@ -27,6 +27,7 @@ from occledger.domain.events import (
     UpdateNoted,
 )
 from occledger.domain.reading import Reading
+from occledger.projections.claims import ValueChange
 from occledger.projections.entries import follow_up_entry, terms_in_words
 
 
@@ -45,6 +46,8 @@ class AuditRecord(Struct, frozen=True, kw_only=True):
     db_user: str | None
     reason: str | None
     summary: str
+    # What a correction or a new reading changed.
+    changes: tuple[ValueChange, ...] = ()
 
 
 def event_name(topic: str) -> str:
@@ -56,7 +59,7 @@ def moment_in_words(moment: dt.datetime) -> str:
     return f"{moment.astimezone(dt.UTC):%Y-%m-%dT%H:%M:%S.%f}Z"
 
 
-def audit_record(position: int, topic: str, link: str, event: Event) -> AuditRecord:
+def audit_record(position: int, topic: str, link: str, event: Event, changes: tuple[ValueChange, ...]) -> AuditRecord:
     stamp, body, memo_id, root = event.stamp, event.body, memo_id_in(event), root_in(event)
     return AuditRecord(
         position=position,
@@ -71,6 +74,7 @@ def audit_record(position: int, topic: str, link: str, event: Event) -> AuditRec
         db_user=stamp.db_user,
         reason=body.note if isinstance(body, MemoSignedOff) else getattr(body, "reason", None),
         summary=" ".join(_summary(body, root or "").split()),
+        changes=changes,
     )
 
 

@@ -1,24 +1,21 @@
 """Commands that show who did what, and where an answer comes from."""
 
 import sys
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from occledger.cli.common import Actor, Db, Json, KnownOn, On, RecordedAt, Root, answer, example, opened, say
+from occledger.cli.destinations import Csv, Output, destination, format_of
 from occledger.cli.queries import HeldOn
 from occledger.domain.errors import BadInput
-
-if TYPE_CHECKING:
-    from occledger.projections.trail import AuditRecord
 
 commands = typer.Typer()
 
 Memo = Annotated[str, typer.Argument(metavar="MEMO", help="A memo's number, or the id of one that has none.")]
 
 
-@commands.command(epilog=example("audit DHC1", "audit --kind corrected,voided --since 2024-01-01 --csv > changes.csv"))
+@commands.command(epilog=example("audit DHC1", "audit --kind corrected,voided --since 2024-01-01 -o changes.xlsx"))
 def audit(
     root: Annotated[
         str | None, typer.Argument(metavar="[ROOT]", help="Only the events that concern this root.")
@@ -38,17 +35,18 @@ def audit(
     recorded_at: RecordedAt = None,
     db: Db = None,
     as_json: Json = False,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    as_csv: Csv = False,
+    output: Output = None,
 ) -> None:
     """List events: what changed, when, by whom and why."""
     from contextlib import closing
     from itertools import chain, islice
 
     from occledger.cli import trail_words
+    from occledger.infra.audit_file import write_audit
 
     with opened(db, as_json) as ledger:
-        if as_json and as_csv:
-            raise BadInput("choose --json or --csv, not both")
+        chosen = format_of(as_json, as_csv, output)
         found = ledger.iter_audit(
             root,
             memo=memo,
@@ -63,12 +61,13 @@ def audit(
         with closing(found):
             # A bad filter must fail before anything is printed.
             records = islice(chain(list(islice(found, 1)), found), limit)
-            if as_json:
-                _print_json_list(records)
-            elif as_csv:
-                _print_csv(records)
-            else:
+            if chosen == "table":
                 say(trail_words.audit(records))
+            else:
+                with destination(output) as out:
+                    write_audit(out, records, chosen)
+    if output is not None:
+        _wrote(output, as_json, {})
 
 
 @commands.command(epilog=example("show 46275", "show 46275 --original 46275.pdf"))
@@ -160,11 +159,11 @@ def diff(
     answer(found, as_json, trail_words.difference)
 
 
-@commands.command(epilog=example("evidence DHC1 --on 2020-01-02 --out dhc1.zip"))
+@commands.command(epilog=example("evidence DHC1 --on 2020-01-02 -o dhc1.zip"))
 def evidence(
     root: Root,
     out: Annotated[
-        str | None, typer.Option("--out", "-o", metavar="FILE", help="A new file. [default: ROOT-evidence.zip]")
+        str | None, typer.Option("--output", "-o", metavar="FILE", help="A new file. [default: ROOT-evidence.zip]")
     ] = None,
     on: On = None,
     known_on: KnownOn = None,
@@ -175,12 +174,14 @@ def evidence(
 ) -> None:
     """Write one zip for an examiner: report, events, originals and manifest."""
     from occledger.arguments import root_of
+    from occledger.cli import trail_words
 
     with opened(db, as_json, actor) as ledger:
         out = f"{root_of(root)}-evidence.zip" if out is None else out
+        if out == "-":
+            raise BadInput("name a file for the zip")
         pack = ledger.evidence(root, out, on=on, known_on=known_on, recorded_at=recorded_at)
-    lines = [f"Wrote {out}: {pack.events} events, {pack.originals} originals", f"Head: {pack.head.hash}"]
-    answer(pack, as_json, lambda _: [*lines, f"Manifest: {pack.manifest}"])
+    answer(pack, as_json, lambda _: trail_words.evidence(out, pack))
 
 
 def hand_over(content: bytes, file: str, as_json: bool, about: dict[str, str]) -> None:
@@ -190,7 +191,7 @@ def hand_over(content: bytes, file: str, as_json: bool, about: dict[str, str]) -
     if file != "-":
         with new_file(file) as out:
             out.write(content)
-        answer({"file": file.encode(errors="replace").decode(), **about}, as_json, lambda _: [f"Wrote {file}"])
+        _wrote(file, as_json, about)
     elif as_json:
         raise BadInput("with --json, name a file to write")
     else:
@@ -198,28 +199,5 @@ def hand_over(content: bytes, file: str, as_json: bool, about: dict[str, str]) -
         sys.stdout.buffer.flush()
 
 
-def _print_json_list(records: Iterable["AuditRecord"]) -> None:
-    import msgspec
-
-    write = sys.stdout.buffer.write
-    write(b"[")
-    for place, record in enumerate(records):
-        write((b",\n" if place else b"\n") + msgspec.json.encode(record))
-    write(b"\n]\n")
-    sys.stdout.buffer.flush()
-
-
-def _print_csv(records: Iterable["AuditRecord"]) -> None:
-    import io
-
-    from msgspec.structs import astuple
-
-    from occledger.infra.sheets.writing import write_csv
-    from occledger.projections.trail import AuditRecord, moment_in_words
-
-    rows = ((each.position, moment_in_words(each.recorded_at), *astuple(each)[2:]) for each in records)
-    out = io.TextIOWrapper(sys.stdout.buffer, encoding="utf-8", newline="")
-    try:
-        write_csv(out, AuditRecord.__struct_fields__, rows)
-    finally:
-        out.detach()
+def _wrote(file: str, as_json: bool, about: dict[str, str]) -> None:
+    answer({"file": file.encode(errors="replace").decode(), **about}, as_json, lambda _: [f"Wrote {file}"])

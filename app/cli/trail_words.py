@@ -1,23 +1,26 @@
 """The trail, memos, explanations and changes, laid out for a reviewer."""
 
+import textwrap
 from collections.abc import Iterable, Iterator
 
 from occledger.cli import words
 from occledger.cli.common import labelled, table, warning_lines
 from occledger.infra.store.log import chunks
 from occledger.ledger.corrections import Receipt, RereadReport
+from occledger.ledger.evidence import EvidencePack
 from occledger.projections.differences import Difference, Side
 from occledger.projections.dossier import Correction, Dossier, SignOff
 from occledger.projections.explanations import ExplainedValue, Explanation
 from occledger.projections.trail import AuditRecord, moment_in_words
 
-_HEADER = ("No.", "Recorded (UTC)", "Actor", "Event", "Memo", "What happened")
+_HEADER = ("No.", "Recorded (UTC)", "Actor", "OS/DB user", "Event", "Memo", "What happened")
 # Columns are as wide as their page needs, so that a whole ledger is never held at once.
 _PAGE = 5000
+_VALUE_WIDTH = 40
 
 
 def audit(records: Iterable[AuditRecord]) -> Iterator[str]:
-    pages = chunks(map(_audit_row, records), _PAGE)
+    pages = chunks((row for each in records for row in _audit_rows(each)), _PAGE)
     first = next(pages, None)
     yield from table(_HEADER, first) if first else ["No event matches."]
     for page in pages:
@@ -30,28 +33,35 @@ def dossier(memo: Dossier) -> Iterator[str]:
     yield from labelled("Digest", [memo.digest])
     for copy in memo.copies:
         received = f"{copy.name}, recorded {moment_in_words(copy.recorded_at)} by {copy.actor}"
+        if len(memo.copies) > 1:
+            received += f" ({copy.status.replace('_', ' ')}{'; quoted below' * (copy.sha256 == memo.original)})"
         yield from labelled("Original", [received, f"SHA-256 {copy.sha256}"])
     yield from _history(memo.correction, memo.signoffs)
     if void := memo.void:
         yield from labelled("Voided", [f"{moment_in_words(void.recorded_at)} by {void.actor}: {_flat(void.reason)}"])
-    yield from labelled("Passed", [", ".join(each.code for each in memo.checks if each.outcome == "passed") or "none"])
+    if off := memo.cancellation:
+        when = f"{moment_in_words(off.recorded_at)} by {off.actor}, as known on {off.known_on}"
+        yield from labelled("Called off", [f"{when}: {_flat(off.reason)}"])
+    yield from labelled("Passed", textwrap.wrap(", ".join(x.code for x in memo.checks if x.outcome == "passed"), 100))
     yield from labelled("Failed", (f"{each.code}: {each.message}" for each in memo.problems))
     yield from labelled("Warning", (each.message for each in memo.reading.warnings))
     yield ""
+    rows: list[tuple[object, ...]] = []
     for each in memo.values:
-        quoted = f'  "{each.quote}"' if each.quote not in (None, each.value) else ""
-        yield f"{each.name} = {each.value}" + ("  (corrected)" if each.corrected else quoted)
+        quoted = f'"{each.quote}"' if each.quote and each.name != "subject" else None
+        rows += _value_rows(each.name, each.value, "(corrected)" if each.corrected else quoted)
+    yield from table(("Term", "Value", "Words of the memo"), rows)
 
 
 def explanation(found: Explanation) -> Iterator[str]:
     yield f"{found.root} on {found.on}"
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for each in found.values:
-        rows.append((each.name, each.value, each.source, _ground(each)))
+        rows += _value_rows(each.name, each.value, each.source, _ground(each))
         rows += [("", "", addend.source, _ground(addend)) for addend in each.inputs]
     yield from table(("Term", "Value", "Memo", "Ground"), rows)
+    yield ""
     for memo in found.memos:
-        yield ""
         yield f"{words.source(memo.source)}, recorded {moment_in_words(memo.recorded_at)} by {memo.actor}"
         yield from _history(memo.correction, memo.signoffs)
     yield from warning_lines(found.answer.warnings)
@@ -79,12 +89,34 @@ def rereadings(report: RereadReport) -> Iterator[str]:
         yield f"{_memo(each.memo_id)}, {each.name}" + (" (its correction stands either way)" if each.corrected else "")
         yield from (f"  {change}" for change in each.changes or [f"no new reading: {each.failure}"])
     applied = sum(each.applied for each in report.differences)
-    yield f"{report.copies} copies read again, {len(report.differences)} differ, {applied} applied"
+    copies = _counted(report.copies, "copy", "copies")
+    yield f"{copies} read again, {len(report.differences):,} different, {applied:,} applied"
 
 
-def _audit_row(each: AuditRecord) -> tuple[object, ...]:
-    said = f"{each.summary}; reason: {_flat(each.reason)}" if each.reason else each.summary
-    return each.position, moment_in_words(each.recorded_at), each.actor, each.event, each.memo_id, said
+def evidence(file: str, pack: EvidencePack) -> Iterator[str]:
+    originals = _counted(pack.originals, "original", "originals")
+    yield f"Wrote {file}: {_counted(pack.events, 'event', 'events')}, {originals}"
+    yield f"Head: {pack.head.hash}"
+    yield f"Manifest: {pack.manifest}"
+
+
+def _audit_rows(each: AuditRecord) -> Iterator[tuple[object, ...]]:
+    label = "note" if each.event == "memo_signed_off" else "reason"
+    said = f"{each.summary}; {label}: {_flat(each.reason)}" if each.reason else each.summary
+    users = "/".join(filter(None, (each.os_user, each.db_user)))
+    yield each.position, moment_in_words(each.recorded_at), each.actor, users, each.event, each.memo_id, said
+    yield from ((*[None] * (len(_HEADER) - 1), f"  {change}") for change in each.changes)
+
+
+def _value_rows(name: str, value: str, *rest: object) -> Iterator[tuple[object, ...]]:
+    """A long value runs on to further lines, so that it does not push every quotation off the screen."""
+    first, *more = textwrap.wrap(value, _VALUE_WIDTH, break_long_words=False, break_on_hyphens=False) or [""]
+    yield name, first, *rest
+    yield from ((None, line, *[None] * len(rest)) for line in more)
+
+
+def _counted(count: int, one: str, many: str) -> str:
+    return f"{count:,} {one if count == 1 else many}"
 
 
 def _history(correction: Correction | None, signoffs: Iterable[SignOff]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Changes that people make. Each is an event with an actor and a reason, and leaves the earlier answers in reach."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -8,15 +9,23 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from occledger.arguments import Day, Moment, day_or_today, memo_id_of, root_of, today
+from occledger.domain.corrections import oversights
 from occledger.domain.errors import BadInput, FileRefused, RuleBroken
-from occledger.domain.events import ActionCancelled, MemoReceived, MemoReread, TermsStated
+from occledger.domain.events import MEMO_STREAM, ActionCancelled, MemoCorrected, MemoReceived, MemoReread, TermsStated
 from occledger.domain.memo import Memo, MemoStatus, stated
 from occledger.domain.reading import Contract, Problem, Reading
 from occledger.domain.timeline import facts_of
 from occledger.infra.store import log, trails
 from occledger.infra.store.knowledge import Knowledge
 from occledger.ledger.base import LedgerBase
-from occledger.projections.claims import ValueChange, changes_between, formula_in_words, values_of
+from occledger.projections.claims import (
+    ValueChange,
+    changes_between,
+    changes_made,
+    formula_in_words,
+    values_of,
+    verdict_of,
+)
 from occledger.projections.deliverables import unknown_root
 from occledger.projections.memos import summarise
 from occledger.projections.trail import AuditRecord
@@ -25,6 +34,8 @@ from occledger.projections.views import Source
 if TYPE_CHECKING:
     from occledger.infra.correction_file import Edited
     from occledger.infra.store.journal import Journal
+
+_DIGEST = re.compile(r"[0-9a-f]{12,64}")
 
 
 class Receipt(Struct, frozen=True, kw_only=True):
@@ -90,15 +101,15 @@ class Corrections(LedgerBase):
         with self._journal(actor) as journal:
             before = _memo_in(journal, memo_id)
             _require_current(journal, before, edited)
-            reading = replace(edited.reading, contracts=tuple(_in_step(x, before) for x in edited.reading.contracts))
-            changes = changes_between(values_of(before.reading), values_of(reading))
-            failed = (*check_reading(reading), *_doubts(journal, before, reading, bool(changes)))
+            reading = replace(edited.reading, contracts=tuple(_worded(x, before) for x in edited.reading.contracts))
+            changed = values_of(before.reading) != values_of(reading)
+            failed = (*check_reading(reading), *oversights(before, reading, changed), *_taken(journal, before, reading))
             failed = tuple(dict.fromkeys(replace(problem, span=None) for problem in failed))
             event = before.correct(reading, journal.stamp.actor, reason, failed, override)
-            if not changes and before.status in ("read", "notice") and not summarise(before).stray_copies:
+            if not changed and before.status in ("read", "notice") and not summarise(before).stray_copies:
                 raise RuleBroken(f"the correction changes nothing in memo {before.id}; `signoff` approves a reading")
             after = before.evolve(event) if dry_run else journal.change(before.id, event)
-            return replace(_receipt(journal, after), changes=changes, overridden=failed)
+            return replace(_receipt(journal, after), changes=changes_made(before, event), overridden=failed)
 
     def void(self, memo: int | str, *, reason: str, actor: str | None = None) -> Receipt:
         """Withdraws all that the memo says. Its originals stay, and `correct` brings it back."""
@@ -110,12 +121,15 @@ class Corrections(LedgerBase):
     def signoff(
         self, memo: int | str, *, actor: str | None = None, digest: str | None = None, note: str | None = None
     ) -> Receipt:
-        """Approves the standing reading; with `digest`, only if it is still the one that `show` gave."""
+        """Approves the standing reading; with `digest`, or its start, only if it is still the one that `show` gave."""
         memo_id = memo_id_of(memo)
         note = stated(note) if note and note.strip() else None
+        seen = None if digest is None else digest.strip().lower()
+        if seen is not None and not _DIGEST.fullmatch(seen):
+            raise BadInput("digest: give the digest that `show` prints, or at least its first 12 characters")
         with self._journal(actor) as journal:
             found = _memo_in(journal, memo_id)
-            approval = found.sign_off(journal.stamp.actor, digest if digest is None else digest.strip().lower(), note)
+            approval = found.sign_off(journal.stamp.actor, None if found.digest.startswith(seen or "") else seen, note)
             return _receipt(journal, journal.change(found.id, approval))
 
     def cancel(
@@ -198,7 +212,7 @@ def _receipt(journal: "Journal", memo: Memo) -> Receipt:
     head = log.head(journal.connection)
     journal.flush()
     records = log.scan(journal.connection, head.position if head else 0)
-    events = tuple(trails.Logged(record, record.event()).line() for record in records)
+    events = tuple(trails.Logged(record, record.event()).line(journal.connection) for record in records)
     return Receipt(memo=memo.number, memo_id=memo.id, status=memo.status, digest=memo.digest, events=events)
 
 
@@ -207,25 +221,33 @@ def _require_current(journal: "Journal", memo: Memo, edited: "Edited") -> None:
 
     if edited.memo_id is not None and _memo_in(journal, memo_id_of(edited.memo_id)).id != memo.id:
         raise BadInput(f"this file corrects memo {edited.memo_id}, not memo {memo.id}")
-    # A second edit of one's own file undoes no one else's work.
-    own = memo.correction and memo.correction.author == journal.stamp.actor
-    if edited.based_on not in (None, basis_of(memo)) and not own:
-        raise RuleBroken(f"the reading of memo {memo.id} has changed since this template was written; write a new one")
+    if edited.based_on in (None, basis_of(memo)):
+        return
+    # A second edit of one's own file is fine, as long as it undoes nothing else that has happened since.
+    events = [each.event for each in trails.memo_history(Knowledge(journal.connection, None, None), memo.id)]
+    own = {x.stamp for x in events if isinstance(x.body, MemoCorrected) and x.body.author == journal.stamp.actor}
+    states: dict[str, Memo] = {}
+    is_current, basis = False, None
+    for event in events:
+        stream = event.originator_id
+        state = states[stream] = states.get(stream, Memo(stream.removeprefix(MEMO_STREAM))).evolve(event.body)
+        earlier, basis = basis, basis_of(state) if state.copies else basis
+        is_current = basis == edited.based_on or (is_current and (basis == earlier or event.stamp in own))
+    if not is_current:
+        raise RuleBroken(f"memo {memo.id} has changed since this template was written; `show` it, and write a new one")
 
 
-def _in_step(contract: Contract, memo: Memo) -> Contract:
-    """A formula whose figures were edited must not keep the words of the old ones."""
-    formula = contract.formula
-    stored = [each.formula for reading in memo.readings() for each in reading.contracts if each.formula]
-    if formula and formula not in stored and any(each.text == formula.text for each in stored):
-        return replace(contract, formula=replace(formula, text=f"{contract.new_root} = {formula_in_words(formula)}"))
-    return contract
+def _worded(contract: Contract, memo: Memo) -> Contract:
+    """A formula keeps the memo's words only while its figures are the memo's."""
+    if (formula := contract.formula) is None:
+        return contract
+    earlier = (each for reading in memo.readings() for each in reading.contracts if each.new_root == contract.new_root)
+    printed = (each.formula for each in earlier if each.formula and replace(each.formula, text=formula.text) == formula)
+    text = next((each.text for each in printed), f"{contract.new_root} = {formula_in_words(formula)}")
+    return replace(contract, formula=replace(formula, text=text))
 
 
-def _doubts(journal: "Journal", memo: Memo, reading: Reading, changed: bool) -> Iterator[Problem]:
-    """What only the ledger can hold against a correction."""
-    if not changed:
-        yield from memo.reading.problems
+def _taken(journal: "Journal", memo: Memo, reading: Reading) -> Iterator[Problem]:
     if reading.number not in (None, memo.number) and journal.memo(str(reading.number)).copies:
         said = f"memo #{reading.number} is already in the ledger, and this reading would replace its own"
         yield Problem("number_taken", said)
@@ -261,18 +283,12 @@ def _read_again(known: Knowledge, ids: list[str], seen: set[str]) -> Iterator[_F
             except FileRefused as refusal:
                 yield replace(difference, failure=str(refusal)), copy, None
                 continue
-            if not (changes := changes_between(_verdict(copy.reading), _verdict(reading))):
+            if not (changes := changes_between(verdict_of(copy.reading), verdict_of(reading))):
                 continue
             if crashes := [each.message for each in reading.problems if each.code == "reader_failed"]:
                 yield replace(difference, failure=crashes[0]), copy, None
             else:
                 yield replace(difference, changes=changes), copy, reading
-
-
-def _verdict(reading: Reading) -> dict[str, str]:
-    remarks = {"problems": reading.problems, "warnings": reading.warnings}
-    codes = {name: ", ".join(sorted({each.code for each in found})) for name, found in remarks.items() if found}
-    return {"status": str(reading.status), **codes, **values_of(reading)}
 
 
 def _apply(journal: "Journal", found: list[_Found], reader: int, reason: str) -> Iterator[Rereading]:

@@ -2,21 +2,25 @@
 
 import datetime as dt
 import os
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext, suppress
+from itertools import groupby
 from typing import TYPE_CHECKING, BinaryIO
 
 from msgspec import Struct
 
 from occledger.arguments import Day, Moment, day_or_today, root_of, today
+from occledger.domain.events import ActionCancelled, Fact
 from occledger.infra.store import trails
 from occledger.infra.store.chain import Checkpoint, checkpoint_of
 from occledger.infra.store.knowledge import Knowledge
 from occledger.ledger.base import LedgerBase
-from occledger.ledger.trail import dossier, explained, side_of, trail_of
+from occledger.ledger.trail import dossier, explained, side_of, unnamed
 from occledger.projections.deliverables import NoAnswer, deliverable_on
+from occledger.projections.differences import Turn, turns_of
 from occledger.projections.lineage import lineage_of, timeline_of
-from occledger.projections.trail import memo_id_in
+from occledger.projections.trail import AuditRecord, memo_id_in
 
 if TYPE_CHECKING:
     from occledger.infra.reports import Chapter
@@ -53,12 +57,13 @@ class Evidence(LedgerBase):
 
         name, day, actor = root_of(root), day_or_today(on), self._actor_for(actor)
         with self._knowledge(known_on, recorded_at) as asked:
-            head = checkpoint_of(trails.head_then(asked))
+            head = checkpoint_of(trails.last_by(asked, asked.recorded_at))
             # With a bound of time, terms are folded from the events, and an altered read table cannot show in them.
             known = Knowledge(asked.connection, asked.known_on, head.recorded_at or asked.recorded_at)
-            trail = trail_of(known, name)
+            if not (trail := trails.root_trail(known, name)):
+                raise unnamed(asked, name)
             links = [(each.record, trails.checked_previous(known, each.record)) for each in trail]
-            ids = dict.fromkeys(memo_id for each in trail if (memo_id := memo_id_in(each.event)))
+            ids = dict.fromkeys(filter(None, _ids(trail)))
             memos = [memo for memo in known.memos(ids).values() if memo.copies]
             copies = [(memo.id, copy, trails.checked_original(known, copy)) for memo in memos for copy in memo.copies]
             lineage, timeline = None, []
@@ -66,6 +71,7 @@ class Evidence(LedgerBase):
                 group = known.group(name)
                 lineage = lineage_of(name, group)
                 timeline = timeline_of(name, group, min(today(), known.known_on or today()))
+            lines = tuple(each.line(known.connection) for each in trail)
             report = reports.Report(
                 root=name,
                 on=day,
@@ -75,16 +81,45 @@ class Evidence(LedgerBase):
                 prepared_by=actor,
                 head=head,
                 standing=side_of(known, name, day, None),
+                as_published=_as_published(known, name, day, trail),
+                as_recorded=_as_recorded(known, name, day, lines),
                 chapters=tuple(_chapters(known, name)),
                 lineage=lineage,
                 timeline=tuple(entry for entry in timeline if entry.memo_id in ids),
                 memos=tuple(dossier(known, memo) for memo in memos),
-                trail=tuple(each.line() for each in trail),
+                trail=lines,
             )
         files = reports.evidence_files(report, links, copies)
         with new_file(out) if isinstance(out, str | os.PathLike) else nullcontext(out) as file:
             manifest = reports.write_zip(file, files, report.prepared_at)
         return EvidencePack(name, len(trail), len(copies), head, (*files, reports.MANIFEST), manifest)
+
+
+def _as_published(known: Knowledge, root: str, on: dt.date, trail: list[trails.Logged]) -> tuple[Turn, ...]:
+    causes: dict[dt.date, list[AuditRecord]] = defaultdict(list)
+    dates = {memo_id: each.date for memo_id, each in known.summaries({*filter(None, _ids(trail))}).items()}
+    for each, memo_id in zip(trail, _ids(trail), strict=True):
+        body = each.event.body
+        day = body.known if isinstance(body, ActionCancelled) else dates.get(memo_id or "")
+        if day and isinstance(body, Fact | ActionCancelled):
+            causes[day].append(each.line(known.connection))
+    return turns_of(
+        Turn(side_of(Knowledge(known.connection, day, known.recorded_at), root, on, None), tuple(causes[day]))
+        for day in sorted(causes)
+    )
+
+
+def _as_recorded(known: Knowledge, root: str, on: dt.date, lines: Iterable[AuditRecord]) -> tuple[Turn, ...]:
+    writes = ((moment, tuple(events)) for moment, events in groupby(lines, key=lambda each: each.recorded_at))
+    return turns_of(
+        Turn(side_of(Knowledge(known.connection, known.known_on, moment), root, on, None), events)
+        for moment, events in writes
+        if any(each.root for each in events)
+    )
+
+
+def _ids(trail: list[trails.Logged]) -> list[str | None]:
+    return [memo_id_in(each.event) for each in trail]
 
 
 def _chapters(known: Knowledge, root: str) -> Iterator["Chapter"]:

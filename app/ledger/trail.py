@@ -15,7 +15,7 @@ from occledger.infra.store import codec, trails
 from occledger.infra.store.knowledge import Knowledge
 from occledger.ledger.base import LedgerBase
 from occledger.projections.claims import quoted_copy
-from occledger.projections.deliverables import Deliverable, NoAnswer, deliverable_held, deliverable_on, unknown_root
+from occledger.projections.deliverables import Deliverable, NoAnswer, deliverable_held, deliverable_on
 from occledger.projections.differences import Difference, Side, changes_of
 from occledger.projections.dossier import Dossier, dossier_of
 from occledger.projections.explanations import Explanation, explanation_of
@@ -90,12 +90,13 @@ class Trail(LedgerBase):
         memo_id = None if memo is None else memo_id_of(memo)
         person = None if actor is None else actor.casefold().split()
         with self._knowledge(known_on, recorded_at) as known:
-            for each in _selected(known, name, memo_id, after or 0, topics):
+            skipped = trails.last_by(known, first - dt.timedelta.resolution) if first else None
+            for each in _selected(known, name, memo_id, max(after or 0, skipped.position if skipped else 0), topics):
                 stamp = each.event.stamp
                 if last and stamp.at > last:
                     return
-                if (not first or stamp.at >= first) and person in (None, stamp.actor.casefold().split()):
-                    yield each.line()
+                if person in (None, stamp.actor.casefold().split()):
+                    yield each.line(known.connection)
 
     def show(self, memo: int | str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> Dossier:
         """A memo's standing reading, the words behind it, its checks, and who did what to it."""
@@ -167,22 +168,22 @@ class Trail(LedgerBase):
             names = {name, *(side.answer.root for side in (before, after) if side.answer)}
             trail = {each.record.position: each for root in names for each in trails.root_trail(later, root)}
             if not trail:
-                raise unknown_root(name, None)
+                raise unnamed(later, name)
             seen = {each.record.position for root in names for each in trails.root_trail(earlier, root)}
-            events = tuple(trail[position].line() for position in sorted(trail.keys() - seen))
+            events = tuple(trail[position].line(later.connection) for position in sorted(trail.keys() - seen))
             return Difference(name, day, before, after, changes_of(before, after), events)
 
 
-def trail_of(known: Knowledge, root: str) -> list[trails.Logged]:
-    if found := trails.root_trail(known, root):
-        return found
-    raise NoAnswer("unknown_root", f"no memo in this ledger {'then named' if known.is_bounded else 'names'} {root}")
+def unnamed(known: Knowledge, root: str) -> NoAnswer:
+    return NoAnswer("unknown_root", f"no memo in this ledger {'then named' if known.is_bounded else 'names'} {root}")
 
 
 def dossier(known: Knowledge, memo: Memo) -> Dossier:
     from occledger.infra.reader.checks import CHECKS
 
-    events = [each.event for each in trails.memo_history(known, memo.id)]
+    anticipates = memo.reading.anticipated or any(each.effective is None for each in memo.reading.contracts)
+    cancelled = trails.cancellations(known, memo.id) if anticipates else []
+    events = [each.event for each in (*trails.memo_history(known, memo.id), *cancelled)]
     return dossier_of(memo, events, trails.checked_original(known, quoted_copy(memo)).text, CHECKS)
 
 
@@ -222,7 +223,9 @@ def _selected(
 ) -> Iterator[trails.Logged]:
     if root is None and memo_id is None:
         return trails.whole_trail(known, after, topics)
-    found = [] if root is None else trail_of(known, root)
+    found = [] if root is None else trails.root_trail(known, root)
+    if root is not None and not found:
+        raise unnamed(known, root)
     if memo_id is not None:
         if not (own := trails.memo_trail(known, memo_id)):
             raise trails.unknown_memo(memo_id, known.is_bounded)

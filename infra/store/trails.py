@@ -5,6 +5,8 @@ from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from sqlalchemy import Connection
+
 from occledger.domain.errors import DatabaseError, UnknownMemo
 from occledger.domain.events import (
     FINDING_STREAM,
@@ -12,7 +14,9 @@ from occledger.domain.events import (
     ROOT_STREAM,
     ActionCancelled,
     Event,
+    MemoCorrected,
     MemoReceived,
+    MemoReread,
     TermsStated,
 )
 from occledger.domain.memo import Memo
@@ -21,6 +25,7 @@ from occledger.infra.store import codec, log, originals, schema, tables
 from occledger.infra.store.knowledge import Knowledge
 from occledger.infra.store.originals import Original
 from occledger.projections.actions import resolve_actions
+from occledger.projections.claims import ValueChange, changes_made
 from occledger.projections.trail import AuditRecord, audit_record, memo_id_in, reading_in, root_in
 
 
@@ -28,8 +33,14 @@ class Logged(NamedTuple):
     record: log.Record
     event: Event
 
-    def line(self) -> AuditRecord:
-        return audit_record(self.record.position, self.record.topic, self.record.hash, self.event)
+    def line(self, connection: Connection) -> AuditRecord:
+        record, body = self.record, self.event.body
+        changes: tuple[ValueChange, ...] = ()
+        if isinstance(body, MemoReread) or (isinstance(body, MemoCorrected) and not body.moved_from):
+            stream = log.in_streams(connection, [record.stream])[record.stream]
+            earlier = (each.event().body for each in stream if each.version < record.version)
+            changes = changes_made(Memo(record.stream.removeprefix(MEMO_STREAM)).replay(earlier), body)
+        return audit_record(record.position, record.topic, record.hash, self.event, changes)
 
 
 def whole_trail(known: Knowledge, after: int, topics: Collection[str] | None) -> Iterator[Logged]:
@@ -93,6 +104,10 @@ def memo_history(known: Knowledge, memo_id: str, before: int | None = None) -> l
     return _in_order([*own, *(each for origin, at in moves.items() for each in memo_history(known, origin, at))])
 
 
+def cancellations(known: Knowledge, memo_id: str) -> list[Logged]:
+    return [each for each in memo_trail(known, memo_id) if isinstance(each.event.body, ActionCancelled)]
+
+
 def find_memo(known: Knowledge, memo_id: str) -> Memo:
     """The memo, or the one that it turned out to be."""
     memo = known.memos([memo_id]).get(memo_id)
@@ -124,8 +139,9 @@ def checked_previous(known: Knowledge, record: log.Record) -> str:
     return previous
 
 
-def head_then(known: Knowledge) -> log.Record | None:
-    head, bound = log.head(known.connection), known.recorded_at
+def last_by(known: Knowledge, bound: dt.datetime | None) -> log.Record | None:
+    """The head of the chain at that time, or now."""
+    head = log.head(known.connection)
     if head is None or bound is None:
         return head
 

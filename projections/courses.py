@@ -5,9 +5,11 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal
 
 from occledger.domain.basket import Basket, substance
+from occledger.domain.errors import BadInput
 from occledger.domain.reading import Kind, Problem
 from occledger.domain.strikes import adjusted_strike
 from occledger.projections.deliverables import Lookup, NoAnswer, deliverable_on, problems_of, steps_between
@@ -83,20 +85,24 @@ class Planner:
         self._notices: dict[str, list[tuple[dt.date, dt.date, Problem]]] = {}
 
     def course(self, root: str, held_on: dt.date, expiration: dt.date) -> Course:
-        """For a series that had not expired on the day held."""
-        if root not in self._plans:
-            if len(self._plans) >= _ROOTS_KEPT:
-                self._plans.clear()
-                self._notices.clear()
-            self._plans[root] = sorted(set(self._turns(root))), {}
-        turns, plans = self._plans[root]
+        if held_on > self.on:
+            raise BadInput(f"the day held, {held_on}, is after the day asked about, {self.on}")
+        if expiration < held_on:
+            return _expired_before(root)
+        turns, plans = self._plans.get(root) or self._meet(root)
         era = bisect_right(turns, held_on)
         plan = plans.get(era) or plans.setdefault(era, self._plan(root, held_on, turns))
         place = bisect_right(plan.turns, expiration)
-        if place not in plan.courses:
+        if (course := plan.courses.get(place)) is None:
             last = plan.turns[place] - _DAY if place < len(plan.turns) else dt.date.max
-            plan.courses[place] = self._follow(root, plan.held_on, last)
-        return plan.courses[place]
+            course = plan.courses[place] = self._follow(root, plan.held_on, last)
+        return course
+
+    def _meet(self, root: str) -> tuple[list[dt.date], dict[int, _Plan]]:
+        if len(self._plans) >= _ROOTS_KEPT:
+            self._plans.clear()
+            self._notices.clear()
+        return self._plans.setdefault(root, (sorted(set(self._turns(root))), {}))
 
     def _plan(self, root: str, held_on: dt.date, own: list[dt.date]) -> _Plan:
         turns = {self.on, *own}
@@ -187,6 +193,11 @@ class Planner:
                 if Kind.FLEX_CONSOLIDATION in memo.kinds and memo.date and memo.status not in ("void", "merged")
             ]
         return self._notices[root]
+
+
+@lru_cache(_ROOTS_KEPT)
+def _expired_before(root: str) -> Course:
+    return Course(root, "expired", warnings=(Problem("expired", "the series had expired before the day held"),))
 
 
 def _absence(terms: Terms, period: Period, held_on: dt.date) -> Problem | None:

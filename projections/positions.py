@@ -17,7 +17,6 @@ from occledger.projections.views import Source
 NEED_A_PERSON: frozenset[Status] = frozenset({"unknown", "bad_row"})
 
 _TICKER = re.compile(r"[0-9]?[A-Z]{1,5}(?:[./\- ][A-Z]{1,2})?(?:[0-9][A-Z]?)?", re.IGNORECASE | re.ASCII)
-_EXPIRED_BEFORE = Problem("expired", "the series had expired before the day held")
 
 
 # A dataclass, since pandas makes columns of those.
@@ -74,7 +73,7 @@ def position_of(planner: Planner, holding: Holding) -> Position:
             raise BadInput(holding.fault)
         if holding.quantity != holding.quantity.to_integral_value():
             raise BadInput(f"the quantity {holding.quantity} is not a whole number of contracts")
-        course = course_of(planner, root, holding.held_on, option.expiration if option else dt.date.max)
+        course = planner.course(root, holding.held_on, option.expiration if option else dt.date.max)
     except BadInput as fault:
         warning = Problem("bad_row", f"line {holding.line}: {fault}")
         return Position(
@@ -87,14 +86,6 @@ def position_of(planner: Planner, holding: Holding) -> Position:
             columns=holding.columns,
         )
     return _carried(holding, holding.quantity, option, course)
-
-
-def course_of(planner: Planner, root: str, held_on: dt.date, expiration: dt.date) -> Course:
-    if held_on > planner.on:
-        raise BadInput(f"the day held, {held_on}, is after the day asked about, {planner.on}")
-    if expiration < held_on:
-        return Course(root, "expired", warnings=(_EXPIRED_BEFORE,))
-    return planner.course(root, held_on, expiration)
 
 
 def listed_strike(course: Course, strike: Decimal) -> Decimal | None:

@@ -4,24 +4,25 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePath
-from typing import IO, Annotated, Literal
+from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
 from occledger.domain.errors import BadInput
 
-Format = Literal["table", "csv", "xlsx", "json"]
+if TYPE_CHECKING:
+    from occledger.infra.sheets.rolled import Format
 
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 Output = Annotated[
-    str | None, typer.Option("--output", "-o", metavar="FILE", help="Write a new .csv, .xlsx or .json file instead.")
+    str | None, typer.Option("--out", "-o", metavar="FILE", help="Write a new .csv, .xlsx or .json file instead.")
 ]
 
-_BY_SUFFIX: dict[str, Format] = {".csv": "csv", ".xlsx": "xlsx", ".json": "json"}
+_BY_SUFFIX: dict[str, "Format"] = {".csv": "csv", ".xlsx": "xlsx", ".json": "json"}
 _IN_MEMORY = 8 << 20
 
 
-def format_of(as_json: bool, as_csv: bool, output: str | None) -> Format:
+def format_of(as_json: bool, as_csv: bool, output: str | None) -> "Format":
     if as_json and as_csv:
         raise BadInput("choose --json or --csv, not both")
     asked: Format | None = "json" if as_json else "csv" if as_csv else None
@@ -32,7 +33,7 @@ def format_of(as_json: bool, as_csv: bool, output: str | None) -> Format:
         raise BadInput(f"--{asked} does not go with a file named {output}")
     if chosen := asked or named:
         return chosen
-    raise BadInput(f"output: end {output!r} in .csv, .xlsx or .json, or add --csv or --json")
+    raise BadInput(f"out: end {output!r} in .csv, .xlsx or .json, or add --csv or --json")
 
 
 @contextmanager
@@ -51,7 +52,7 @@ def destination(output: str | None) -> Iterator[IO[bytes]]:
         try:
             yield held
         except OSError as error:
-            raise BadInput(f"cannot hold the output in a temporary file ({error.strerror}): use --output") from None
+            raise BadInput(f"cannot hold the output in a temporary file ({error.strerror}): use --out") from None
         held.seek(0)
         sys.stdout.flush()
         shutil.copyfileobj(held, sys.stdout.buffer, 1 << 20)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 
-@commands.command(epilog=example("master --on 2020-01-02", "master --history --output master.csv"))
+@commands.command(epilog=example("master --on 2020-01-02", "master --history --out master.csv"))
 def master(
     on: On = None,
     history: Annotated[bool, typer.Option("--history", help="Every period of every root, not one day.")] = False,

@@ -33,7 +33,7 @@ class DateOrder(StrEnum):
 @commands.command(
     epilog=example(
         "positions book.csv --held-on 2015-12-14 --on 2016-01-04",
-        "positions book.xlsx --held-on 2015-12-14 --output rolled.xlsx",
+        "positions book.xlsx --held-on 2015-12-14 --out rolled.xlsx",
     )
 )
 def positions(

@@ -56,22 +56,13 @@ class Positions(LedgerBase):
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
     ) -> "PositionsSummary":
-        """Streams what `positions` returns, as `csv`, `xlsx` or `json`, however long the file is."""
-        if format not in ("csv", "xlsx", "json"):
-            raise BadInput("format: expected csv, xlsx or json")
+        """Streams what `positions` returns, as `csv`, `xlsx`, `json` or a `table`, however long the file is."""
+        from occledger.infra.sheets.printers import PRINTERS
+
+        if format not in PRINTERS:
+            raise BadInput(f"format: expected one of {', '.join(PRINTERS)}")
         with self._rolling(file, held_on, on, name, layout, known_on, recorded_at) as rolling:
-            if format == "csv":
-                from occledger.infra.sheets.rolled_csv import write_rolled_csv
-
-                write_rolled_csv(out, rolling)
-            elif format == "xlsx":
-                from occledger.infra.sheets.workbook_writing import write_xlsx
-
-                write_xlsx(out, "Positions", rolling.header, rolling.workbook_rows())
-            else:
-                from occledger.infra.sheets.writing import write_json
-
-                write_json(out, rolling)
+            PRINTERS[format](rolling).write(out)
             return rolling.summary()
 
     def roll(

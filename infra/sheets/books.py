@@ -73,7 +73,8 @@ class Book:
         if self.held_on is None and held_on is None:
             raise BadInput(f"{name} has no held-on column: give the day with --held-on, or name its --held-on-column")
         self._default_day = held_on
-        self._others = [place for place in range(width) if place not in (symbol, quantity, self.held_on)]
+        read = (symbol, quantity, self.held_on)
+        self.others = [(name, place) for place, name in enumerate(self.header) if place not in read]
         cells = (cell for _, row in sample for cell in row)
         self.quantities = Quantities(layout.decimal, _cells(sample, quantity), cells, sheet.separator)
         self._days = Days(layout.date_order, _cells(sample, self.held_on))
@@ -84,11 +85,11 @@ class Book:
         if not filled or [cell.strip() for cell in cells[:width]] == self._printed_header:
             return None
         padded = cells + [""] * (width - len(cells))
-        columns = {self.header[place]: padded[place] for place in self._others}
-        holding = Holding(line, unwrapped(padded[self.symbol]), columns=columns)
+        columns = {name: str(padded[place]) for name, place in self.others}
+        holding = Holding(line, str(unwrapped(padded[self.symbol])), columns=columns)
         try:
             if filled > width:
-                columns.update((f"column {place + 1}", cells[place]) for place in range(width, filled))
+                columns.update((f"column {place + 1}", str(cells[place])) for place in range(width, filled))
                 extra = ", ".join(map(repr, cells[width:filled]))
                 raise BadInput(f"the row has cells beyond the header ({extra}); put a value with a separator in quotes")
             holding.quantity = self.quantities.read(padded[self.quantity])

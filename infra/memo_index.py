@@ -1,16 +1,17 @@
 """OCC's export of a memo search, as it is downloaded or as a spreadsheet saves it."""
 
 import datetime as dt
+import io
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from occledger.domain.errors import BadInput, FileRefused
 from occledger.infra.memo_titles import is_update, symbols_in
-from occledger.infra.sheets.reading import rows
+from occledger.infra.sheets.reading import Row, sheets
 from occledger.projections.index_findings import EXPORT_CAP, Listing, MemoIndex
 
 # OCC has published some 60,000 memos, and a row takes about 130 bytes.
@@ -30,22 +31,21 @@ _FIRST_YEAR = 1973
 
 
 class _Row(NamedTuple):
-    line: int
+    where: str
     number: int
     posted: str
     title: str
 
 
-def read_index(index: str | os.PathLike[str] | bytes, *, dated: bool = False) -> MemoIndex:
+def read_index(files: Iterable[str | os.PathLike[str] | bytes], *, dated: bool = False) -> MemoIndex:
     """With `dated`, a post date that is not certain is an error. Without, it is unknown."""
-    name = "the index" if isinstance(index, bytes) else os.fspath(index)
-    exports = _exports(index if isinstance(index, bytes) else _content(name), name)
+    exports = [export for file in files for export in _exports_in(file)]
     listings: dict[int, Listing] = {}
     for export in exports:
         for row, posted in zip(export, _post_dates([row.posted for row in export]), strict=True):
             if dated and posted is None:
                 raise BadInput(
-                    f"{name}, line {row.line}: known-on needs the post date, and {row.posted[:40]!r} is not one "
+                    f"{row.where}: known-on needs the post date, and {row.posted[:40]!r} is not one "
                     "certain day; write it as YYYY-MM-DD"
                 )
             listing = Listing(row.number, posted, row.title, symbols_in(row.title), is_update(row.title))
@@ -66,22 +66,31 @@ def _content(name: str) -> bytes:
     return data
 
 
-def _exports(data: bytes, name: str) -> list[list[_Row]]:
+def _exports_in(file: str | os.PathLike[str] | bytes) -> list[list[_Row]]:
+    name = "the index" if isinstance(file, bytes) else os.fspath(file)
+    exports = []
+    with sheets(io.BytesIO(file if isinstance(file, bytes) else _content(name)), name) as found:
+        for sheet in found:
+            exports += _exports(sheet.rows(), f"{name}, sheet {sheet.title}" if len(found) > 1 else name)
+    if not exports:
+        raise FileRefused(f"{name} is not an export of OCC's memo search: no row has the headings number and title")
+    if not any(exports):
+        raise FileRefused(f"{name} lists no memos, so it shows nothing about what the ledger lacks")
+    return exports
+
+
+def _exports(rows: Iterable[Row], name: str) -> list[list[_Row]]:
     """The rows under each header: several exports may have been joined, to get round the cap."""
     exports: list[list[_Row]] = []
     columns: dict[str, int] = {}
     width = 0
-    for line, raw in rows(data, name):
+    for line, raw in rows:
         cells = [" ".join(unicodedata.normalize("NFKC", cell).replace("\u200b", "").split()) for cell in raw]
         if heading := _heading(cells):
             columns, width = heading, max(place for place, cell in enumerate(cells, 1) if cell)
             exports.append([])
         elif exports:
-            exports[-1] += _row(f"{name}, line {line}", line, cells, columns, width)
-    if not exports:
-        raise FileRefused(f"{name} is not an export of OCC's memo search: no row has the headings number and title")
-    if not any(exports):
-        raise FileRefused(f"{name} lists no memos, so it shows nothing about what the ledger lacks")
+            exports[-1] += _row(f"{name}, line {line}", cells, columns, width)
     return exports
 
 
@@ -95,7 +104,7 @@ def _heading(cells: list[str]) -> dict[str, int] | None:
     return found if {"number", "title"} <= found.keys() else None
 
 
-def _row(where: str, line: int, cells: list[str], columns: dict[str, int], width: int) -> Iterator[_Row]:
+def _row(where: str, cells: list[str], columns: dict[str, int], width: int) -> Iterator[_Row]:
     cell = {column: cells[place] if place < len(cells) else "" for column, place in columns.items()}
     # A title that has lost its quotation marks runs on into further cells.
     title = ", ".join(filter(None, cells[width - 1 :])) if columns["title"] == width - 1 else cell["title"]
@@ -108,7 +117,7 @@ def _row(where: str, line: int, cells: list[str], columns: dict[str, int], width
         fault = f"a title of over {_MAX_TITLE:,} characters" if title else "no title"
         raise BadInput(f"{where}: memo {cell['number']} has {fault}, so there is no telling which roots it names")
     else:
-        yield _Row(line, int(re.sub("[^0-9]", "", number[1])), cell.get("posted", ""), title)
+        yield _Row(where, int(re.sub("[^0-9]", "", number[1])), cell.get("posted", ""), title)
 
 
 def _post_dates(texts: list[str]) -> list[dt.date | None]:

@@ -44,7 +44,7 @@ _NEXT_STEPS = {
     "allocation_open": "Look for the memo that gives the allocation of {root}, and `ingest` it. No value depends "
     "on it.",
     "anticipated_stale": "If the action took place, `ingest` the memo with its final terms. If it fell through, "
-    "`cancel` it.",
+    "`cancel {root}`.",
 }
 _URGENCY = {code: place for place, code in enumerate(_NEXT_STEPS)}
 

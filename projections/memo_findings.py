@@ -44,9 +44,10 @@ class Shelf:
     def missing_cites(self, memo: MemoSummary) -> list[int]:
         return [number for number in memo.cites if number not in POLICY_MEMOS and self.lacks(number)]
 
-    def awaits_a_cited_memo(self, memo: MemoSummary) -> bool:
-        cited = (self.memos.get(str(number)) for number in memo.cites if number not in POLICY_MEMOS)
-        return any(each is None or each.status in _HELD for each in cited)
+    def awaited_by(self, memo: MemoSummary) -> list[int]:
+        """The memos that it cites, and that are missing or held."""
+        cited = {number: self.memos.get(str(number)) for number in memo.cites if number not in POLICY_MEMOS}
+        return [number for number, each in cited.items() if each is None or each.status in _HELD]
 
 
 def source_of_summary(memo: MemoSummary) -> Source:
@@ -102,6 +103,7 @@ def cited_and_missing(memos: Iterable[MemoSummary], shelf: Shelf) -> Iterator[Fi
         others.sort(key=lambda memo: (memo.status == "notice", _order(memo)))
         sources, first = [*map(source_of_summary, others)], others[0]
         said = f"#{number} is not in this ledger, and is cited by {', '.join(map(str, sources))}"
+        said += f" ({first.subject})" if len(others) == 1 and first.subject else ""
         roots = (root for memo in others for root in memo.roots)
         found = finding("cited_memo_missing", (number,), said, number, roots, sources)
         # A monthly notice lists unrelated roots, each with a memo of its own.
@@ -120,7 +122,7 @@ def without_original(updates: Iterable[MemoSummary], shelf: Shelf, timelines: li
     for memo in updates:
         # A further adjustment cites the adjustment before it as history, and not as its original.
         cites_history = memo.id in adjusting and memo.id in reciting
-        if memo.id in matched or (shelf.awaits_a_cited_memo(memo) and not cites_history):
+        if memo.id in matched or (shelf.awaited_by(memo) and not cites_history):
             continue
         earlier = [other for root in memo.roots for other in shelf.naming(root) if _order(other) < _order(memo)]
         if memo.id in adjusting or memo.status == "notice":

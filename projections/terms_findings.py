@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from occledger.domain.basket import Basket, CashInLieu, Component, Shares, describe, is_open, plain, substance
-from occledger.domain.roots import Instrument, unadjusted_root
+from occledger.domain.roots import Instrument, standard_ticker, unadjusted_root
 from occledger.projections.deliverables import Lookup, component_cautions
 from occledger.projections.findings import Finding, finding, particulars
 from occledger.projections.memo_findings import Shelf
@@ -54,7 +54,7 @@ class TermsReview:
                     yield _doubt(caution, terms.root)
                 elif caution not in of_steps:
                     yield from self._missing((terms.root,), caution.source.id, caution.message, caution.source)
-            if period.basis == "gap" and period.start and period.reason and period.sources:
+            if period.basis == "gap" and period.reason and (period.start or _born_unseen(terms, period)):
                 yield from self._missing((terms.root,), period.start, period.reason, period.sources[0])
         yield from (_doubt(each, terms.root) for each in terms.cautions if each.code not in _ABOUT_HELD_MEMOS)
 
@@ -73,9 +73,15 @@ class TermsReview:
 
     def _missing(self, roots: tuple[str, ...], which: object, message: str, source: Source) -> Iterator[Finding]:
         memo = self.shelf.memos.get(source.id)
-        # Another finding already asks for the memo.
-        if source.id not in self.orphans and not (memo and self.shelf.awaits_a_cited_memo(memo)):
+        # Other findings already ask for these. A memo cites the last of the adjustments that it recalls.
+        asked_for = (len(self.shelf.awaited_by(memo)) if memo else 0) + (source.id in self.orphans)
+        if asked_for <= self._recalled_after(roots[0], which, source):
             yield finding("missing_memo", (roots[0], which), message, source, roots)
+
+    def _recalled_after(self, root: str, day: object, source: Source) -> int:
+        if not isinstance(day, dt.date) or (terms := self.lookup(root)) is None:
+            return 0
+        return sum(step.kind == "recited" and step.source == source and step.date > day for step in terms.steps)
 
     def _stale(self, terms: Terms) -> Iterator[Finding]:
         for change in terms.anticipated:
@@ -105,9 +111,9 @@ class TermsReview:
         basket = period.deliverable or ()
         closed = any(_closes(caution, period) for caution in period.cautions)
         if not closed and age >= self.cash_in_lieu_days:
-            yield from self._unfinished("cash_in_lieu_unpriced", terms, period, _fractions, "has not been priced")
+            yield from self._unfinished("cash_in_lieu_unpriced", terms, period, _fractions, "the price")
         if not closed and age >= self.open_days:
-            yield from self._unfinished("quantity_open", terms, period, _estimates, "has not been determined")
+            yield from self._unfinished("quantity_open", terms, period, _estimates, "the final amount")
         delayed = [part for part in basket if part.delayed]
         shares = [part for part in basket if isinstance(part, Shares)]
         unallocated = len(shares) > 1 and any(part.allocation is None for part in shares)
@@ -121,12 +127,12 @@ class TermsReview:
             yield finding("settlement_delayed", key, said, source, [root], period.sources)
         if unallocated and age >= self.open_days:
             symbols = sorted(part.symbol for part in shares)
-            said = f"no memo here gives the settlement allocation of {root} between {' and '.join(symbols)}"
-            said += f", which it delivers from {period.start} ({source})"
+            said = f"from {period.start} ({source}), {root} delivers {', '.join(symbols[:-1])} and {symbols[-1]}"
+            said += "; no memo here gives their settlement allocation"
             yield finding("allocation_open", (root, period.start, *symbols), said, source, [root], period.sources)
 
     def _unfinished(
-        self, code: str, terms: Terms, period: Period, select: Callable[[Basket], dict[str, Component]], state: str
+        self, code: str, terms: Terms, period: Period, select: Callable[[Basket], dict[str, Component]], lacking: str
     ) -> Iterator[Finding]:
         """An open amount that is carried into later terms is one finding, under the last root that holds it."""
         parts, roots = select(period.deliverable or ()), [terms.root]
@@ -138,7 +144,8 @@ class TermsReview:
             roots.insert(0, terms.root)
         if parts:
             source = period.sources[0]
-            said = f"{terms.root} delivers {_listed(parts.values())} from {period.start} ({source}), which {state}"
+            said = f"from {period.start} ({source}), {terms.root} delivers {_listed(parts.values())}"
+            said += f"; no memo here gives {lacking}"
             yield finding(code, (terms.root, period.start, *sorted(parts)), said, source, roots, period.sources)
 
     def _next(self, terms: Terms, period: Period) -> tuple[Terms, Period] | None:
@@ -155,6 +162,13 @@ class TermsReview:
 def _doubt(caution: Caution, *roots: str) -> Finding:
     key = (caution.source.id, *particulars(caution.message))
     return finding(caution.code, key, caution.message, caution.source, roots)
+
+
+def _born_unseen(terms: Terms, first: Period) -> bool:
+    """Whether a memo adjusts an already adjusted root, and nothing else shows that its earlier memo is missing."""
+    if terms.instrument is None or standard_ticker(terms.root, terms.instrument):
+        return False
+    return not any(step.kind != "adjusted" and step.source in first.sources for step in terms.steps)
 
 
 def _closes(caution: Caution, period: Period) -> bool:

@@ -14,8 +14,10 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 Index = Annotated[
-    Path | None,
-    typer.Option("--index", metavar="FILE", readable=False, help="An export of OCC's memo search, as CSV or xlsx."),
+    list[Path] | None,
+    typer.Option(
+        "--index", metavar="FILE", readable=False, help="An export of OCC's memo search, as CSV or xlsx. Repeatable."
+    ),
 ]
 
 

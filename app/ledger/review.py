@@ -2,8 +2,7 @@
 
 import datetime as dt
 import os
-from collections.abc import Iterable, Iterator
-from typing import get_args
+from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec.structs import replace
 
@@ -11,7 +10,6 @@ from occledger.arguments import Day, Moment, day_or_today, root_of
 from occledger.domain.errors import BadInput, RuleBroken
 from occledger.domain.events import FINDING_STREAM, FindingAcknowledged
 from occledger.domain.memo import stated
-from occledger.domain.roots import Instrument, unadjusted_root
 from occledger.infra.store import log, projector
 from occledger.infra.store.knowledge import Knowledge
 from occledger.ledger.base import LedgerBase
@@ -23,7 +21,8 @@ from occledger.projections.memos import MemoSummary
 from occledger.projections.terms_findings import TermsReview
 from occledger.projections.views import Terms
 
-Index = str | os.PathLike[str] | bytes
+_Export = str | os.PathLike[str] | bytes
+Index = _Export | Sequence[_Export]
 
 
 class Review(LedgerBase):
@@ -42,8 +41,8 @@ class Review(LedgerBase):
     ) -> list[Finding]:
         """The open findings, the most urgent first. What is overdue is judged on the day `on`.
 
-        `index` is an export of OCC's memo search, as a path or as its bytes. With `root`, only the findings that
-        bear on that root are sought, and the rest of the ledger is not read.
+        `index` is an export of OCC's memo search, as a path or as its bytes, or a list of them. With `root`, only the
+        findings that bear on that root are listed.
         """
         day, name = day_or_today(on), None if root is None else root_of(root)
         days = (
@@ -95,11 +94,12 @@ def _days(value: int, name: str) -> int:
 
 
 def _read_index(index: Index | None, known: Knowledge) -> MemoIndex | None:
-    if index is None:
+    files = [index] if isinstance(index, str | bytes | os.PathLike) else index
+    if not files:
         return None
     from occledger.infra.memo_index import read_index
 
-    return read_index(index, dated=known.known_on is not None)
+    return read_index(files, dated=known.known_on is not None)
 
 
 def _find(known: Knowledge, finding_id: str, root: str | None, index: MemoIndex | None) -> Finding:
@@ -121,14 +121,15 @@ def _findings(
     known: Knowledge, root: str | None, index: MemoIndex | None, on: dt.date, days: tuple[int, int, int]
 ) -> list[Finding]:
     listings = [each for each in index.listings if known.was_published(each.posted)] if index else []
-    if root is None:
+    # A listed memo may name a security that any basket in the ledger holds.
+    if root is None or index:
         shelf, all_terms = Shelf(known.all_summaries()), known.all_terms()
         memos = list(shelf.standing())
     else:
-        # The birth of an adjusted root, where a memo only recalls it, is noted under the standard root.
-        names = sorted({root, *(unadjusted_root(root, instrument) for instrument in get_args(Instrument))})
+        # A finding may start under an earlier name of the same contracts.
+        names = sorted({root, *known.group(root)})
         all_terms = (terms for name in names if (terms := known.terms(name)))
-        memos, shelf = _memos_around(known, names, [each.number for each in listings])
+        memos, shelf = _memos_around(known, names)
     found = list(_about_memos(known, memos, shelf))
     orphans = {each.memo_id for each in found if each.code == "update_without_original" and each.memo_id}
     review, tracked = TermsReview(known.terms, shelf, orphans, on, *days), Tracked()
@@ -142,12 +143,12 @@ def _findings(
     return worklist([*cuts, *(each for each in found if root is None or root in each.roots)])
 
 
-def _memos_around(known: Knowledge, roots: list[str], listed: list[int]) -> tuple[list[MemoSummary], Shelf]:
+def _memos_around(known: Knowledge, roots: list[str]) -> tuple[list[MemoSummary], Shelf]:
     """The memos behind some roots, and a shelf with the others that it takes to judge them."""
     memos = {memo.id: memo for root in roots for memo in known.memos_naming(root)}
     memos |= known.summaries({each for root in roots for each in _source_ids(known.terms(root))} - memos.keys())
     standing = list(Shelf(memos.values()).standing())
-    cited = known.summaries({str(number) for number in (*listed, *(each for memo in standing for each in memo.cites))})
+    cited = known.summaries({str(number) for memo in standing for number in memo.cites})
     updated = {root for memo in standing if memo_findings.is_update(memo) for root in memo.roots}.difference(roots)
     others = (memo for root in updated for memo in known.memos_naming(root))
     return standing, Shelf([*memos.values(), *cited.values(), *others])

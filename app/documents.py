@@ -33,15 +33,13 @@ def paths_of(paths: AnyPath | Iterable[AnyPath]) -> list[Path]:
 
 
 def read_file(file: MemoFile) -> FileReading:
-    # A file system allows names that are not text.
-    name = file.name.encode(errors="replace").decode().replace("\0", "")
     try:
         if file.refusal is not None:
             raise FileRefused(file.refusal)
         text = extract_text(file.data)
-        return FileReading(name, read_text(text), text)
+        return FileReading(file.name, read_text(text), text)
     except FileRefused as refusal:
-        return FileReading(name, Reading(status=Status.REFUSED, problems=(Problem(refusal.code, str(refusal)),)))
+        return FileReading(file.name, Reading(status=Status.REFUSED, problems=(Problem(refusal.code, str(refusal)),)))
 
 
 def read_text(text: str) -> Reading:

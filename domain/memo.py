@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import combinations
 from typing import Literal
 
@@ -25,7 +26,7 @@ from occledger.domain.reading import Problem, Reading, Status
 MemoStatus = Literal["read", "notice", "needs_review", "conflict", "void", "merged"]
 
 
-class Memo(Struct, frozen=True):
+class Memo(Struct, frozen=True, dict=True):
     id: str
     version: int = 0
     copies: tuple[MemoReceived, ...] = ()
@@ -80,6 +81,7 @@ class Memo(Struct, frozen=True):
     def named_roots(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(root for reading in self.readings() for root in reading.named_roots()))
 
+    @cached_property
     def fingerprints(self) -> set[str]:
         return {found for reading in self.readings() if (found := fingerprint(reading))}
 

@@ -67,10 +67,12 @@ def summarise(memo: Memo) -> MemoSummary:
 
 
 def search_terms(body: Body) -> Iterator[str]:
-    """`root:`, `security:`, `cusip:` and `twin:` terms. They only accrue, so earlier readings can be found too."""
+    """`root:`, `security:`, `cusip:`, `twin:` and `file:` terms. They accrue, so earlier readings can be found."""
     if not isinstance(body, MemoReceived | MemoReread | MemoCorrected):
         return
     reading = body.reading
+    if isinstance(body, MemoReceived):
+        yield original_term(body.original)
     yield from (f"root:{root}" for root in reading.named_roots())
     if twin := fingerprint(reading):
         yield f"twin:{twin}"
@@ -78,6 +80,10 @@ def search_terms(body: Body) -> Iterator[str]:
         basket = contract.deliverable or ()
         yield from (f"security:{bare(symbol)}" for symbol in securities(basket))
         yield from (f"cusip:{part.cusip}" for part in basket if isinstance(part, Shares) and part.cusip)
+
+
+def original_term(sha256: str) -> str:
+    return f"file:{sha256[:24]}"
 
 
 def _stray_copies(memo: Memo) -> tuple[str, ...]:

@@ -1,7 +1,9 @@
 """Memos in, and the read tables rebuilt."""
 
-from collections import Counter
+import hashlib
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Literal
 
@@ -11,6 +13,7 @@ from occledger.domain.events import MemoReceived
 from occledger.domain.identity import memo_id
 from occledger.domain.memo import Memo
 from occledger.domain.reading import Problem, Status
+from occledger.infra.lots import in_lots
 from occledger.infra.store import log, originals, projector, schema
 from occledger.infra.store.originals import Original
 from occledger.ledger.base import LedgerBase
@@ -80,30 +83,53 @@ class Intake(LedgerBase):
         return RebuildReport(last.position if last else 0, written[schema.memos.name], written[schema.roots.name])
 
     def _ingest(self, files: "Iterable[MemoFile]", actor: str | None, progress: Progress | None) -> IngestReport:
-        from occledger.documents import read_file
+        from occledger.readers import read_all
 
         actor = self._actor_for(actor)
         self._open(create=True)
-        outcomes: list[FileOutcome] = []
-        for batch in _batches(files):
-            # Reading comes first, outside the lock.
-            for outcome in self._record([(file.data, read_file(file)) for file in batch], actor):
-                outcomes.append(outcome)
-                if progress:
-                    progress(outcome)
-        count = Counter(each.outcome for each in outcomes)
-        counts = count["recorded"], count["duplicate"], count["needs_review"], count["refused"]
-        return IngestReport(*counts, tuple(outcomes))
+        outcomes: dict[int, FileOutcome] = {}
+        awaited: deque[int] = deque()
 
-    def _record(self, batch: "list[tuple[bytes, FileReading]]", actor: str) -> list[FileOutcome]:
+        def tell(place: int, outcome: FileOutcome) -> None:
+            outcomes[place] = outcome
+            if progress:
+                progress(outcome)
+
+        def new_files() -> "Iterator[MemoFile]":
+            for place, (file, repeat) in enumerate(self._repeats(files)):
+                if repeat:
+                    tell(place, repeat)
+                else:
+                    awaited.append(place)
+                    yield file
+
+        # Reading comes first, outside the lock.
+        with closing(read_all(new_files())) as readings:
+            for batch in in_lots(readings, lambda each: len(each[0].data), _BATCH_FILES, _BATCH_BYTES):
+                for outcome in self._record(batch, actor):
+                    tell(awaited.popleft(), outcome)
+        count = Counter(each.outcome for each in outcomes.values())
+        counts = count["recorded"], count["duplicate"], count["needs_review"], count["refused"]
+        return IngestReport(*counts, tuple(outcomes[place] for place in range(len(outcomes))))
+
+    def _repeats(self, files: "Iterable[MemoFile]") -> "Iterator[tuple[MemoFile, FileOutcome | None]]":
+        """Each file, with its outcome if the ledger already holds those very bytes. It is not read again."""
+        for lot in in_lots(files, lambda file: len(file.data), _BATCH_FILES, _BATCH_BYTES):
+            hashes = [hashlib.sha256(file.data).hexdigest() for file in lot]
+            with self._knowledge() as known:
+                homes = known.homes_of(originals.present(known.connection, hashes))
+            for file, memo in zip(lot, map(homes.get, hashes), strict=True):
+                yield file, FileOutcome(file.name, "duplicate", memo.number, memo.id) if memo else None
+
+    def _record(self, batch: "list[tuple[MemoFile, FileReading]]", actor: str) -> list[FileOutcome]:
         from occledger.infra.reader.memo import READER_VERSION
 
         outcomes = [FileOutcome(read.file, "refused", problems=read.reading.problems) for _, read in batch]
         copies: dict[int, tuple[str, MemoReceived]] = {}
         contents: dict[str, Original] = {}
-        for place, (data, read) in enumerate(batch):
+        for place, (file, read) in enumerate(batch):
             if read.reading.status is not Status.REFUSED:
-                original = Original.of(data, read.text)
+                original = Original.of(file.data, read.text)
                 contents[original.sha256] = original
                 name = PurePath(read.file).name
                 copy = MemoReceived(original.sha256, original.text_sha256, name, READER_VERSION, read.reading)
@@ -122,19 +148,6 @@ class Intake(LedgerBase):
                     seen.add(copy.original)
                     outcomes[place] = _outcome(outcomes[place].file, copy, *journal.receive(home, copy))
         return outcomes
-
-
-def _batches(files: "Iterable[MemoFile]") -> "Iterator[list[MemoFile]]":
-    batch: list[MemoFile] = []
-    size = 0
-    for file in files:
-        batch.append(file)
-        size += len(file.data)
-        if len(batch) >= _BATCH_FILES or size >= _BATCH_BYTES:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
 
 
 def _outcome(file: str, copy: MemoReceived, known: list[Memo], memo: Memo) -> FileOutcome:

@@ -2,7 +2,7 @@
 
 from occledger.arguments import Day, Moment, day_of, day_or_today, root_of, today
 from occledger.ledger.base import LedgerBase
-from occledger.projections.deliverables import Deliverable, deliverable_held, deliverable_on
+from occledger.projections.deliverables import Deliverable, Lookup, deliverable_held, deliverable_on
 from occledger.projections.lineage import Lineage, lineage_of, timeline_of
 from occledger.projections.views import Entry
 
@@ -23,10 +23,15 @@ class Queries(LedgerBase):
         """
         name, day = root_of(root), day_or_today(on)
         held = None if held_on is None else day_of(held_on, "held-on")
+
+        def answer(terms: Lookup) -> Deliverable:
+            return deliverable_on(terms, name, day) if held is None else deliverable_held(terms, name, held, day)
+
+        glances = self._open().glances if known_on is None and recorded_at is None else None
+        if found := glances and glances.at_terms(answer):
+            return found
         with self._knowledge(known_on, recorded_at) as known:
-            if held is None:
-                return deliverable_on(known.terms, name, day)
-            return deliverable_held(known.terms, name, held, day)
+            return answer(known.terms)
 
     def timeline(self, root: str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> list[Entry]:
         """The stages of every action in the root's chain, oldest first."""

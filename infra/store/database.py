@@ -6,6 +6,7 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 from occledger.domain.errors import DatabaseError
 from occledger.infra.store import schema
 from occledger.infra.store.address import Address
+from occledger.infra.store.glances import Glances
 from occledger.projections.views import VIEW_VERSION
 
 # A rebuild of a full archive holds the lock for well under this.
@@ -47,8 +49,15 @@ class Database:
         # The SQLite file, where this user may not write to it or beside it.
         self._read_only: Path | None = None
         self._read_only_engines: dict[str, Engine] = {}
+        self._glances = Glances(partial(_connect_to_file, address.path)) if address.path else None
+
+    @property
+    def glances(self) -> Glances | None:
+        return None if self._read_only else self._glances
 
     def close(self) -> None:
+        if self._glances:
+            self._glances.close()
         self._engine.dispose()
 
     def open(self, *, create: bool) -> dict[str, str]:
@@ -231,18 +240,26 @@ def _last_change(path: Path) -> tuple[int, int, int] | None:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def _sqlite(path: Path, options: str = "mode=rw") -> Engine:
-    def connect() -> sqlite3.Connection:
-        connection = sqlite3.connect(
-            f"{path.as_uri()}?{options}", uri=True, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False
-        )
-        try:
-            connection.execute("PRAGMA synchronous = FULL")
-        except sqlite3.Error:
-            connection.close()
-            raise
-        return connection
+def _connect_to_file(path: Path, options: str = "mode=rw") -> sqlite3.Connection:
+    connection = sqlite3.connect(
+        f"{path.as_uri()}?{options}", uri=True, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False
+    )
+    try:
+        connection.execute("PRAGMA synchronous = FULL")
+        # Room for the indexes of a full archive, in KiB. Their keys arrive in no order.
+        connection.execute("PRAGMA cache_size = -32000")
+    except sqlite3.Error:
+        connection.close()
+        raise
+    except UnicodeDecodeError:
+        # The driver cannot decode its own message, which quotes the damaged bytes.
+        connection.close()
+        raise sqlite3.DatabaseError("malformed database schema") from None
+    return connection
 
+
+def _sqlite(path: Path, options: str = "mode=rw") -> Engine:
+    connect = partial(_connect_to_file, path, options)
     if options != "mode=rw":
         # An immutable connection would go on serving the pages that it has cached.
         return create_engine("sqlite://", creator=connect, poolclass=NullPool)

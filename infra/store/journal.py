@@ -133,6 +133,9 @@ class Journal(Application[str]):
         projector.project_roots(self.connection, touched, self.timelines)
 
     def _load(self, stream: str, empty: _Aggregate) -> _Aggregate:
+        if self._recorder.found_empty(stream):
+            return empty
+
         def replay(_: object, events: Iterable[Event]) -> _Aggregate:
             return empty.replay(event.body for event in events)
 
@@ -150,7 +153,7 @@ class Journal(Application[str]):
         memo = self.memo(memo_id)
         self._append(MEMO_STREAM + memo_id, memo.version, bodies)
         memo = self._memos[memo_id] = memo.replay(bodies)
-        twins = memo.fingerprints()
+        twins = memo.fingerprints
         self._find_twins(twins)
         for twin in twins:
             self._twins[twin].add(memo_id)
@@ -166,7 +169,7 @@ class Journal(Application[str]):
         if twin is None:
             return []
         self._find_twins({twin})
-        memos = (memo for memo in map(self.memo, self._twins[twin]) if twin in memo.fingerprints())
+        memos = (memo for memo in map(self.memo, self._twins[twin]) if twin in memo.fingerprints)
         return sorted(memos, key=lambda memo: (memo.number is None, memo.number or 0, memo.id))
 
     def _home(self, memo: Memo) -> Memo:
@@ -186,7 +189,7 @@ class Journal(Application[str]):
         """Takes in the memo's unnumbered twins, so that its terms never apply twice."""
         memo = self.memo(memo_id)
         if memo.number is not None:
-            for twin in sorted(memo.fingerprints()):
+            for twin in sorted(memo.fingerprints):
                 for other in self._twins_of(twin):
                     if other.number is None and not other.void:
                         self._merge(other, memo_id, set(), its_correction_stands=False)

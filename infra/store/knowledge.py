@@ -9,7 +9,7 @@ from occledger.domain.events import MEMO_STREAM, Event
 from occledger.domain.memo import Memo
 from occledger.infra.store import log, projector, tables
 from occledger.projections.fold import fold
-from occledger.projections.memos import MemoSummary, summarise
+from occledger.projections.memos import MemoSummary, original_term, summarise
 from occledger.projections.views import RootView, Terms
 
 
@@ -83,6 +83,13 @@ class Knowledge:
         ids = tables.mentioning(self.connection, [f"root:{root}"]).get(f"root:{root}", [])
         naming = (summary for summary in self.summaries(ids).values() if root in summary.roots)
         return sorted(naming, key=lambda summary: (summary.date or dt.date.min, summary.number or 0, summary.id))
+
+    def homes_of(self, hashes: Collection[str]) -> dict[str, MemoSummary]:
+        """The memo that holds each of these originals. One that has been in several memos is left out."""
+        named = tables.mentioning(self.connection, [original_term(each) for each in hashes])
+        ids = {each: found[0] for each in hashes if len(found := named.get(original_term(each), [])) == 1}
+        summaries = self.summaries(set(ids.values()))
+        return {each: summaries[memo_id] for each, memo_id in ids.items() if memo_id in summaries}
 
     def _was_known(self, memo: Memo) -> bool:
         return not memo.copies or self.was_published(memo.reading.date)

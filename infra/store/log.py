@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from sqlalchemy import Connection, bindparam, select
 
 from occledger.domain.events import Event
-from occledger.infra.store import codec
+from occledger.infra.store import codec, schema
 from occledger.infra.store.schema import events, rows
 
 GENESIS = "0" * 64
@@ -43,7 +43,6 @@ _STREAMS = (
     .order_by(events.c.stream)
     .limit(_CHUNK)
 )
-_INSERT = events.insert()
 
 
 def link(previous: str, position: int, stream: str, version: int, topic: str, state: str) -> str:
@@ -69,8 +68,7 @@ def append(connection: Connection, entries: Iterable[tuple[str, int, str, str]])
 
 
 def insert(connection: Connection, records: list[Record]) -> None:
-    if records:
-        connection.execute(_INSERT, [record._asdict() for record in records])
+    schema.insert(connection, events, [tuple(record) for record in records])
 
 
 def scan(connection: Connection, after: int = 0) -> Iterator[Record]:
@@ -88,8 +86,8 @@ def every(connection: Connection) -> Iterator[Record]:
 def in_streams(connection: Connection, streams: Collection[str]) -> dict[str, list[Record]]:
     found: dict[str, list[Record]] = {stream: [] for stream in streams}
     for chunk in chunks(found):
-        for row in connection.execute(_IN_STREAMS, {"streams": chunk}):
-            found[row[1]].append(Record(*row))
+        for row in connection.execute(_IN_STREAMS, {"streams": chunk}).all():
+            found[row[1]].append(Record._make(row))
     return found
 
 

@@ -8,11 +8,10 @@ from sqlalchemy import Connection, bindparam, select
 
 from occledger.domain.errors import DatabaseError
 from occledger.infra.store.log import chunks
-from occledger.infra.store.schema import originals, rows
+from occledger.infra.store.schema import insert, originals, rows
 
 _PRESENT = select(originals.c.sha256).where(originals.c.sha256.in_(bindparam("hashes", expanding=True)))
 _ONE = select(originals).where(originals.c.sha256 == bindparam("sha256"))
-_INSERT = originals.insert()
 
 
 class Original(NamedTuple):
@@ -39,8 +38,7 @@ def present(connection: Connection, hashes: Iterable[str]) -> set[str]:
 
 
 def keep(connection: Connection, new: Iterable[Original]) -> None:
-    if values := [{"sha256": each.sha256, "content": each.content, "text": each.extracted} for each in new]:
-        connection.execute(_INSERT, values)
+    insert(connection, originals, [tuple(each) for each in new])
 
 
 def every(connection: Connection) -> Iterator[Original]:

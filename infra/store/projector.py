@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import msgspec
-from sqlalchemy import Connection, Table, TextClause, text
+from sqlalchemy import Connection, Table
 
 from occledger.domain.events import MEMO_STREAM, ROOT_STREAM, Event
 from occledger.domain.memo import Memo
@@ -14,6 +14,7 @@ from occledger.infra.store import log, schema, tables
 from occledger.projections.fold import fold
 from occledger.projections.memos import search_terms, summarise
 
+# In the order of the table's columns.
 Row = dict[str, Any]
 
 _encode = msgspec.json.Encoder().encode
@@ -119,19 +120,5 @@ def _root_rows(timelines: Iterable[Timeline]) -> list[Row]:
     ]
 
 
-def _upsert(table: Table) -> TextClause:
-    names = [column.name for column in table.columns]
-    keys = [column.name for column in table.primary_key]
-    changes = ", ".join(f"{name} = excluded.{name}" for name in names if name not in keys)
-    return text(
-        f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({', '.join(f':{name}' for name in names)}) "
-        f"ON CONFLICT ({', '.join(keys)}) DO {f'UPDATE SET {changes}' if changes else 'NOTHING'}"
-    )
-
-
-_UPSERTS = {table.name: _upsert(table) for table in schema.READ_TABLES}
-
-
 def _write(connection: Connection, table: Table, rows: list[Row]) -> None:
-    if rows:
-        connection.execute(_UPSERTS[table.name], rows)
+    schema.insert(connection, table, [tuple(row.values()) for row in rows], replace=True)

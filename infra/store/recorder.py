@@ -49,6 +49,9 @@ class Recorder(ApplicationRecorder):
         with self._reading() as connection:
             self._fetched.update(log.in_streams(connection, [name for name in streams if name not in self._fetched]))
 
+    def found_empty(self, stream: str) -> bool:
+        return self._fetched.get(stream) == []
+
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
         self._fetched.clear()
         entries = [(str(e.originator_id), e.originator_version, e.topic, e.state.decode()) for e in stored_events]

@@ -1,6 +1,7 @@
 """The tables. Events and originals are the ledger; the read tables are disposable."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 from sqlalchemy import (
@@ -125,7 +126,9 @@ def install_guards_and_views(connection: Connection) -> None:
         create_views(connection)
 
 
-def rows(connection: Connection, table: Table, *, ordered: bool = False, at_once: int = 500) -> Iterator[tuple[Any, ...]]:
+def rows(
+    connection: Connection, table: Table, *, ordered: bool = False, at_once: int = 500
+) -> Iterator[tuple[Any, ...]]:
     """Every row, however odd its key or its values, holding few at a time."""
     query = f"SELECT {', '.join(table.columns.keys())} FROM {table.name}"
     if ordered:
@@ -133,6 +136,23 @@ def rows(connection: Connection, table: Table, *, ordered: bool = False, at_once
     with connection.execute(text(query), execution_options={"yield_per": at_once}) as result:
         for some in result.partitions(at_once):
             yield from map(tuple, some)
+
+
+def insert(connection: Connection, table: Table, values: Sequence[tuple[Any, ...]], *, replace: bool = False) -> None:
+    """Rows in the order of the columns. They go straight to the driver, which is twice as fast as binding by name."""
+    if values:
+        connection.exec_driver_sql(_insertion(table, connection.dialect.paramstyle, replace), list(values))
+
+
+@cache
+def _insertion(table: Table, paramstyle: str, replace: bool) -> str:
+    names, keys = table.columns.keys(), [column.name for column in table.primary_key]
+    marks = ", ".join("?" if paramstyle == "qmark" else "%s" for _ in names)
+    statement = f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({marks})"
+    if not replace:
+        return statement
+    changes = ", ".join(f"{name} = excluded.{name}" for name in names if name not in keys)
+    return f"{statement} ON CONFLICT ({', '.join(keys)}) DO {f'UPDATE SET {changes}' if changes else 'NOTHING'}"
 
 
 def _reshape(connection: Connection, table: Table) -> None:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from occledger.domain.errors import LedgerError as LedgerError
     from occledger.domain.errors import RuleBroken as RuleBroken
     from occledger.domain.errors import UnknownMemo as UnknownMemo
+    from occledger.infra.sheets.books import FileLayout as FileLayout
     from occledger.ledger import Ledger as Ledger
     from occledger.projections.deliverables import Deliverable as Deliverable
     from occledger.projections.deliverables import NoAnswer as NoAnswer
@@ -26,6 +27,7 @@ _HOMES = {
     "CashInLieu": "domain.basket",
     "DatabaseError": "domain.errors",
     "Deliverable": "projections.deliverables",
+    "FileLayout": "infra.sheets.books",
     "Ledger": "ledger",
     "LedgerError": "domain.errors",
     "NoAnswer": "projections.deliverables",

@@ -2,24 +2,36 @@
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Annotated
 
 import typer
 
-from occledger.cli.common import example, opened, say
+from occledger.cli.common import example, opened, say, tell
+from occledger.cli.serve import LOOPBACK, Port, run
 
 commands = typer.Typer()
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 
 
-@commands.command(epilog=example("demo"))
-def demo() -> None:
+@commands.command(epilog=example("demo", "demo --serve"))
+def demo(
+    serve: Annotated[bool, typer.Option("--serve", help="Open the review desk on the samples instead.")] = False,
+    port: Port = 0,
+) -> None:
     """Ingest the sample memos into a scratch ledger, and query it."""
     from occledger.cli import words
 
     with TemporaryDirectory(prefix="occledger-demo-") as folder, opened(str(Path(folder, "demo.db"))) as ledger:
         report = ledger.ingest(SAMPLES, actor="demo")
-        say([f"Ingested {report.recorded} sample memos into a scratch ledger. They are not OCC's own text."])
+        ingested = f"Ingested {report.recorded} sample memos into a scratch ledger. They are not OCC's own text."
+        if serve:
+            from occledger.web.access import Access, Token
+
+            tell(ingested)
+            run(ledger, Access(Token("demo")), LOOPBACK, port)
+            return
+        say([ingested])
         say(["", "$ occledger lineage SNH", *words.lineage(ledger.lineage("SNH"))])
         say(["", "$ occledger deliverable DHC1 --on 2020-01-02"])
         say(words.deliverable(ledger.deliverable("DHC1", "2020-01-02")))

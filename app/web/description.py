@@ -1,0 +1,130 @@
+"""Routes that speak msgspec's JSON, as the command line does, and the OpenAPI document that describes them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from importlib.metadata import version
+from typing import Any, ParamSpec, TypeVar, get_type_hints
+
+import msgspec
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.openapi.utils import get_openapi
+from msgspec import Struct
+
+from occledger.domain.errors import BadInput
+from occledger.domain.reading import Problem
+from occledger.projections.views import Change
+from occledger.web.access import SECRET_HEADER, Access, Proxy
+from occledger.web.exchange import BYTES, MEDIA_TYPES
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+_BINARY = {"type": "string", "format": "binary"}
+_ERRORS = {
+    "400": "A bad parameter, a refused file, or a Host that this server does not answer to.",
+    "401": "The token, or the proxy's secret, is missing or wrong.",
+    "403": "A change on a read-only server, or one sent by another site.",
+    "404": "The ledger has no answer, or no such memo.",
+    "409": "The state of the ledger does not allow the change.",
+    "413": "The request is too large.",
+    "503": "The database is out of reach, or damaged.",
+}
+
+
+class Error(Struct):
+    """`warnings` and `upcoming` come with a query that has no answer."""
+
+    code: str
+    message: str
+    warnings: tuple[Problem, ...] = ()
+    upcoming: tuple[Change, ...] = ()
+
+
+class Failure(Struct):
+    error: Error
+
+
+@dataclass(frozen=True)
+class _Operation:
+    # The type of its JSON, and the other kinds of file that it may return.
+    gives: Any
+    files: tuple[str, ...]
+    # The type of the request's JSON, or `bytes` for a file.
+    takes: Any
+
+
+class Api:
+    def __init__(self) -> None:
+        self.router = APIRouter(prefix="/api", dependencies=[Depends(self._check_parameters)])
+        self._operations: dict[str, _Operation] = {}
+
+    def route(
+        self, method: str, path: str, summary: str, *, gives: Any = None, files: tuple[str, ...] = (), takes: Any = None
+    ) -> Callable[[Callable[_P, _T]], Callable[_P, Response]]:
+        """The function's return type describes the answer. One that returns a `Response` has `gives` and `files`."""
+
+        def register(function: Callable[_P, _T]) -> Callable[_P, Response]:
+            @wraps(function)
+            def respond(*arguments: _P.args, **named: _P.kwargs) -> Response:
+                answer = function(*arguments, **named)
+                return answer if isinstance(answer, Response) else json_response(answer)
+
+            name, returned = function.__name__, get_type_hints(function)["return"]
+            self._operations[name] = _Operation(gives if returned is Response else returned, files, takes)
+            self.router.add_api_route(
+                path, respond, methods=[method], summary=summary, operation_id=name, response_model=None
+            )
+            return respond
+
+        return register
+
+    def document(self, access: Access) -> dict[str, Any]:
+        said = "The command line's queries and changes, with the same JSON. Quantities and money are decimal strings."
+        document = get_openapi(
+            title="occledger", version=version("occledger"), description=said, routes=self.router.routes
+        )
+        used = (kind for each in self._operations.values() for kind in (each.gives, each.takes))
+        types = list(dict.fromkeys((Failure, *(kind for kind in used if kind not in (None, bytes)))))
+        found, components = msgspec.json.schema_components(types, ref_template="#/components/schemas/{name}")
+        contents: dict[Any, dict[str, Any]] = {None: {}, bytes: {BYTES: {"schema": _BINARY}}}
+        contents |= {kind: {MEDIA_TYPES["json"]: {"schema": each}} for kind, each in zip(types, found, strict=True)}
+        for path in document["paths"].values():
+            for method, described in path.items():
+                operation = self._operations[described["operationId"]]
+                content = contents[operation.gives] | {MEDIA_TYPES.get(kind, kind): {} for kind in operation.files}
+                described["responses"] = {"200": {"description": "The answer.", "content": content}} | {
+                    status: {"description": meaning, "content": contents[Failure]}
+                    for status, meaning in _ERRORS.items()
+                    if method == "post" or status not in ("403", "409", "413")
+                }
+                if operation.takes:
+                    described["requestBody"] = {"required": True, "content": contents[operation.takes]}
+        scheme = {"type": "http", "scheme": "bearer"}
+        if isinstance(access.identity, Proxy):
+            scheme = {"type": "apiKey", "in": "header", "name": SECRET_HEADER}
+        document["components"] = {"schemas": components, "securitySchemes": {"access": scheme}}
+        return {**document, "security": [{"access": []}]}
+
+    async def _check_parameters(self, request: Request) -> None:
+        """A misspelt `known_on` must not be passed over: the answer would look right, and use later memos."""
+        name = request.scope["endpoint"].__name__
+        operations = (each for path in request.app.openapi()["paths"].values() for each in path.values())
+        described = next(each for each in operations if each["operationId"] == name).get("parameters", ())
+        taken = {each["name"]: each["schema"] for each in described if each["in"] == "query"}
+        for given in request.query_params:
+            if given not in taken and given != "token":
+                raise BadInput(f"there is no parameter {given[:40]!r}; this route takes {', '.join(taken) or 'none'}")
+            if len(request.query_params.getlist(given)) > 1 and taken.get(given, {}).get("type") != "array":
+                raise BadInput(f"{given} is given more than once")
+
+
+def json_response(answer: object, status: int = 200) -> Response:
+    return Response(msgspec.json.encode(answer), status, media_type=MEDIA_TYPES["json"])
+
+
+def decoded(body: bytes, kind: type[_T]) -> _T:
+    try:
+        return msgspec.json.decode(body, type=kind)
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise BadInput(f"the request's JSON: {str(error)[:300]}") from None

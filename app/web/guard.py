@@ -1,0 +1,112 @@
+"""What every request must pass, and the headers that every response carries."""
+
+import re
+from collections.abc import Callable
+from urllib.parse import quote, urlencode
+
+from starlette.datastructures import MutableHeaders
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from occledger.infra.reader.files import MEGABYTE
+from occledger.web.access import LOOPBACK_NAMES, Access, Denied, Proxy, Token, bearer, cookie_name
+
+# An upload is held in memory. Within it, each file has the reader's own limits.
+MAX_REQUEST_BYTES = 64 * MEGABYTE
+
+HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::[0-9]{1,5})?")
+_READING = ("GET", "HEAD")
+# A browser asks before it sends these to another site, and this server never agrees.
+_NO_FORM_SENDS = ("application/json", "application/octet-stream")
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, access: Access, refuse: Callable[[Request, Denied], Response]) -> None:
+        self.app, self.access, self.refuse = app, access, refuse
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return
+        request = Request(scope)
+        token = self.access.identity if isinstance(self.access.identity, Token) else None
+        cookie = None
+
+        async def send_guarded(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                headers.update(HEADERS)
+                if cookie:
+                    headers.append("Set-Cookie", cookie)
+            await send(message)
+
+        app = self.app
+        try:
+            self._check_host(request)
+            request.state.actor = self.access.identity.identify(request)
+            if request.method not in _READING:
+                self._check_origin(request)
+                _check_size(int(request.headers.get("content-length", 0)))
+        except Denied as denial:
+            app = self.refuse(request, denial)
+        else:
+            if token and token.matches(request.query_params.get("token")):
+                # Lax, so that a colleague's link opens from a mail. No GET changes anything.
+                cookie = f"{cookie_name(request)}={token.value}; Path=/; HttpOnly; SameSite=Lax"
+                if request.method == "GET" and "text/html" in request.headers.get("accept", ""):
+                    app = RedirectResponse(_without_token(request), 303)
+        await app(scope, _limited(receive), send_guarded)
+
+    def _check_host(self, request: Request) -> None:
+        host = request.headers.get("host", "").lower()
+        match = _HOST.fullmatch(host)
+        if not match or (match[1] or match[2]) not in LOOPBACK_NAMES | self.access.hosts:
+            raise Denied(400, "bad_host", f"this desk does not answer to the host {host[:80]!r}: see --allow-host")
+
+    def _check_origin(self, request: Request) -> None:
+        """A browser adds the cookie, or the proxy's sign-in, to requests that other sites make it send."""
+        identity, headers = self.access.identity, request.headers
+        site, origin = headers.get("sec-fetch-site"), headers.get("origin")
+        if site is not None:
+            ours = site == "same-origin"
+        elif origin is not None:
+            ours = origin.partition("://")[2].lower() == headers["host"].lower()
+        elif isinstance(identity, Proxy):
+            ours = headers.get("content-type", "").partition(";")[0].strip().lower() in _NO_FORM_SENDS
+        else:
+            ours = identity.matches(bearer(request)) or identity.matches(request.query_params.get("token"))
+        if not ours:
+            raise Denied(403, "cross_site", "a change must come from the desk's own pages, or from an API client")
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_REQUEST_BYTES:
+        said = f"an upload may hold {MAX_REQUEST_BYTES // MEGABYTE} MB: send less at a time, or use the command line"
+        raise Denied(413, "too_large", said)
+
+
+def _limited(receive: Receive) -> Receive:
+    size = 0
+
+    async def counted() -> Message:
+        nonlocal size
+        message = await receive()
+        size += len(message.get("body", b""))
+        _check_size(size)
+        return message
+
+    return counted
+
+
+def _without_token(request: Request) -> str:
+    query = urlencode([(name, value) for name, value in request.query_params.multi_items() if name != "token"])
+    # Two slashes would name another site.
+    return "/" + quote(request.scope["path"].lstrip("/")) + (f"?{query}" if query else "")

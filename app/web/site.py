@@ -1,0 +1,67 @@
+"""The application: pages, API and static files, behind the guard."""
+
+from pathlib import Path
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp
+
+from occledger.domain.errors import BadInput, LedgerError
+from occledger.ledger import Ledger
+from occledger.records import error_json
+from occledger.web import memo_pages, pages, positions_page, review_pages
+from occledger.web.access import Access, Denied
+from occledger.web.api import api
+from occledger.web.description import json_response
+from occledger.web.exchange import status_of
+from occledger.web.guard import Guard
+from occledger.web.memory import Surveys, Uploads
+from occledger.web.rendering import error_page
+
+
+def create_site(ledger: Ledger, access: Access) -> ASGIApp:
+    # FastAPI's own documentation pages load their scripts from the network.
+    app = FastAPI(docs_url=None, redoc_url=None, redirect_slashes=False)
+    app.state.ledger, app.state.access = ledger, access
+    app.state.surveys, app.state.uploads = Surveys(ledger), Uploads()
+    for router in (api.router, pages.router, memo_pages.router, review_pages.router, positions_page.router):
+        app.include_router(router)
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    document = api.document(access)
+    app.openapi = lambda: document  # type: ignore[method-assign]
+
+    def refuse(request: Request, error: Exception) -> Response:
+        cause = _cause(request, error)
+        status = status_of(cause)
+        if request.scope["path"].startswith(("/api/", "/openapi.json")):
+            response = json_response(error_json(cause), status)
+        else:
+            response = error_page(request, access, cause, status)
+        response.headers.update(getattr(error, "headers", None) or {})
+        if status == 401:
+            response.headers["WWW-Authenticate"] = "Bearer"
+        return response
+
+    for kind in (LedgerError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
+        app.add_exception_handler(kind, refuse)
+    return Guard(app, access, refuse)
+
+
+def _cause(request: Request, error: Exception) -> LedgerError:
+    match error:
+        case LedgerError():
+            return error
+        case RequestValidationError():
+            return BadInput("; ".join(f"{each['loc'][1]}: {each['msg'].lower()}" for each in error.errors()))
+        case HTTPException(status_code=404):
+            return Denied(404, "not_found", f"there is nothing at {request.scope['path'][:200]!r}")
+        case HTTPException(status_code=405):
+            return Denied(405, "bad_method", f"this address does not take {request.method[:20]}")
+        case HTTPException():
+            return Denied(error.status_code, BadInput.code, error.detail)
+        case ClientDisconnect():
+            return BadInput("the request was cut off")
+    return Denied(500, "internal", "occledger failed; the terminal that runs it shows where")

@@ -98,15 +98,17 @@ def opened(path: Path) -> Iterator[Iterator[Line]]:
             if file.peek(2).startswith(b"\x1f\x8b"):
                 file = stack.enter_context(gzip.GzipFile(fileobj=file))
             text = stack.enter_context(io.TextIOWrapper(file, encoding_of(file.peek(4))))
+            # A file of something else may have no line ends.
+            start = enumerate(iter(lambda: text.readline(1000), ""), 1)
+            number, first = next(((number, line) for number, line in start if line.strip()), (0, ""))
             try:
-                first = next((line for line in iter(lambda: text.readline(1000), "") if line.strip()), "")
                 version = msgspec.json.decode(first, type=_Header).format
-            except (msgspec.DecodeError, UnicodeError):
+            except msgspec.DecodeError:
                 raise FileRefused(f"{path} is not a file that `occledger export` wrote") from None
         if not 1 <= version <= schema.FORMAT_VERSION:
             known = f"this release knows formats up to {schema.FORMAT_VERSION}"
             raise FileRefused(f"{path} is in format {version}, and {known}: upgrade occledger")
-        yield _lines(path, text)
+        yield _lines(path, text, number + 1)
 
 
 def load(connection: Connection, lines: Iterable[Line], checkpoints: Sequence[Checkpoint]) -> Transfer:
@@ -156,9 +158,9 @@ def _refuse(flaws: Iterable[Flaw]) -> None:
         raise FileRefused(f"nothing was restored: in the export, {flaw.message}")
 
 
-def _lines(path: Path, text: Iterable[str]) -> Iterator[Line]:
+def _lines(path: Path, text: Iterable[str], start: int) -> Iterator[Line]:
     with _refusing(path):
-        for number, line in enumerate(text, 2):
+        for number, line in enumerate(text, start):
             if not line.isspace():
                 try:
                     yield _decode(line)
@@ -184,6 +186,9 @@ def _refusing(path: Path) -> Iterator[None]:
         yield
     except LedgerError:
         raise
+    except UnicodeError:
+        cause = "it is not text in UTF-8 or UTF-16"
+        raise FileRefused(f"{path} is not a file that `occledger export` wrote, or was saved again: {cause}") from None
     except (OSError, EOFError, ValueError, zlib.error) as error:
         raise FileRefused(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
 
@@ -204,8 +209,19 @@ def _new_file(path: Path) -> Iterator[io.BufferedIOBase]:
             file.flush()
             os.fsync(file.fileno())
         partial.rename(path)
+        _sync_folder(path.parent)
     except OSError as error:
         raise BadInput(f"cannot write {path}: {error.strerror}") from None
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _sync_folder(folder: Path) -> None:
+    """A backup that was reported must outlive a power cut. Windows and some network disks cannot do this."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

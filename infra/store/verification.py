@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, msgpack
 from msgspec.structs import replace
 from sqlalchemy import Connection, NullPool, Table, create_engine
 from sqlalchemy.exc import DBAPIError
@@ -22,6 +22,8 @@ _LISTED = 20
 _SQLITE_VIEWS = "SELECT name, sql FROM sqlite_master WHERE type = 'view'"
 _POSTGRESQL_VIEWS = "SELECT viewname FROM pg_views WHERE schemaname = ANY (current_schemas(false))"
 _REBUILD = "`occledger rebuild` replaces it"
+
+_pack = msgpack.Encoder().encode
 
 
 class Verification(Struct, frozen=True):
@@ -159,7 +161,12 @@ def _read_tables(connection: Connection) -> Iterator[Flaw]:
     key = os.urandom(16)
 
     def digest(row: tuple[Any, ...]) -> int:
-        return int.from_bytes(hashlib.blake2b(repr(row).encode(), key=key, digest_size=16).digest())
+        try:
+            packed = _pack(row)
+        except UnicodeEncodeError:
+            # Only a damaged row holds bytes that are no text.
+            packed = ascii(row).encode()
+        return int.from_bytes(hashlib.blake2b(packed, key=key, digest_size=16).digest())
 
     sums = {table: sum(map(digest, schema.rows(connection, table))) for table in schema.READ_TABLES}
     for table, row in _replayed(connection):

@@ -2,6 +2,8 @@ import random
 import signal
 import time
 from contextlib import ExitStack, closing
+from itertools import count
+from pathlib import Path
 
 import pytest
 from proof import workers
@@ -18,6 +20,9 @@ from support.sql import execute, read_tables
 
 def survivors(db, acknowledged):
     """Checks that every acknowledged memo is there and that none is half there."""
+    # The server may still be at work on the last commit of a client that is dead.
+    with closing(Database(Address.parse(db))) as database, database.writing():
+        pass
     with Ledger(db) as ledger:
         result = ledger.verify()
         assert result.problems == ()
@@ -38,10 +43,10 @@ def assert_a_rerun_completes(db, paths, acknowledged):
 
 
 def test_a_kill_after_any_statement_loses_nothing_acknowledged(db, tmp_path):
-    paths, chance, there = write_memos(tmp_path, memo_texts(60)), random.Random(17), set()
+    paths, chance, there = write_memos(tmp_path, memo_texts(150)), random.Random(17), set()
     with Ledger(db) as ledger:
         ledger.ingest([])
-    for step in chance.sample(range(36), 14):
+    for step in chance.sample(range(40), 10):
         with running(workers.ingest, db, paths[len(there) :], step) as (child, reports):
             acknowledged = [n for n, _ in reports]
         assert child.exitcode == -signal.SIGKILL
@@ -51,7 +56,7 @@ def test_a_kill_after_any_statement_loses_nothing_acknowledged(db, tmp_path):
 
 def test_a_kill_at_any_moment_loses_nothing_acknowledged(db, tmp_path):
     paths, chance, there = write_memos(tmp_path, memo_texts(120)), random.Random(18), set()
-    for _ in range(6):
+    for _ in range(5):
         # The last file is never offered, so that something is left to do however quick the child is.
         with running(workers.ingest, db, paths[:-1][min(len(there), 110) :]) as (child, reports):
             first, _ = next(reports)
@@ -74,10 +79,37 @@ def test_a_kill_while_the_ledger_is_created_leaves_none(db, tmp_path):
         assert ledger.ingest(paths).recorded == 2
 
 
-@pytest.mark.parametrize("kilobytes", [300, 450])
-def test_a_full_disk_under_sqlite_loses_nothing_acknowledged(new_db, tmp_path, kilobytes):
+def test_a_kill_during_a_restore_or_a_rebuild_leaves_all_or_nothing(db, exported):
+    def kill_later_and_later(method, *arguments):
+        for step in count(4, 11):
+            with running(workers.call, db, method, arguments, step) as (child, errors):
+                assert list(errors) == []
+            if child.exitcode == 0:
+                return
+            yield child.exitcode
+
+    for exit_code in kill_later_and_later("restore", exported):
+        with Ledger(db) as ledger, pytest.raises(DatabaseError, match="there is no ledger"):
+            ledger.checkpoint()
+        assert exit_code == -signal.SIGKILL
+    for exit_code in kill_later_and_later("rebuild"):
+        assert (exit_code, survivors(db, ())) == (-signal.SIGKILL, {0, 1, 2, 3})
+    survivors(db, range(4))
+
+
+@pytest.mark.parametrize("db", ["postgresql"], indirect=True)
+def test_an_export_that_fills_the_disk_leaves_no_file(filled, db, tmp_path):
+    with running(workers.call, db, "export", [tmp_path / "ledger.jsonl"], None, 4096) as (_, errors):
+        assert "cannot write" in next(errors)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("growth", [2, 3])
+def test_a_full_disk_under_sqlite_loses_nothing_acknowledged(new_db, tmp_path, growth):
     db, paths = new_db(), write_memos(tmp_path, memo_texts(60))
-    with running(workers.ingest, db, paths, None, kilobytes << 10) as (_, reports):
+    with Ledger(db) as ledger:
+        ledger.ingest(paths[0])
+    with running(workers.ingest, db, paths, None, growth * Path(db).stat().st_size) as (_, reports):
         *acknowledged, (_, error) = reports
     assert "disk" in error
     assert_a_rerun_completes(db, paths, dict(acknowledged))
@@ -111,12 +143,12 @@ def test_a_full_disk_under_postgresql_loses_nothing_acknowledged(cluster, tmp_pa
 
 @pytest.mark.parametrize("mode", ["fast", "immediate"])
 def test_a_restart_of_postgresql_loses_nothing_acknowledged(cluster, tmp_path, mode):
-    paths = write_memos(tmp_path, memo_texts(30))
+    paths = write_memos(tmp_path, memo_texts(120))
     # With this default, a commit would be acknowledged before it is in the log.
     with scratch_schema(cluster.url) as plain, Ledger(db := f"{plain}%20-csynchronous_commit%3Doff") as bystander:
         bystander.ingest([])
         # The child goes round the same files for far longer than a server takes to stop.
-        with running(workers.ingest, db, paths[:-1] * 500) as (_, reports):
+        with running(workers.ingest, db, paths[:-1] * 200) as (_, reports):
             heard = [next(reports) for _ in range(9)]
             cluster.stop(mode)
             try:

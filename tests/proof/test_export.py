@@ -83,6 +83,11 @@ def test_a_file_that_is_no_export_is_refused_before_a_ledger_is_made(exported, c
     assert not (tmp_path / "new.db").exists()
 
 
+def test_an_export_that_was_saved_in_a_code_page_is_refused_for_that(exported, cli, tmp_path):
+    (tmp_path / "saved").write_text(exported.read_text(encoding="utf-8"), encoding="cp1252")
+    assert "not text in UTF-8" in cli("restore", tmp_path / "saved", "--db", tmp_path / "new.db").err
+
+
 def test_a_compressed_export_that_is_cut_short_is_refused(exported, cli, tmp_path):
     (tmp_path / "cut.gz").write_bytes(gzip.compress(exported.read_bytes())[:-4])
     ran = cli("restore", tmp_path / "cut.gz", "--db", tmp_path / "new.db")
@@ -127,5 +132,5 @@ def test_the_documented_script_checks_an_export_without_us(exported, tmp_path, m
         # The same original twice is untidy, but it alters nothing.
         if cause != "no event received":
             (tmp_path / "spoilt").write_text("".join(lines), encoding="utf-8")
-            with pytest.raises(ValueError, match="is bad|not those|cut short|Unterminated"):
+            with pytest.raises(ValueError, match=r"is bad|not those|cut short|Unterminated"):
                 names["check"](tmp_path / "spoilt")

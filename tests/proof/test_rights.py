@@ -97,7 +97,7 @@ def test_an_upgrade_waits_for_the_owner_and_keeps_the_grants(role):
         assert is_answered(running, 0)
         execute(role("ledger_owner"), STALE)
         with pytest.raises(DatabaseError, match="another release has taken over"):
-            ingest(running, *memo_texts(1))
+            ingest(running, memo_texts(8)[-1])
     with Ledger(role("ledger_writer")) as writer, Ledger(role("ledger_owner")) as owner:
         with pytest.raises(DatabaseError, match="owner must run `occledger rebuild`"):
             is_answered(writer, 0)

@@ -206,6 +206,12 @@ def test_values_that_only_sqlite_would_store_are_named(filled, db, cli, change):
 
 
 @pytest.mark.parametrize("db", ["sqlite"], indirect=True)
+def test_bytes_that_are_no_text_in_a_read_table_are_named(filled, db):
+    execute(db, "UPDATE ledger_memos SET subject = CAST(x'ff' AS TEXT) WHERE id = '70001'")
+    assert codes(filled.verify()) == {"projection_changed"}
+
+
+@pytest.mark.parametrize("db", ["sqlite"], indirect=True)
 def test_a_damaged_file_never_passes_with_other_contents_and_never_crashes(filled, db):
     filled.close()
     sound, before, chance, failed = Path(db).read_bytes(), contents(db), random.Random(4), 0
@@ -249,6 +255,13 @@ def test_a_checkpoint_file_is_read_however_it_was_saved_or_refused(filled, db, c
     for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be"):
         kept.write_bytes(line.replace(",", ",\r\n ").encode(encoding) * 2)
         assert filled.verify(kept).checkpoints == 2
+    loose = line.replace(":8,", ':"8",')
+    for text in (f"# année close\r{line}\n// again\n{loose}", f"[{line},{line.replace(':8,', ':8.0,')}]"):
+        kept.write_bytes(text.encode("cp1252"))
+        assert filled.verify(kept).checkpoints == 2
+    for second in ("error: no ledger", "{}"):
+        kept.write_text(line + second)
+        assert "line 2 is no" in cli("verify", "--db", db, "--checkpoint", kept).err
     for text in ("", "[]", "{}", line[:-9], line.replace('"hash":"', '"hash":"0'), line.replace(":8,", ":-8,")):
         kept.write_text(text)
         ran = cli("verify", "--db", db, "--checkpoint", kept)

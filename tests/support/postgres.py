@@ -4,12 +4,12 @@ import os
 import pwd
 import resource
 import shutil
-import socket
 import subprocess
 import tempfile
 import uuid
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import quote
 
 import psycopg
 
@@ -23,7 +23,10 @@ def find_binaries():
 
 
 class Cluster:
-    """Listens on loopback, at a free port. `durable=False` skips fsync, which only matters if the machine dies."""
+    """Listens on a socket in its own folder, where no other user can log in and no other server can take its place.
+
+    `durable=False` skips fsync, which only matters if the machine dies.
+    """
 
     def __init__(self, binaries, durable=False, wal_megabytes=16):
         self._binaries, self._wal_megabytes = binaries, wal_megabytes
@@ -34,11 +37,8 @@ class Cluster:
             owner = pwd.getpwnam("nobody")
             os.chown(self._folder, owner.pw_uid, owner.pw_gid)
             self._as_user = {"user": owner.pw_uid, "group": owner.pw_gid, "extra_groups": []}
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
-        self._options = f"-p {port} -h 127.0.0.1 -k '' -c fsync={'on' if durable else 'off'}"
-        self.url = f"postgresql://occledger@127.0.0.1:{port}/postgres"
+        self._options = f"-p 5432 -h '' -k '{self._folder}' -c fsync={'on' if durable else 'off'}"
+        self.url = f"postgresql://occledger@{quote(str(self._folder), safe='')}:5432/postgres"
 
     def __enter__(self):
         options = ("-U", "occledger", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
@@ -53,7 +53,9 @@ class Cluster:
     def start(self, file_limit=None):
         """With `file_limit`, the system refuses the server's writes beyond that many bytes of any file."""
         limit = file_limit and (lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (file_limit, file_limit)))
-        self._run("pg_ctl", "start", "-w", "-l", str(self._folder / "log"), "-o", self._options, prepare=limit)
+        self._run(
+            "pg_ctl", "start", "-w", "-t", "120", "-l", str(self._folder / "log"), "-o", self._options, prepare=limit
+        )
 
     def stop(self, mode="fast", check=True):
         self._run("pg_ctl", "stop", "-w", "-m", mode, check=check)

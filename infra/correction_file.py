@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -168,8 +169,7 @@ def _loaded(data: str | bytes) -> dict[str, Any]:
         body = json.loads(text, parse_float=str, parse_constant=str, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        hint = "; use straight quotes" if text[error.pos : error.pos + 1] in ("“", "”") else ""
-        raise BadInput(f"the correction is not JSON: {place}: {error.msg}{hint}") from None
+        raise BadInput(f"the correction is not JSON: {place}: {_slip(text, error)}") from None
     except BadInput:
         raise
     except (RecursionError, ValueError):
@@ -177,6 +177,18 @@ def _loaded(data: str | bytes) -> dict[str, Any]:
     if not isinstance(body, dict):
         raise BadInput("the correction is not a reading: start from the template that `occledger correct` writes")
     return body
+
+
+def _slip(text: str, error: json.JSONDecodeError) -> str:
+    """The commonest slips of editing JSON by hand, in plain words."""
+    before, found = text[: error.pos].rstrip()[-1:], text[error.pos : error.pos + 1]
+    if found in ("“", "”", "'"):
+        return 'use straight quotes, "like these"'
+    if before == "," and found in ("}", "]"):
+        return f"remove the comma before this {found}"
+    if found in ("/", "#"):
+        return 'JSON has no comments; write a remark as "_note": "..."'
+    return error.msg
 
 
 def _decoded(data: bytes) -> str:
@@ -206,7 +218,9 @@ def _tidied(value: Any, name: str = "") -> Any:
         return [_tidied(each, name) for each in value]
     if not isinstance(value, str):
         return value
-    value = value.strip()
+    value = unicodedata.normalize("NFC", value.strip())
+    if name in ("status", "kinds", "instrument", "type"):
+        return value.lower()
     if name in ("number", "cites") and (number := re.fullmatch(r"#?([0-9]{1,12})", value)):
         return int(number[1])
     if name in _FIGURES:

@@ -163,7 +163,7 @@ def diff(
 def evidence(
     root: Root,
     out: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="A new file. [default: ROOT-evidence.zip]")
+        str | None, typer.Option("--out", "-o", metavar="FILE", help="A new file. [default: ROOT-evidence.zip]")
     ] = None,
     on: On = None,
     known_on: KnownOn = None,

@@ -243,8 +243,8 @@ def _worded(contract: Contract, memo: Memo) -> Contract:
         return contract
     earlier = (each for reading in memo.readings() for each in reading.contracts if each.new_root == contract.new_root)
     printed = (each.formula for each in earlier if each.formula and replace(each.formula, text=formula.text) == formula)
-    text = next((each.text for each in printed), f"{contract.new_root} = {formula_in_words(formula)}")
-    return replace(contract, formula=replace(formula, text=text))
+    formula_text = f"{contract.new_root} = {formula_in_words(formula)}"
+    return replace(contract, formula=next(printed, replace(formula, text=formula_text)))
 
 
 def _taken(journal: "Journal", memo: Memo, reading: Reading) -> Iterator[Problem]:

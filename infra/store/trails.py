@@ -125,7 +125,9 @@ def unknown_memo(memo_id: str, bounded: bool = False) -> UnknownMemo:
 
 def checked_original(known: Knowledge, copy: MemoReceived) -> Original:
     stored = originals.fetch(known.connection, copy.original)
-    if Original.of(stored.content, "").sha256 != copy.original or stored.text_sha256 != copy.text:
+    # SQLite lets a column hold a value of any type.
+    is_typed = isinstance(stored.content, bytes) and isinstance(stored.extracted, str | None)
+    if not is_typed or Original.of(stored.content, "").sha256 != copy.original or stored.text_sha256 != copy.text:
         raise DatabaseError(f"the original {copy.original} no longer matches its hash; run `occledger verify`")
     return stored
 

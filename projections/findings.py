@@ -46,7 +46,8 @@ _NEXT_STEPS = {
     "anticipated_stale": "If the action took place, `ingest` the memo with its final terms. If it fell through, "
     "`cancel {root}`.",
 }
-_URGENCY = {code: place for place, code in enumerate(_NEXT_STEPS)}
+CODES = tuple(_NEXT_STEPS)
+_URGENCY = {code: place for place, code in enumerate(CODES)}
 
 
 class Acknowledgement(Struct, frozen=True):
@@ -102,8 +103,8 @@ def finding(
     )
 
 
-def particulars(*messages: str) -> list[str]:
-    return sorted({word for message in messages for word in _PARTICULAR.findall(message)})
+def particulars(message: str) -> list[str]:
+    return sorted(set(_PARTICULAR.findall(message)))
 
 
 def worklist(findings: Iterable[Finding]) -> list[Finding]:

@@ -12,7 +12,7 @@ from occledger.domain.memo import Memo
 from occledger.domain.reading import POLICY_MEMOS
 from occledger.domain.timeline import Timeline
 from occledger.projections.actions import resolve_actions
-from occledger.projections.findings import Finding, finding, particulars
+from occledger.projections.findings import Finding, finding
 from occledger.projections.memos import MemoSummary
 from occledger.projections.views import Source
 
@@ -44,6 +44,17 @@ class Shelf:
     def missing_cites(self, memo: MemoSummary) -> list[int]:
         return [number for number in memo.cites if number not in POLICY_MEMOS and self.lacks(number)]
 
+    def has_original(self, update: MemoSummary) -> bool:
+        """The usual case, which needs no timeline: a memo of its kind, on its root, had yet to take effect."""
+        return update.date is not None and any(
+            other.status == "read"
+            and other.effective is not None
+            and other.effective >= update.date
+            and other.kinds == update.kinds
+            and _order(other) < _order(update)
+            for other in self.naming(update.roots[0])
+        )
+
     def awaited_by(self, memo: MemoSummary) -> list[int]:
         """The memos that it cites, and that are missing or held."""
         cited = {number: self.memos.get(str(number)) for number in memo.cites if number not in POLICY_MEMOS}
@@ -70,7 +81,7 @@ def waiting(memo: MemoSummary) -> Iterator[Finding]:
     roots = memo.roots if memo.originals == 1 else sorted(memo.roots, key=lambda root: (root[0].isdigit(), root))
     if memo.status == "conflict":
         said = f"{source} changes no terms, because {'; '.join(why)}"
-        yield finding("memo_conflict", (memo.id, *particulars(*why)), said, source, roots)
+        yield finding("memo_conflict", (memo.id, *sorted(memo.roots)), said, source, roots)
     elif memo.status == "needs_review":
         key = (memo.id, *sorted({problem.code for problem in memo.problems}), *sorted(memo.roots))
         said = f"{source} is held for review, and changes no terms: {'; '.join(why)}"
@@ -103,7 +114,9 @@ def cited_and_missing(memos: Iterable[MemoSummary], shelf: Shelf) -> Iterator[Fi
         others.sort(key=lambda memo: (memo.status == "notice", _order(memo)))
         sources, first = [*map(source_of_summary, others)], others[0]
         said = f"#{number} is not in this ledger, and is cited by {', '.join(map(str, sources))}"
-        said += f" ({first.subject})" if len(others) == 1 and first.subject else ""
+        if len(others) == 1 and first.status == "notice" and first.subject:
+            # What only a notice cites may well change no terms, and its subject helps a reviewer to tell.
+            said += f", a notice: {first.subject}"
         roots = (root for memo in others for root in memo.roots)
         found = finding("cited_memo_missing", (number,), said, number, roots, sources)
         # A monthly notice lists unrelated roots, each with a memo of its own.

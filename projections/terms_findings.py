@@ -1,4 +1,4 @@
-"""Findings about a root's terms: what is in doubt, what OCC left open, and what has overtaken them."""
+"""Findings about a root's terms: what is in doubt, and what OCC left open."""
 
 import datetime as dt
 from collections.abc import Callable, Collection, Iterator
@@ -7,15 +7,13 @@ from typing import get_args
 
 from occledger.domain.basket import Basket, CashInLieu, Component, Shares, describe, is_open, plain, substance
 from occledger.domain.roots import Instrument, standard_ticker, unadjusted_root
-from occledger.projections.deliverables import Lookup, component_cautions
+from occledger.projections.deliverables import Lookup
 from occledger.projections.findings import Finding, finding, particulars
 from occledger.projections.memo_findings import Shelf
-from occledger.projections.moves import SAME_ADJUSTMENT
 from occledger.projections.views import Caution, Period, Source, Step, Terms
 
-_DAY = dt.timedelta(days=1)
 # A held memo is one finding, and not one for each root that it touches.
-_ABOUT_HELD_MEMOS = ("memo_held", "memo_conflict", "component_memo_held")
+_ABOUT_HELD_MEMOS = ("memo_held", "memo_conflict")
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,6 @@ class TermsReview:
         yield from self._stale(terms)
         for period in terms.periods:
             if period.basis == "memo" and period.start and period.start <= self.on:
-                yield from self._overtaken(terms, period)
                 yield from self._open(terms, period, (self.on - period.start).days)
 
     def _doubts(self, terms: Terms) -> Iterator[Finding]:
@@ -96,16 +93,6 @@ class TermsReview:
                 what += f" on {expected}" if expected else ""
                 said = f"{source} of {source.date} anticipated {what}, and no memo here says whether that took place"
                 yield finding("anticipated_stale", (old, new, source.id), said, source, (old, new))
-
-    def _overtaken(self, terms: Terms, period: Period) -> Iterator[Finding]:
-        assert period.start
-        end = _end(terms, period)
-        # A further adjustment may follow the action on its component by a few days.
-        last = min(self.on, end - SAME_ADJUSTMENT - _DAY if end else self.on, period.expiration or self.on)
-        for caution in component_cautions(self.lookup, terms.root, period, last):
-            if caution.code not in _ABOUT_HELD_MEMOS:
-                key = (terms.root, caution.source.id)
-                yield finding(caution.code, key, caution.message, caution.source, [terms.root], period.sources)
 
     def _open(self, terms: Terms, period: Period, age: int) -> Iterator[Finding]:
         basket = period.deliverable or ()

@@ -1,5 +1,6 @@
 """Commands that list what needs a person, and record that a person has seen it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -26,6 +27,9 @@ def review(
     root: Annotated[str | None, typer.Argument(metavar="[ROOT]", help="Only the findings on this root.")] = None,
     on: On = None,
     index: Index = None,
+    codes: Annotated[
+        list[str] | None, typer.Option("--code", metavar="CODE", help="Only findings of this kind. Repeatable.")
+    ] = None,
     include_acknowledged: Annotated[bool, typer.Option("--all", help="List acknowledged findings too.")] = False,
     cash_in_lieu_days: Annotated[
         int, typer.Option(metavar="N", help="Days for which cash in lieu may stay unpriced, or settlement delayed.")
@@ -47,6 +51,7 @@ def review(
             on,
             index=index,
             root=root,
+            codes=codes,
             include_acknowledged=include_acknowledged,
             known_on=known_on,
             recorded_at=recorded_at,
@@ -59,7 +64,7 @@ def review(
         raise typer.Exit(NEEDS_A_PERSON)
 
 
-@commands.command(epilog=example('acknowledge 3f9c2a7be041 --reason "SNH1 had no open interest" --actor ana'))
+@commands.command(epilog=example('acknowledge d9d3540e8a92 --reason "We held no SNH1 by then" --actor ana'))
 def acknowledge(
     finding_id: Annotated[str, typer.Argument(metavar="ID", help="The id that `review` gives the finding.")],
     reason: Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why nothing more needs doing.")],
@@ -78,9 +83,12 @@ def _list_in_words(findings: list["Finding"]) -> Iterator[str]:
     for finding in findings:
         yield from _in_words(finding)
         yield ""
-    seen = sum(finding.acknowledgement is not None for finding in findings)
-    left = len(findings) - seen
+    by_code = Counter(finding.code for finding in findings if finding.acknowledgement is None)
+    left = by_code.total()
+    seen = len(findings) - left
     yield f"{left or 'No'} open finding{'' if left == 1 else 's'}" + (f", {seen} acknowledged" if seen else "")
+    if len(by_code) > 1:
+        yield from (f"  {count:>{len(str(left))}} {code}" for code, count in by_code.items())
 
 
 def _in_words(finding: "Finding") -> Iterator[str]:

@@ -14,7 +14,8 @@ from occledger.infra.store import log, projector
 from occledger.infra.store.knowledge import Knowledge
 from occledger.ledger.base import LedgerBase
 from occledger.projections import index_findings, memo_findings
-from occledger.projections.findings import Acknowledgement, Finding, worklist
+from occledger.projections.component_findings import Components
+from occledger.projections.findings import CODES, Acknowledgement, Finding, worklist
 from occledger.projections.index_findings import MemoIndex, Tracked
 from occledger.projections.memo_findings import Shelf
 from occledger.projections.memos import MemoSummary
@@ -32,6 +33,7 @@ class Review(LedgerBase):
         *,
         index: Index | None = None,
         root: str | None = None,
+        codes: str | Iterable[str] | None = None,
         include_acknowledged: bool = False,
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
@@ -42,9 +44,10 @@ class Review(LedgerBase):
         """The open findings, the most urgent first. What is overdue is judged on the day `on`.
 
         `index` is an export of OCC's memo search, as a path or as its bytes, or a list of them. With `root`, only the
-        findings that bear on that root are listed.
+        findings that bear on that root are listed; with `codes`, only those of these kinds.
         """
         day, name = day_or_today(on), None if root is None else root_of(root)
+        wanted = _codes(codes)
         days = (
             _days(cash_in_lieu_days, "cash-in-lieu"),
             _days(open_days, "open"),
@@ -52,6 +55,7 @@ class Review(LedgerBase):
         )
         with self._knowledge(known_on, recorded_at) as known:
             found = _findings(known, name, _read_index(index, known), day, days)
+            found = [each for each in found if not wanted or each.code in wanted]
             seen = _acknowledgements(known, [each.id for each in found])
         if include_acknowledged:
             return [replace(each, acknowledgement=seen.get(each.id)) for each in found]
@@ -85,6 +89,13 @@ class Review(LedgerBase):
                 FINDING_STREAM + wanted, FindingAcknowledged(found.code, found.message, why, found.root, memo)
             )
         return replace(found, acknowledgement=Acknowledgement(journal.stamp.actor, journal.stamp.at, why))
+
+
+def _codes(codes: str | Iterable[str] | None) -> set[str]:
+    wanted = {code.strip().lower() for code in ([codes] if isinstance(codes, str) else codes or ())}
+    if unknown := wanted.difference(CODES):
+        raise BadInput(f"no finding has the code {min(unknown)[:40]!r}; the codes are {', '.join(sorted(CODES))}")
+    return wanted
 
 
 def _days(value: int, name: str) -> int:
@@ -122,21 +133,27 @@ def _findings(
 ) -> list[Finding]:
     listings = [each for each in index.listings if known.was_published(each.posted)] if index else []
     # A listed memo may name a security that any basket in the ledger holds.
-    if root is None or index:
+    only = None if index else root
+    if only is None:
         shelf, all_terms = Shelf(known.all_summaries()), known.all_terms()
         memos = list(shelf.standing())
     else:
         # A finding may start under an earlier name of the same contracts.
-        names = sorted({root, *known.group(root)})
+        names = sorted({only, *known.group(only)})
         all_terms = (terms for name in names if (terms := known.terms(name)))
         memos, shelf = _memos_around(known, names)
     found = list(_about_memos(known, memos, shelf))
     orphans = {each.memo_id for each in found if each.code == "update_without_original" and each.memo_id}
     review, tracked = TermsReview(known.terms, shelf, orphans, on, *days), Tracked()
+    components = Components(on)
     for terms in all_terms:
         found += review.findings(terms)
+        held = components.add_baskets(terms)
+        for security in [terms] if only is None else filter(None, map(known.terms, held)):
+            components.add_security(security)
         if index:
             tracked.add(terms)
+    found += components.findings()
     cited = {each.memo for each in found if each.code == "cited_memo_missing"}
     found += index_findings.listed_and_missing((each for each in listings if each.number not in cited), tracked, shelf)
     cuts = [index_findings.capped(*numbers) for numbers in index.capped] if index else []
@@ -167,7 +184,7 @@ def _about_memos(known: Knowledge, memos: list[MemoSummary], shelf: Shelf) -> It
     for unsigned in log.chunks(filter(memo_findings.is_unsigned, memos)):
         whole = known.memos([memo.id for memo in unsigned])
         yield from (memo_findings.unsigned(memo, whole[memo.id]) for memo in unsigned if memo.id in whole)
-    for updates in log.chunks(filter(memo_findings.is_update, memos)):
+    for updates in log.chunks(memo for memo in memos if memo_findings.is_update(memo) and not shelf.has_original(memo)):
         roots = {root for memo in updates for root in memo.roots}
         timelines = projector.load_timelines(known.connection, roots, known.counts).values()
         bounded = [each.known_on(known.known_on) if known.known_on else each for each in timelines]

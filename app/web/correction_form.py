@@ -57,7 +57,7 @@ _TICKER = Field("symbol", "Ticker", "code", True)
 _QUANTITY = Field("quantity", "Quantity", "number", True)
 _INSTRUMENT = _choice("instrument", "Instrument", ("option", "Option"), ("future", "Future"))
 _QUALIFIERS = (
-    Field("less", "Less (fees to come off)", width="double"),
+    Field("less", "Less, in words"),
     Field("approximate", "Approximate", "flag"),
     Field("delayed", "Delayed", "flag"),
 )
@@ -79,11 +79,11 @@ _COMPONENTS = (
             _TICKER,
             Field("cusip", "CUSIP", "code"),
             Field("allocation", "NSCC allocation, %", "number"),
-            Field("name", "Name", width="full"),
+            Field("name", "Name", width="double"),
             *_QUALIFIERS,
         ),
     ),
-    Shape("cash", "Cash", (Field("amount", "Amount, $", "number", True, width="double"), *_QUALIFIERS)),
+    Shape("cash", "Cash", (Field("amount", "Amount, $", "number", True), *_QUALIFIERS)),
     Shape("cash_in_lieu", "Cash in lieu", (Field("quantity", "Fraction", "number", True), _TICKER, *_QUALIFIERS)),
     Shape(
         "undetermined", "Undetermined", (Field("description", "Description", "text", True, (), "full"), *_QUALIFIERS)
@@ -93,9 +93,8 @@ _FORMULA = Shape(
     "formula",
     "Pricing formula",
     (
-        Field("text", "As printed", "text", True, width="full"),
         Field("cash", "Cash term", "number"),
-        Field("partial", "It goes on in words", "flag", width="double"),
+        Field("partial", "It goes on in words", "flag"),
     ),
     {"shares": (Shape("term", "Term", (Field("factor", "Factor", "number", True), _TICKER)),)},
 )
@@ -112,7 +111,7 @@ _CONTRACT = Shape(
         Field("strike_reduction", "Strike reduction", "number"),
         Field("contract_multiplier", "Contract multiplier", "number"),
         _BASKET,
-        Field("follow_up", "Completes an earlier adjustment", "flag", width="double"),
+        Field("follow_up", "Completes an earlier adjustment", "flag"),
     ),
     {"deliverable": _COMPONENTS, "formula": (_FORMULA,)},
 )
@@ -124,7 +123,7 @@ _RECITAL = Shape(
         _ROOT,
         Field("effective", "Effective", "day", True),
         _BASKET,
-        Field("further", "Adjusted before that too", "flag", width="double"),
+        Field("further", "Adjusted before that too", "flag"),
     ),
     {"deliverable": _COMPONENTS},
 )
@@ -280,10 +279,11 @@ def _record(entry: Entry) -> Any:
     elif shape is _CONTRACT:
         record["formula"] = next(iter(record["formula"]), None)
     elif shape is _FORMULA:
-        factors = {term["symbol"]: term["factor"] for term in record["shares"]}
-        if len(factors) < len(record["shares"]):
-            entry.faults["text"] = "two terms have one ticker"
-        record["shares"] = factors
+        tickers = [term["symbol"] for term in record["shares"]]
+        for place, term in enumerate(entry.lists["shares"]):
+            if tickers[place] in tickers[:place]:
+                term.faults.setdefault("symbol", "it has a term already")
+        record["shares"] = {term["symbol"]: term["factor"] for term in record["shares"]}
     return record["kind"] if shape is _KIND else record
 
 

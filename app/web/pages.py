@@ -62,6 +62,8 @@ def root(request: Request, ledger: TheLedger, known: Known, root: str, on: str =
         explanation = ledger.explain(name, day, held_on=held_on.strip() or None, **known)
     except (NoAnswer, BadInput) as error:
         silence = error
+    roots = dict.fromkeys([name, explanation.answer.root] if explanation else [name] if trail else [])
+    findings = {finding.id: finding for each in roots for finding in ledger.review(root=each, **known)}
     return render(
         request,
         "root",
@@ -77,7 +79,7 @@ def root(request: Request, ledger: TheLedger, known: Known, root: str, on: str =
         timeline=timeline,
         stages=STAGES,
         tracks=tracks_of(timeline),
-        findings=ledger.review(root=name, **known) if trail else [],
+        findings=list(findings.values()),
         trail=trail[:PAGE_SIZE],
         more=len(trail) > PAGE_SIZE,
     )

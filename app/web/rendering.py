@@ -25,12 +25,15 @@ _T = TypeVar("_T")
 
 PAGE_SIZE = 50
 
+# OCC's subjects end with the symbols and the date, which a list has columns for.
+_SYMBOLS = re.compile(r"\s(?:Adjusted )?(?:(?:Flex )?Options?|Futures?) (?:Root )?Symbols?:", re.IGNORECASE)
 _COMMAND = re.compile(r"`(\w+) ?([^`]*)`")
 # A finding's next step names commands. On a page, each is a link to the place that does the same.
 _PLACES = {
     "show": ("the memo viewer", "/memos/{}"),
     "correct": ("correct it", "/memos/{}/correct"),
     "void": ("void it", "/memos/{}#void"),
+    "cancel": ("call it off", "/roots/{}#upcoming"),
     "signoff": ("sign it off", "/memos/{}#signoff"),
 }
 
@@ -121,6 +124,7 @@ _TEMPLATES.filters |= {
     "component": describe,
     "dollars": lambda amount: describe(Cash(amount)).removesuffix(" cash"),
     "figure": _figure,
+    "headline": lambda subject: _SYMBOLS.split(subject)[0],
     "kind": lambda part: part.__struct_config__.tag,
     "moment": moment_in_words,
     "sentence": _sentence,

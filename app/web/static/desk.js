@@ -1,4 +1,4 @@
-// Every page works without this. It adds a key for the search box, and lights all the words of a chosen value.
+// Every page works without this. It adds a key for search, lights the words of a value, and unfolds for printing.
 "use strict";
 
 addEventListener("keydown", (event) => {
@@ -34,8 +34,14 @@ addEventListener("click", (event) => {
   mark.scrollIntoView({ block: "nearest" });
 });
 
-addEventListener("hashchange", () => light(location.hash.slice(1)));
-light(location.hash.slice(1));
+function arrive() {
+  const id = location.hash.slice(1);
+  const folded = id && document.getElementById(id)?.closest("details");
+  if (folded) folded.open = true;
+  light(id);
+}
+addEventListener("hashchange", arrive);
+arrive();
 
 let closedOnScreen = [];
 addEventListener("beforeprint", () => {

@@ -5,7 +5,7 @@ from occledger.domain.reading import Contract, Recital
 from occledger.domain.roots import standard_ticker
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.heading import Heading
-from occledger.infra.reader.tokens import stem, unflexed
+from occledger.infra.reader.tokens import FUTURES_ROOT, stem, unflexed
 
 
 def check_heading(copy: Copy, heading: Heading, contracts: list[Contract]) -> None:
@@ -31,7 +31,7 @@ def check_heading(copy: Copy, heading: Heading, contracts: list[Contract]) -> No
     announced = heading.roots()
     for contract in contracts if announced else ():
         # Headings often leave out FLEX roots and weekly futures.
-        relative = contract.instrument == "future" and stem(contract.old_root) in map(stem, announced)
+        relative = FUTURES_ROOT.fullmatch(contract.old_root) and stem(contract.old_root) in map(stem, announced)
         if not relative and not {contract.old_root, unflexed(contract.old_root)} & announced.keys():
             message = f"the body sets terms for {contract.old_root}, which the heading does not name"
             copy.hold("heading_roots", message, next(iter(announced.values())))

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from occledger.domain.basket import Cash, CashInLieu, Component, Shares, Undetermined
 from occledger.domain.reading import Contract, Kind, Span
 from occledger.infra.reader.copy import Copy
-from occledger.infra.reader.delays import delay_statements, delayed_by
+from occledger.infra.reader.delays import Delay, read_delays
 from occledger.infra.reader.deliverables import Listing
 from occledger.infra.reader.formulas import read_formulas
 from occledger.infra.reader.heading import Heading
@@ -19,7 +19,7 @@ from occledger.infra.reader.strike_terms import StrikeChange
 from occledger.infra.reader.symbols import Step
 from occledger.infra.reader.tables import Table
 from occledger.infra.reader.tokens import number, stem, unflexed
-from occledger.infra.reader.values import Entry
+from occledger.infra.reader.values import Entry, Figure
 
 _ONE = Decimal(1)
 _MOST_CONTRACTS = 500
@@ -60,7 +60,7 @@ def _check_complete(copy: Copy, table: Table, kinds: list[Kind]) -> None:
     if all(isinstance(part, Cash | Undetermined) for part in parts) and Kind.CASH_IN_LIEU not in kinds:
         return
     if table.end == len(copy.text) and not copy.ends_after(table.start):
-        for name, stated in (("multiplier", table.multiplier), ("strike prices", table.strikes)):
+        for name, stated in (("multiplier", table.multipliers), ("strike prices", table.strikes)):
             if not stated and (name == "multiplier" or Field.CUSIP not in table.seen):
                 copy.hold("terms_cut", f"the copy ends before it states the {name}", where)
         if not table.contracts and any(change.divisor not in (None, 1) for change in table.strikes):
@@ -162,7 +162,7 @@ def _finish(copy: Copy, heading: Heading, drafts: list[_Draft]) -> list[Contract
     roots = {root for draft in drafts for root in (draft.step.old, draft.step.new) if root}
     symbols = {part.symbol for d in drafts for part in d.listing.parts if isinstance(part, Shares | CashInLieu)}
     formulas = read_formulas(copy, heading.end, roots, symbols) if drafts else {}
-    statements = delay_statements(copy.text, heading.end)
+    delays = read_delays(copy.text, heading.end)
     # The last day's basket is the one that a formula prices.
     last = {draft.step.new: draft for draft in drafts}
     baskets: dict[int, tuple[tuple[Component, ...], dict[str, Span]]] = {}
@@ -171,20 +171,21 @@ def _finish(copy: Copy, heading: Heading, drafts: list[_Draft]) -> list[Contract
         table, step, new = draft.table, draft.step, draft.step.new or draft.step.old
         sharing = [other.step.new for other in drafts if other.listing is draft.listing]
         if id(draft.listing) not in baskets:
-            own = [at for at in statements if table.start <= at[0] < table.end]
             others = roots - {*sharing} - symbols
-            baskets[id(draft.listing)] = _basket(copy, draft, own or statements, others)
+            own = [delay for delay in delays if table.start <= delay.at[0] < table.end] or delays
+            own = [delay for delay in own if new in delay.roots or not delay.roots & others]
+            baskets[id(draft.listing)] = _basket(copy, draft, own)
         basket, spans = baskets[id(draft.listing)]
         priced = formulas.get(new) or next((formulas[root] for root in sharing if root in formulas), [])
         priced = [one for one in priced if table.start <= one[1][0] < table.end] or priced
         if last[step.new].listing is not draft.listing:
             priced = []
-        strike = draft.strike
+        strike, multiplier = draft.strike, _multiplier_for(copy, table, step)
         places = {
             "from": step.old_at,
             "to": step.new_at,
             "effective": step.day_at,
-            "multiplier": table.multiplier and table.multiplier.at,
+            "multiplier": multiplier and multiplier.at,
             "strike_reduction" if strike and strike.reduction else "strike_divisor": strike and strike.at,
             "contract_multiplier": table.contracts and table.contracts.at,
             "formula": priced[0][1] if priced else None,
@@ -195,7 +196,7 @@ def _finish(copy: Copy, heading: Heading, drafts: list[_Draft]) -> list[Contract
                 old_root=step.old,
                 new_root=new,
                 effective=step.day,
-                multiplier=table.multiplier.value if table.multiplier else None,
+                multiplier=multiplier.value if multiplier else None,
                 strike_divisor=strike.divisor if strike else None,
                 strike_reduction=strike.reduction if strike else None,
                 contract_multiplier=(table.contracts.value if draft.first else _ONE) if table.contracts else None,
@@ -207,9 +208,19 @@ def _finish(copy: Copy, heading: Heading, drafts: list[_Draft]) -> list[Contract
     return contracts
 
 
-def _basket(
-    copy: Copy, draft: _Draft, statements: list[Span], others: set[str]
-) -> tuple[tuple[Component, ...], dict[str, Span]]:
+def _multiplier_for(copy: Copy, table: Table, step: Step) -> Figure | None:
+    if not table.multipliers or "" in table.multipliers:
+        return table.multipliers.get("")
+    roots = (step.new or step.old, step.old)
+    found = next(
+        (table.multipliers[root] for root in (*roots, *map(unflexed, roots)) if root in table.multipliers), None
+    )
+    if not found:
+        copy.hold("root_without_terms", f"no multiplier is given for {step.old}", step.old_at)
+    return found
+
+
+def _basket(copy: Copy, draft: _Draft, delays: list[Delay]) -> tuple[tuple[Component, ...], dict[str, Span]]:
     table, listing = draft.table, draft.listing
     held = [part.symbol for part in listing.parts if isinstance(part, Shares)]
     allocations = table.allocations
@@ -225,9 +236,9 @@ def _basket(
                 part, places[f"{key}.cusip"] = replace(part, cusip=cusip.value), cusip.at
             if (share := _entry_for(allocations, part.symbol, held)) and share.value:
                 part, places[f"{key}.allocation"] = replace(part, allocation=number(share.value)), share.at
-        for statement in statements:
-            if delayed_by(copy.text, statement, part, draft.step.new or "", others):
-                part, places[f"{key}.delayed"] = replace(part, delayed=True), statement
+        for delay in delays:
+            if delay.covers(part):
+                part, places[f"{key}.delayed"] = replace(part, delayed=True), delay.at
                 break
         parts.append(part)
     return tuple(parts), {name: copy.span(*at) for name, at in places.items()}

@@ -24,7 +24,8 @@ class Copy:
             self._refresh()
 
     def _refresh(self) -> None:
-        self.text = self._flat.text.upper().rstrip()
+        self.cased = self._flat.text
+        self.text = self.cased.upper().rstrip()
         self._ending = max(self.text.rfind(words) for words in _ENDINGS)
 
     def ends_after(self, position: int) -> bool:
@@ -33,7 +34,7 @@ class Copy:
 
     def words(self, start: int, end: int) -> str:
         """A stretch in its own letter case."""
-        return self._flat.text[start:end].strip()
+        return self.cased[start:end].strip()
 
     def quote(self, start: int, end: int) -> str:
         words = self.words(start, min(end, start + 90))

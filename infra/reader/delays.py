@@ -1,46 +1,64 @@
 """Which components of a deliverable OCC will not settle yet."""
 
 import re
+from typing import NamedTuple
 
 from occledger.domain.basket import Component, Shares, Undetermined
 from occledger.domain.reading import Span
 from occledger.infra.reader.tokens import A_ROOT, TICKER, sentence_end, ticker
 
-_ACTIVE = re.compile(r"WILL (?:CONTINUE TO |ALSO )?DELAY (?:THE )?SETTLEMENT (?:OF|FOR|IN|ON) ")
-_PASSIVE = re.compile(r"(?:WILL (?:CONTINUE TO )?(?:BE|REMAIN)|IS|ARE|REMAINS?) SUBJECT TO DELAYED SETTLEMENT")
-_PART = re.compile(r"COMPONENTS?|PORTIONS?|CASH (?:IN LIEU )?AMOUNT")
+_ACTIVE = re.compile(r"WILL ?(?:CONTINUE TO |ALSO )?DELAY ?(?:THE )?SETTLEMENT ?(?:OF|FOR|IN|ON) ?")
+_PASSIVE = re.compile(
+    r"(?:WILL (?:CONTINUE TO )?(?:BE|REMAIN)|IS|ARE|REMAINS?) SUBJECT TO DELAYED SETTLEMENT|WILL BE DELAYED"
+)
+_FRACTION = re.compile(r"IN LIEU OF (?:[A-Z0-9.()]{1,12} ){0,6}?(?:SHARES?|UNITS?|ADSS?|WARRANTS?|RIGHTS?)\b")
+_PART = re.compile(r"COMPONENTS?|PORTIONS?|\b(?:CASH|SHARES|UNITS|ADSS|RIGHTS|WARRANTS)\b")
 _WORD = re.compile(rf"(?<![A-Z0-9])(?:[A-Z]{{1,6}} (?:WS|WT|RT|[A-C])\b|{TICKER})")
+_OF_THE_ROOT = re.compile(r"OF (?:THE )?[A-Z0-9./]+ DELIVERABLE")
+_ALL_SECURITIES = re.compile(r"ALL COMPONENTS|(?:THE|AND) (?:STOCK|SHARE|EQUITY) (?:AND|COMPONENT|PORTION)")
 
 
-def delay_statements(text: str, start: int) -> list[Span]:
-    """The words that name what is delayed, in each sentence that delays something."""
-    statements = []
+class Delay(NamedTuple):
+    """A sentence that delays something."""
+
+    at: Span
+    # The roots that it speaks of, among other words.
+    roots: set[str]
+    # The words that name the components. None where the whole deliverable waits.
+    components: str | None
+
+    def covers(self, part: Component) -> bool:
+        if self.components is None:
+            return True
+        if not isinstance(part, Shares):
+            return "CASH" in self.components or isinstance(part, Undetermined)
+        if part.symbol in map(ticker, _WORD.findall(self.components)) or _ALL_SECURITIES.search(self.components):
+            return True
+        name = (part.name or "").upper()
+        return any(kind in name and kind in self.components for kind in ("RIGHT", "WARRANT"))
+
+
+def read_delays(text: str, start: int) -> list[Delay]:
+    delays = []
     for found in _ACTIVE.finditer(text, start):
         end = sentence_end(text, found.end(), found.end() + 300)
         until = text.find(" UNTIL", found.end(), end)
         # A sentence that is cut short may have gone on to name less than the whole deliverable.
         if until > 0 or end < len(text) or _PART.search(text, found.end(), end):
-            statements.append((found.end(), until if until > 0 else end))
-    if "SUBJECT TO DELAYED" in text:
+            end = until if until > 0 else end
+            delays.append(_delay(text[found.end() : end], (found.start(), end)))
+    if "SUBJECT TO DELAYED" in text or "BE DELAYED" in text:
         for found in _PASSIVE.finditer(text, start):
-            opening = max(text.rfind(mark, max(0, found.start() - 200), found.start()) for mark in (". ", ": "))
-            statements.append((max(opening + 2, found.start() - 200, 0), found.start()))
-    return statements[:50]
+            earliest = max(0, found.start() - 200)
+            opening = max(earliest, *(text.rfind(mark, earliest, found.start()) + 2 for mark in (". ", ": ")))
+            words = text[opening : found.start()]
+            if "SETTLEMENT" in words + found[0] and not re.search(r"\bIF\b", words):
+                delays.append(_delay(words, (opening, found.end())))
+    return delays[:50]
 
 
-def delayed_by(text: str, statement: Span, part: Component, root: str, others: set[str]) -> bool:
-    """`others` are the memo's roots that have another basket."""
-    words = text[statement[0] : statement[1]]
-    named = set(A_ROOT.findall(words.rpartition(" OF THE ")[2]))
-    if root not in named and named & others:
-        return False
-    pieces = list(_PART.finditer(words))
-    if not pieces:
-        return True
-    words = words[: pieces[-1].end()]
-    if isinstance(part, Shares):
-        listed = re.sub(
-            r"(?:IN LIEU )?OF (?:THE |ANY )?(?:FRACTIONAL )?[A-Z0-9./]+ (?:DELIVERABLE|SHARE)|^THE ", "", words
-        )
-        return "ALL COMPONENTS" in words or part.symbol in {ticker(word) for word in _WORD.findall(listed)}
-    return "CASH" in words or isinstance(part, Undetermined)
+def _delay(words: str, at: Span) -> Delay:
+    roots = set(A_ROOT.findall(words.rpartition(" OF THE ")[2]))
+    words = _FRACTION.sub("", words)
+    end = max((part.end() for part in _PART.finditer(words)), default=0)
+    return Delay(at, roots, _OF_THE_ROOT.sub("", words[:end]) if end else None)

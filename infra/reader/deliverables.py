@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
-from occledger.domain.basket import CashInLieu, Component, Shares
+from occledger.domain.basket import CashInLieu, Component, Shares, Undetermined
 from occledger.domain.reading import Span
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.items import Boundary, read_item
-from occledger.infra.reader.labels import A_REMARK, NEXT_SECTION
+from occledger.infra.reader.labels import A_REMARK, A_SECTION, NEXT_SECTION
 from occledger.infra.reader.tokens import A_ROOT, DATE, ROOT, date_at, skip
 
 _MARKER = r"(?:\(?(?P<figure>\d\d?)\) ?|(?P<dotted>\d)\. |\(?(?P<letter>[A-H])\) )"
@@ -27,11 +27,17 @@ _KEY = re.compile(
 _UNNUMBERED = re.compile(r",? (?:- )?(?=CASH IN LIEU OF |(?:APPROXIMATELY )?(?:\$[\d,.]+ CASH|\d+ (?:\(NEW\) )?[A-Z]))")
 # An election's deliverable is explained before it is listed, where it is already known.
 _PREAMBLE = re.compile(
-    r"THE DELIVERABLES? FOR [A-Z0-9/, ]{1,80} BASED ON THE [A-Z0-9 -]{1,120}(?:\([A-Z0-9 -]{1,80}\))?[.:] "
+    r"THE DELIVERABLES? FOR [A-Z0-9/, ]{1,80} BASED ON THE [A-Z0-9 -]{1,120}(?:\([A-Z0-9 -]{1,80}\)[.:,]?|[.:,]) ?"
+    r"(?:(?:WHICH IS|AS FOLLOWS|I\.E\.|NAMELY)[:,]? )?"
     rf"(?={_ITEM_START})"
 )
 _STRAY_ITEM = re.compile(r"(?<= )\(?\d\d?\) (?:\$|APPROXIMATELY|CASH|\d)")
-_ADDITION = re.compile(r"(?:ALSO|ADDITIONALLY) (?:INCLUDE|DELIVER|CALL|CONSIST|REQUIRE)|IN ADDITION\b|WILL BE ADDED")
+_ADDITION = re.compile(
+    r"(?:ALSO|ADDITIONALLY) (?:BE )?(?:INCLUDE|DELIVER|CALL|CONSIST|REQUIRE)|WILL BE (?:ADDED|INCLUDED IN THE)"
+    r"|IN ADDITION\b[^.]{0,150}(?:\d|DELIVER)"
+)
+_LEFT_OUT = re.compile(r"NOT BE (?:ADJUSTED|INCLUDED)")
+_FIGURES = re.compile(r"\$|\d\) |\d [^.]{1,80}\([A-Z]{1,5}\)")
 _MOST_ITEMS = 40
 
 
@@ -96,13 +102,23 @@ def read_list(copy: Copy, start: int, end: int, follows: Boundary) -> tuple[List
         following = next_item(stop) or _after_remark(copy, stop, end)
         if not following:
             _name_fractions(listing)
-            return listing, stop
+            return listing, _past_explanation(text, stop, end) if isinstance(part, Undetermined) else stop
         # OCC sometimes prints a number twice. A number left out is an item lost.
         if _rank(following) > max(rank, len(listing.parts)) + 1:
             message = f"the deliverable goes from item {rank} to item {_rank(following)}"
             copy.hold("deliverable_cut", message, following.span())
         rank, position = _rank(following) or rank, following.end()
     raise Unread(position)
+
+
+def _past_explanation(text: str, position: int, end: int) -> int:
+    """What cannot be put in figures yet may be explained in further sentences, so long as they have none either."""
+    if not text.startswith(". ", position) or A_SECTION.match(text, position + 2) or A_REMARK.match(text, position + 2):
+        return position
+    section = NEXT_SECTION.search(text, position, min(end, position + 1000))
+    if not section or _FIGURES.search(text, position, section.start()):
+        return position
+    return section.start()
 
 
 def _rank(marker: re.Match[str]) -> int:
@@ -118,7 +134,7 @@ def _after_remark(copy: Copy, position: int, end: int) -> re.Match[str] | None:
     end = min(end, position + 1500)
     if section := NEXT_SECTION.search(text, position, end):
         end = section.start()
-    if _ADDITION.search(text, position, end):
+    if (added := _ADDITION.search(text, position, end)) and not _LEFT_OUT.search(text, added.end(), end):
         raise Unread(position)
     stray = _STRAY_ITEM.search(text, position, end)
     if stray and (stray[0].lstrip("(").startswith("1)") or not text.endswith((". ", ") "), 0, stray.start())):

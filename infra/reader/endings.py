@@ -5,7 +5,7 @@ import re
 from occledger.domain.reading import Acceleration, Contract, Settlement
 from occledger.domain.roots import Instrument
 from occledger.infra.reader.copy import Copy
-from occledger.infra.reader.tokens import A_ROOT, DATE, WEEKDAY, date_at, sentence_end, unflexed
+from occledger.infra.reader.tokens import A_ROOT, DATE, ROOT, WEEKDAY, date_at, sentence_end, unflexed
 
 _RELEASED = re.compile(
     r"NO LONGER (?:BE )?(?:SUBJECT TO DELAYED SETTLEMENT|DELAYED|DELAY (?:THE )?SETTLEMENT)"
@@ -16,6 +16,9 @@ _WINDOW = re.compile(rf"(?:PERIOD (?:OF |FROM )?|FROM |BETWEEN )({DATE}),? (?:TH
 _FROM = re.compile(rf"EFFECTIVE,? (?:ON )?{WEEKDAY}({DATE})")
 _ADVANCED = re.compile(
     rf"(?:ADVANCED|ACCELERATED) (?:TO|ON) {WEEKDAY}({DATE})|NEW (?:EXPIRATION|MATURITY) DATE: {WEEKDAY}({DATE})"
+)
+_LISTED = re.compile(
+    rf"OPTION SYMBOLS?: ({ROOT}(?: ?/ ?{ROOT}){{0,20}}) EXISTING EXPIRATIONS?: ALL MONTHS NEW EXPIRATION DATE: $"
 )
 
 
@@ -58,7 +61,10 @@ def read_accelerations(copy: Copy, start: int, roots: dict[str, Instrument]) -> 
         group = found.lastindex or 1
         if (expiration := date_at(copy, found, group)) is None:
             continue
-        for root in _accelerated(text[max(start, found.start() - 170) : found.end()].rpartition(". ALL ")[2], roots):
+        before = text[max(start, found.start() - 170) : found.start(group)]
+        # A memo on several classes names each above its new expiration.
+        listed = None if roots else _LISTED.search(before)
+        for root in A_ROOT.findall(listed[1]) if listed else _accelerated(before.rpartition(". ALL ")[2], roots):
             stated = Acceleration(root=root, expiration=expiration, span=copy.span(*found.span(group)))
             if (known := accelerations.setdefault(root, stated).expiration) != expiration:
                 message = f"the new expiration of {root} is given as {known} and as {expiration}"

@@ -7,15 +7,17 @@ from occledger.domain.reading import Formula, Span
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.tokens import A_ROOT, BRACKETED_TICKER, NUMBER, ROOT, TICKER, number, ticker
 
-_LEFT = re.compile(rf"(?<![A-Z0-9$.]){ROOT}(?: ?/ ?{ROOT}){{0,10}} ?$")
+_LEFT = re.compile(rf"(?<![A-Z0-9.]){ROOT}(?: ?/ ?{ROOT}){{0,10}} ?$")
 _TERM = re.compile(
     rf" ?(?:(?P<lieu>(?:THE )?CASH[ -]IN[ -]LIEU)|(?:(?P<factor>{NUMBER}) ?(?:X )?)?{BRACKETED_TICKER}"
     rf"|\((?P<inner>{NUMBER}) ?(?:X )?(?P<enclosed>{TICKER})\)"
-    rf"|(?:(?P<times>{NUMBER}) ?(?:X )?)?(?P<bare>{TICKER})|\$? ?(?P<cash>{NUMBER}))"
+    rf"|(?P<ticker_first>{TICKER})(?: X | ?\()(?P<factor_last>{NUMBER})(?![ ]?[A-Z]+\))\)?"
+    rf"|(?:\(?(?P<times>{NUMBER})\)? ?(?:X )?)?(?P<bare>[A-Z]{{1,6}} (?:WS|WT|RT)\b|{TICKER})|\$? ?(?P<cash>{NUMBER}))"
 )
 _CASH = re.compile(rf" ?\$? ?(?P<cash>{NUMBER})")
 _OPERATOR = re.compile(r" ?(?:\+|-(?= ?[$\d.(]))")
 _GOES_ON = re.compile(r" ?(?:[/=]|\((?![A-Z]+ [A-Z])|X [\d($])")
+_FIGURES = re.compile(r" ?[(\[]+ ?[\d.]")
 _WORKED_EXAMPLE = re.compile(rf" ?(?:{NUMBER} ?\( ?\$?\d|\(? ?\$?{NUMBER}\)? ?[+=])")
 
 
@@ -70,7 +72,8 @@ def _formula(copy: Copy, start: int, position: int, symbols: set[str]) -> tuple[
         if not (operator := _OPERATOR.match(text, stop)):
             break
         sign, position = operator[0].strip(), operator.end()
-    if not partial and _GOES_ON.match(text, end):
+    unread = not shares and cash is None and _FIGURES.match(text, end) and len(text) - end > 60
+    if unread or (not partial and _GOES_ON.match(text, end)):
         copy.hold("formula", f"the pricing formula is not understood: {copy.quote(start, end + 30)}", (start, end))
         return None
     if not shares and cash is None:
@@ -91,5 +94,5 @@ def _term(text: str, position: int, symbols: set[str], first: bool) -> tuple[str
             return None, None, position
     if term["cash"]:
         return None, number(term["cash"]), term.end()
-    factor = number(term["factor"] or term["inner"] or term["times"] or "1")
-    return ticker(term[3] or term["enclosed"] or term["bare"]), factor, term.end()
+    factor = number(term["factor"] or term["inner"] or term["times"] or term["factor_last"] or "1")
+    return ticker(term[3] or term["enclosed"] or term["ticker_first"] or term["bare"]), factor, term.end()

@@ -1,6 +1,7 @@
 """Read one memo. What is not understood, or contradicts itself, holds the memo for review."""
 
 import re
+from contextlib import suppress
 
 from msgspec.structs import replace
 
@@ -16,6 +17,7 @@ from occledger.infra.reader.endings import read_accelerations, read_settlements
 from occledger.infra.reader.heading import Heading, find_opening, read_heading
 from occledger.infra.reader.kinds import FOLLOW_UP_KINDS, NOTICE_KINDS, refined, title_kinds
 from occledger.infra.reader.labels import Field, find_labels
+from occledger.infra.reader.mending import mend
 from occledger.infra.reader.notices import called_off, check_notice
 from occledger.infra.reader.numbering import drop_page_headers, own_number
 from occledger.infra.reader.particulars import with_particulars
@@ -24,7 +26,7 @@ from occledger.infra.reader.ratios import check_ratio
 from occledger.infra.reader.recitals import read_recitals
 from occledger.infra.reader.strike_table import check_strike_table
 from occledger.infra.reader.tables import Table, read_tables
-from occledger.infra.reader.wrapped_labels import rejoined_labels
+from occledger.infra.reader.wrapped_labels import rejoin_labels
 
 # Stored with each reading. Raise it whenever the same text may read differently.
 READER_VERSION = 1
@@ -37,8 +39,17 @@ _PAID_OUT = {Kind.CASH_MERGER, Kind.ELECTION, Kind.LIQUIDATION}
 
 def read_memo(text: str) -> Reading:
     """What the memo says, with spans into `text`. Raises `FileRefused` only for text that is plainly no memo."""
-    copy = Copy(text)
-    copy.edit(rejoined_labels(copy.text))
+    reading = _read(Copy(text))
+    if reading.status is Status.NEEDS_REVIEW and mend(copy := Copy(text)):
+        with suppress(FileRefused):
+            if (mended := _read(copy)).status is Status.READ:
+                return mended
+    return reading
+
+
+def _read(copy: Copy) -> Reading:
+    text = copy.original
+    rejoin_labels(copy)
     opening = find_opening(copy)
     number = own_number(copy, *(opening.span() if opening else (0, 0)))
     if not (opening and number) and not _VOCABULARY.search(copy.text):
@@ -52,7 +63,7 @@ def read_memo(text: str) -> Reading:
     heading = read_heading(copy, opening, labels)
     kinds = title_kinds(copy.text[slice(*heading.title_at)], heading.flags)
     tables = read_tables(copy, [label for label in labels if label.start >= heading.end], heading.roots())
-    tables = _operative(tables, kinds)
+    tables = _operative(tables, kinds, bool(heading.steps))
     reading = _terms(copy, heading, kinds, tables)
     if number:
         reading = replace(reading, number=number[0], spans=reading.spans | {"number": number[1]})
@@ -66,12 +77,12 @@ def read_memo(text: str) -> Reading:
     return replace(reading, status=status, problems=problems, warnings=tuple(copy.warnings))
 
 
-def _operative(tables: list[Table], kinds: list[Kind]) -> list[Table]:
+def _operative(tables: list[Table], kinds: list[Kind], of_a_class: bool) -> list[Table]:
     """The tables that set terms. A notice may list a product's multiplier, or recall a deliverable."""
     tables = [table for table in tables if table.sets_terms]
     if not NOTICE_KINDS.issuperset(kinds):
         return tables
-    recalls = bool(set(kinds) - {Kind.SETTLEMENT, Kind.ACCELERATION})
+    recalls = bool(set(kinds) - {Kind.SETTLEMENT, Kind.ACCELERATION}) or (bool(kinds) and not of_a_class)
     for table in tables:
         renames = Kind.FLEX_CONSOLIDATION not in kinds and any(s.new not in (None, s.old) for s in table.steps)
         delivers = Field.DELIVERABLE in table.seen and (Field.DATE in table.seen or not recalls)

@@ -2,7 +2,7 @@
 
 import re
 import threading
-from itertools import dropwhile
+from itertools import dropwhile, pairwise
 from typing import Any
 
 from occledger.domain.errors import FileRefused
@@ -14,6 +14,8 @@ _PDFIUM = threading.Lock()
 _STACKED_LABELS = re.compile(r": ?\r\n(?:[A-Za-z ]{1,20}\r\n)?[A-Za-z ]{1,30}: ?\r\n")
 _LINE = re.compile(r"\S[^\r\n]*")
 _SAME_ROW_POINTS = 4
+# A value starts level with its label, which has three lines at most.
+_CELL_POINTS = 40
 
 
 def pdf_text(data: bytes) -> str:
@@ -49,20 +51,23 @@ def _pages(document: Any) -> list[str]:
         if characters > MAX_TEXT_CHARACTERS:
             raise FileRefused(f"the text is longer than {MAX_TEXT_CHARACTERS:,} characters, which no memo is")
         words = text.get_text_range()
-        pages.append(_by_position(text, words) if _STACKED_LABELS.search(words) else words)
+        pages.append(_in_reading_order(text, words))
         text.close()
         page.close()
     return pages
 
 
-def _by_position(text: Any, words: str) -> str:
-    """The page's lines from top to bottom, and side by side from left to right."""
+def _in_reading_order(text: Any, words: str) -> str:
+    """The page as it was written, unless that was a column at a time: then its lines, row by row."""
     if len(words) != text.count_chars():
         return words
     placed = []
     for line in _LINE.finditer(words):
         left, bottom, _, _ = text.get_charbox(line.start(), loose=True)
         placed.append((-bottom, left, line[0]))
+    climbs = any(last[0] - line[0] > _CELL_POINTS and line[1] > last[1] for last, line in pairwise(placed))
+    if not climbs and not _STACKED_LABELS.search(words):
+        return words
     rows: list[list[tuple[float, float, str]]] = []
     for piece in sorted(placed):
         if not rows or piece[0] - rows[-1][0][0] > _SAME_ROW_POINTS:

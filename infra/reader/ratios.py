@@ -11,7 +11,9 @@ from occledger.infra.reader.tokens import NUMBER, number
 
 _SPLIT = re.compile(rf"(?<![\d.])({NUMBER})[ -]FOR[ -]({NUMBER}) (?:REVERSE )?(?:[A-Z]{{3,7}} )?SPLIT")
 _DIVIDEND = re.compile(rf"(?<![\d.])({NUMBER}) ?% (?:STOCK|SHARE|UNIT|ADS) DIVIDEND")
-_REDUCTION = re.compile(rf"(?:REDUCING ALL STRIKE PRICES|STRIKES?(?: PRICES)? WILL BE REDUCED) BY \$?({NUMBER})")
+_REDUCTION = re.compile(
+    rf"(?:REDUCING ALL STRIKE PRICES|(?:STRIKES?|(?:STRIKE|SETTLEMENT) PRICES) WILL BE REDUCED) BY \$?({NUMBER})"
+)
 _RESCALING = {Kind.SPLIT, Kind.STOCK_DIVIDEND, Kind.REVERSE_SPLIT}
 _CLOSE = Decimal("0.01")
 

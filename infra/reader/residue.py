@@ -16,14 +16,14 @@ _PLAIN = {
     **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff®™℠©", ""),
     **dict.fromkeys("•●▪◦\uf0b7\x1a", " "),
     **dict.fromkeys("\x0b\x85\u2028\u2029", "\n"),
-    **{"×": "x", "\xad": "-", "\ufffd": "?"},
+    **{"×": "x", "→": "->", "\xad": "-", "\ufffd": "?"},
     # UTF-8 that was once taken for Windows-1252.
     **{"â€“": "-", "â€”": "-", "â€™": "'", "â€˜": "'", "â€œ": '"', "â€\x9d": '"', "Â\xa0": " ", "Â®": ""},
 }
 _MARKUP = re.compile(
     r"""\\(?:text[a-z]{0,2}|math[a-z]{2}|operatorname)\ ?\{(?P<inner>[^{}]{0,200})\}
     |\\(?P<times>times|cdot)\b|\\(?:left|right|quad|qquad|[,;!\ \[\]()]|\\|(?=\r?\n))
-    |\\(?P<escaped>[$%&\#.+=-])|\\[*_]
+    |\\(?P<escaped>[$%&\#.+=-])|\\[*_]|\\(?:begin|end)\{[a-z*]{1,12}\}|&(?==)|(?<=[a-z]{2})<sup>[\d*]{1,2}</sup>
     |\*(?:(?<=[\d)]\*)(?=[\d$(])|(?<=[\d)]\ \*)(?=\ [\d$(]))(?P<star>)|\*\**|__*|``*|\$\$|\|
     |<(?:(?:style|script)\b[^<]{0,20000}</[a-z]{5,6}>|!--[^<>]{0,200}>|!doctype[^<>]{0,200}>)
     |</?(?P<tag>[abipu]|br|em|strong|su[bp]|span|font|div|t[dhr]|table|tbody|thead|li|[ou]l|h[1-6r]|html|head|body|meta
@@ -41,6 +41,9 @@ _FOOTNOTE = re.compile(
     r"\n ?\\?\* ?(?=(?:The|This|If|Once|For|Subject|Based|See|Please|All|An?|As|In|It|OCC) [^*\n]{0,400}(?:\n|$))",
     re.IGNORECASE,
 )
+_RAISED_MARK = re.compile(r"[¹²³](?<=[a-z]{2}.)")
+# Dollar signs around LaTeX are no money.
+_MATH = re.compile(r"\$(?<![\\$]\$)(?=[^$\n]{0,40}\\)(?:[^$\\\n]|\\.){1,200}\$(?![\d$])")
 _SPACES = re.compile(r"  +")
 _BREAKS = str.maketrans("\t\n\r\f", "    ")
 
@@ -48,7 +51,11 @@ _BREAKS = str.maketrans("\t\n\r\f", "    ")
 def flatten(original: str) -> Rewritten:
     """The memo as one line of ASCII with single spaces."""
     copy = Rewritten(original)
-    copy.edit((*found.span(), _plain(found[0])) for found in _FOREIGN.finditer(original))
+    if not original.isascii():
+        copy.edit((*found.span(), "") for found in _RAISED_MARK.finditer(original))
+    copy.edit((*found.span(), _plain(found[0])) for found in _FOREIGN.finditer(copy.text))
+    if "\\t" in copy.text:
+        copy.edit((at, at + 1, "") for found in _MATH.finditer(copy.text) for at in (found.start(), found.end() - 1))
     if "*" in copy.text and _FOOTNOTE_MARK.search(copy.text):
         copy.edit((*found.span(), "\nNote: ") for found in _FOOTNOTE.finditer(copy.text))
     copy.edit(_markup(copy.text))

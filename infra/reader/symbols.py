@@ -24,11 +24,14 @@ class Step(NamedTuple):
 UNASSIGNED = re.compile(r"\(?(?:TBD|TBA|TO BE (?:DETERMINED|ANNOUNCED|ASSIGNED)|\?\?+)\)?")
 _NO_ROOT = r"(?!(?:TBD|TBA|TO BE|NO CHANGE|N/A|NONE|SEE BELOW)\b)"
 _ROOTS = rf"{_NO_ROOT}{ROOT}(?:(?: ?[/,&] ?| AND |, AND ){ROOT}){{0,99}}"
-_CHANGES = r"(?:(?:WILL )?CHANGE[SD]? (?:IN)?TO|(?:WILL )?BECOMES?|BECAME|WILL BE CHANGED TO|CONSOLIDATES (?:IN)?TO)"
+_CHANGES = r"(?:(?:WILL )?CHANGE[SD]? (?:IN)?TO|(?:WILL )?BECOMES?|BECAME|WILL BE CHANGED TO|CONSOLIDATES (?:IN)?TO|->)"
 _STAYS = r"(?:(?:WILL )?REMAIN(?:S|ED)? (?:UNCHANGED|THE SAME)|(?:WILL|DOES) NOT CHANGE|(?:IS |- )?UNCHANGED)"
+# Before 2010 a class had several roots, each for some of its series.
+_SERIES = r"\((?:(?:\d{4}|JAN(?:UARY)?|LEAPS?|WRAP|FLEX|MINI|STANDARD|WEEKLY|ADJUSTED|OPTIONS?) ?){1,4}\)"
 _ENTRY = re.compile(
     rf"(?:(?:EFFECTIVE |ON )?(?P<day>{DATE}) ?[-:,?]? ?)?(?P<old>{_ROOTS})"
-    rf"(?: (?P<stays>{_STAYS})| (?P<verb>{_CHANGES}|(?:WILL )?REMAIN(?:S|ED)?(?: AS)?) )?"
+    rf"(?:(?: {_SERIES})?(?: (?P<stays>{_STAYS})"
+    rf"| (?P<verb>{_CHANGES}|(?:WILL )?REMAIN(?:S|ED)?(?: AS)?|TO(?= \d?[A-Z]{{1,6}}\d)) ))?"
 )
 _ONE_ROOT = re.compile(rf"{_NO_ROOT}{ROOT}")
 _PROSE = re.compile(
@@ -40,7 +43,9 @@ _ASIDE = re.compile(rf" ?{ASIDE}")
 _DAY_ASIDE = re.compile(
     rf" ?\((?:EFFECTIVE |ON |AS OF |(?:AT|BEFORE) THE OPEN(?:ING)? (?:OF BUSINESS )?){{0,3}}{WEEKDAY}({DATE})\)"
 )
-_HARMLESS_ASIDE = re.compile(r" ?\((?:WITH (?:THE |AN )?(?:ADJUSTED|NEW) DELIVERABLE|FLEX|SEE |NO CHANGE|WEEKLY|NEW\))")
+_HARMLESS_ASIDE = re.compile(
+    rf" ?(?:{_SERIES}|\((?:WITH (?:THE |AN )?(?:ADJUSTED|NEW) DELIVERABLE|FLEX|SEE |NO CHANGE|UNCHANGED|WEEKLY|NEW\)))"
+)
 
 
 def read_steps(

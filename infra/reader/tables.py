@@ -18,7 +18,7 @@ from occledger.infra.reader.tokens import ROOT, TICKER, skip
 _TITLE = re.compile(
     r"(?:(?P<before>OPTION|FUTURE)S? )?CONTRACT ADJUSTMENTS?(?:[ :?(-]{1,4}(?P<after>OPTION|FUTURE)S?\)?)?[ :]{0,2}$"
 )
-_SAME_ROOT = re.compile(values.UNCHANGED)
+_UNCHANGED = re.compile(values.UNCHANGED)
 # Where all labels come before their values, a value ends where the next one starts.
 _VALUE_STARTS = {
     Field.SYMBOL: re.compile(rf"(?<= ){ROOT}(?:/{ROOT}){{0,20}} (?:CHANGES? TO|REMAINS?|BECOMES?) "),
@@ -28,11 +28,12 @@ _VALUE_STARTS = {
     Field.CONTRACTS: re.compile(rf"(?<= )(?:\d+(?:\.\d+)? |{values.UNCHANGED}|DOUBLED|TRIPLED)"),
     Field.PRICES: re.compile(values.UNCHANGED),
     Field.CUSIP: re.compile(
-        rf"(?:\(NEW\) )?(?:{TICKER}(?: \(NEW\))?: )?(?:\(NEW\) )?(?:[0-9A-Z]\d[0-9A-Z]{{6}}\d\b|TBD)"
+        rf"(?:\(NEW\) )?(?:{TICKER}(?: \(NEW\))?: )?(?:\(NEW\) )?(?:[0-9A-Z]\d[0-9A-Z]{{6}}\d\b|TBD|N/A)"
     ),
     Field.ALLOCATION: re.compile(rf"{TICKER}: (?:\d|TBD|TO BE)"),
 }
 _SETTLES = re.compile(r"\.? (?:OCC|THE [A-Z0-9]+ (?:COMPONENT|DELIVERABLE)) ")
+_STRAY_LABEL = re.compile(r":(?:(?<=PRICES:)|(?<=DIVISOR:)|(?<=REDUCTION:)|(?<=STRIKE ADJUSTMENT:)|(?<=PER CONTRACT:))")
 _SETS_TERMS = (Field.DELIVERABLE, Field.DIVISOR, Field.PRICES, Field.CONTRACTS, Field.MULTIPLIER)
 _MOST_LABELS = 600
 
@@ -47,7 +48,8 @@ class Table:
     steps: list[Step] = field(default_factory=list)
     strikes: list[StrikeChange] = field(default_factory=list)
     contracts: values.Figure | None = None
-    multiplier: values.Figure | None = None
+    # By root, or under "" for all of them.
+    multipliers: dict[str, values.Figure] = field(default_factory=dict)
     listings: list[Listing] = field(default_factory=list)
     allocations: list[values.Entry] = field(default_factory=list)
     cusips: list[values.Entry] = field(default_factory=list)
@@ -71,7 +73,7 @@ def read_tables(copy: Copy, labels: list[Label], roots: Collection[str]) -> list
         if label.limit < len(text) and not text[label.end : label.limit].strip():
             continue
         title = _TITLE.search(text, max(0, stack[0].start - 40), stack[0].start)
-        if not tables or title or tables[-1].seen == {Field.OTHER} or _starts_anew(tables[-1], stack):
+        if not tables or title or tables[-1].seen == {Field.OTHER} or _starts_anew(text, tables[-1], stack):
             if tables:
                 tables[-1].end = stack[0].start
             tables.append(Table(stack[0].start, len(text)))
@@ -79,16 +81,31 @@ def read_tables(copy: Copy, labels: list[Label], roots: Collection[str]) -> list
             tables[-1].instrument = "option" if named == "OPTION" else "future"
         _read_stack(copy, tables[-1], stack, roots)
         stack = []
+    for table in tables:
+        _check_stray_labels(copy, table, labels)
     return tables
 
 
-def _starts_anew(table: Table, stack: list[Label]) -> bool:
+def _check_stray_labels(copy: Copy, table: Table, labels: list[Label]) -> None:
+    """Half a label, or one in other words, may stand in text that is passed over, and its value be a term."""
+    for stray in _STRAY_LABEL.finditer(copy.text, table.start, table.end):
+        if all(label.end != stray.end() for label in labels):
+            where = max(0, stray.start() - 20), stray.end() + 30
+            table.faults.append(("terms_unread", f"the label in {copy.quote(*where)} is not understood", stray.span()))
+            return
+
+
+def _starts_anew(text: str, table: Table, stack: list[Label]) -> bool:
     first = stack[0]
     if first.field in (Field.SYMBOL, Field.DATE) and Field.DELIVERABLE in table.seen:
         # Nothing but a new table names roots after the deliverable, unless this one has named none yet.
         return first.field in table.seen or (Field.DATE in table.seen and Field.MULTIPLIER not in table.seen)
     repeatable = (Field.OTHER, Field.SYMBOL, Field.NEW_SYMBOL, Field.CUSIP, Field.UNDERLYING)
-    return any(label.field in table.seen and label.field not in repeatable for label in stack)
+    repeated = [label for label in stack if label.field in table.seen and label.field not in repeatable]
+    # One table may serve options and futures, and say of each that its prices stay.
+    if [label.field for label in repeated] == [Field.PRICES] and not any(change.moves for change in table.strikes):
+        return not _UNCHANGED.match(text, skip(text, first.end, first.limit))
+    return bool(repeated)
 
 
 def _read_stack(copy: Copy, table: Table, stack: list[Label], roots: Collection[str]) -> None:
@@ -131,8 +148,8 @@ def _closes(text: str, position: int, end: int) -> bool:
 def _may_go_on(copy: Copy, label: Label, position: int) -> bool:
     text = copy.text
     rest = skip(text, position, len(text), " .,;")
-    if label.field is Field.MULTIPLIER and text.endswith(")", 0, position):
-        return False
+    if label.field is Field.MULTIPLIER and "(" in text[label.end : position]:
+        return bool(text[label.end : position].partition("(")[0].strip(" 0123456789.,")) and rest == len(text)
     if label.field is Field.DELIVERABLE and A_REMARK.match(text, rest):
         return label.limit == len(text) and not copy.ends_after(rest) and "SETTLEMENT" not in text[rest : rest + 1500]
     return rest == len(text)
@@ -162,7 +179,7 @@ def _read_value(
 ) -> int:
     text, (start, end) = copy.text, region
     next_value = _VALUE_STARTS.get(following.field) if following else None
-    if label.instrument and label.field is not Field.SYMBOL:
+    if label.instrument and label.field is not Field.SYMBOL and not (label.field is Field.PRICES and table.strikes):
         table.instrument = table.instrument or label.instrument
     match label.field:
         case Field.DATE:
@@ -170,7 +187,7 @@ def _read_value(
             found = next_value.search(text, start, min(end, start + 500)) if next_value and worded else None
             table.day, position = values.read_day(copy, start, found.start() if found else end, bool(following))
         case Field.SYMBOL | Field.NEW_SYMBOL:
-            position = _read_symbols(copy, table, label, start, end)
+            position = _read_symbols(copy, table, label, following, region)
         case Field.DIVISOR:
             divisor, position = values.read_figure(copy, start, end, Decimal(1))
             table.strikes.append(StrikeChange(divisor.value, None, None, divisor.at))
@@ -180,7 +197,7 @@ def _read_value(
         case Field.CONTRACTS:
             table.contracts, position = values.read_contracts(copy, start, end)
         case Field.MULTIPLIER:
-            table.multiplier, position = values.read_multiplier(copy, start, end)
+            table.multipliers, position = values.read_multipliers(copy, start, end)
         case Field.DELIVERABLE:
 
             def follows(at: int) -> bool:
@@ -206,11 +223,19 @@ def _read_value(
     return position
 
 
-def _read_symbols(copy: Copy, table: Table, label: Label, start: int, end: int) -> int:
-    if same := _SAME_ROOT.match(copy.text, start, end):
+def _read_symbols(copy: Copy, table: Table, label: Label, following: Label | None, region: Span) -> int:
+    start, end = region
+    if same := _UNCHANGED.match(copy.text, start, end):
         table.instrument = table.instrument or label.instrument
         return same.end()
-    steps, position = read_steps(copy, start, end, label.instrument)
+    shared = following and following.field is Field.SYMBOL
+    steps, position = read_steps(copy, start, end, None if shared else label.instrument)
+    if following and following.field is Field.UNDERLYING and steps and steps[-1].old.isalpha():
+        # The last change in the run is the next label's value: that of the stock's own ticker.
+        position = steps.pop().old_at[0]
+    if not steps and table.steps and copy.text[label.end : start].strip():
+        # Two labels in a row, for options and for futures: the first took the roots of both.
+        return position
     joined = table.steps + steps if label.field is Field.SYMBOL else renamed(table.steps, steps)
     if not steps or joined is None:
         raise Unread(start)

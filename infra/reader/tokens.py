@@ -20,7 +20,9 @@ DATE = rf"(?:{LONG_DATE}|{SHORT_DATE})"
 ROOT = r"\d?[A-Z]{1,6}(?:\d{1,2}[A-Z]?)?(?![A-Z0-9])"
 TICKER = r"[A-Z]{1,6}(?:[./-][A-Z]{1,3}(?:[./][A-Z])?)?(?![A-Z0-9])"
 # Inside brackets a space may set off the class or kind: (BRK B), (OXY WS).
-BRACKETED_TICKER = r"\( ?\"?([A-Z]{1,6}(?:[./ -](?:PR ?[A-Z]|WS[. ]?[A-Z]?|RT|WT|WI|UN|[A-Z]))?)\"? ?\)"
+BRACKETED_TICKER = (
+    r"\( ?(?:(?:NYSE|NASDAQ): ?)?\"?([A-Z]{1,6}(?:[./ -](?:PR ?[A-Z]|WS[. ]?[A-Z]?|RT|WT|WI|UN|[A-Z]))?)\"? ?\)"
+)
 ASIDE = r"\((?:[^()]|\([^()]{0,100}\)){0,400}\)"
 
 A_DATE = re.compile(DATE)
@@ -37,7 +39,7 @@ def number(text: str) -> Decimal:
 
 
 def ticker(text: str) -> str:
-    return re.sub(r"[/ -]", ".", text)
+    return text.replace("/", ".").replace(" ", ".").replace("-", ".")
 
 
 def parse_date(text: str) -> dt.date | None:

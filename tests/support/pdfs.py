@@ -41,7 +41,9 @@ def _rows(text):
     """Each printed row, with the number of its cell. A value runs on to the next label or blank line."""
     cells, in_value = [], False
     for line in (line.strip() for line in text.splitlines()):
-        if labelled := LABEL.fullmatch(line):
+        # The heading's roots and date are further lines of the subject.
+        in_subject = in_value and cells[-1][0].upper() == "SUBJECT:"
+        if (labelled := LABEL.fullmatch(line)) and not in_subject:
             cells.append((labelled[1], [labelled[2]] if labelled[2] else []))
             in_value = True
         elif line and in_value:

@@ -114,8 +114,8 @@ def _terms_of(memo: Memo) -> Iterator[str]:
 
 def _word_test(query: str) -> Callable[[str], bool]:
     words = re.findall(r"\w+", _folded(query))
-    # A word as short as a one-letter ticker would otherwise begin half of all subjects.
-    patterns = [re.compile(rf"\b{word}" + (r"\b" if len(word) < 3 else "")) for word in words]
+    # Only a longer word matches by its start: a ticker would begin half of all subjects, and SNH1 is not SNH1D.
+    patterns = [re.compile(rf"\b{word}" + (r"\b" if len(word) < 3 or not word.isalpha() else "")) for word in words]
 
     def test(subject: str) -> bool:
         text = _folded(subject)

@@ -92,7 +92,8 @@ class Api:
         for path in document["paths"].values():
             for method, described in path.items():
                 operation = self._operations[described["operationId"]]
-                content = contents[operation.gives] | {MEDIA_TYPES.get(kind, kind): {} for kind in operation.files}
+                files: dict[str, Any] = {MEDIA_TYPES.get(kind, kind): {} for kind in operation.files}
+                content = contents[operation.gives] | files
                 described["responses"] = {"200": {"description": "The answer.", "content": content}} | {
                     status: {"description": meaning, "content": contents[Failure]}
                     for status, meaning in _ERRORS.items()

@@ -4,11 +4,13 @@ import secrets
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Generic, TypeVar
 
 from fastapi import Depends, Request
+from msgspec.structs import replace
 
 from occledger.arguments import today
+from occledger.infra.store.chain import Checkpoint
 from occledger.ledger import Ledger
 from occledger.projections.findings import Finding
 from occledger.projections.master import UpcomingChange
@@ -48,32 +50,56 @@ class Uploads:
         raise Denied(404, "upload_gone", "the desk does not hold that file for you any longer: upload it again")
 
 
-class Surveys:
-    """Answers that take a pass over the whole ledger. Each stands until the next event, by any writer, or midnight."""
+class _Survey(Generic[_T]):
+    """A list that takes a pass over the whole ledger. It stands until the next event, by any writer, or midnight."""
 
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._head: Checkpoint | None = None
+        self._asked: object = None
+        self._items: list[_T] = []
+
+    def at(self, head: Checkpoint, take: Callable[[], list[_T]], given: object = None) -> list[_T]:
+        """`head` was read first: an event that lands during the pass then makes the list stale, as it should."""
+        with self._lock:
+            if (head, asked := (today(), given)) != (self._head, self._asked):
+                self._head, self._items = None, []
+                self._items = take()
+                self._head, self._asked = head, asked
+            return self._items
+
+    def advance(self, before: Checkpoint, after: Checkpoint, change: Callable[[_T], _T]) -> None:
+        with self._lock:
+            if self._head == before:
+                self._head, self._items = after, [change(each) for each in self._items]
+
+
+class Surveys:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self._kept: dict[str, tuple[object, Any]] = {}
-        self._lock = threading.Lock()
+        self._findings, self._with_index = _Survey[Finding](), _Survey[Finding]()
+        self._upcoming = _Survey[UpcomingChange]()
 
-    def findings(self, index: Upload | None = None) -> list[Finding]:
+    def findings(self, index: bytes | None = None) -> list[Finding]:
         """Acknowledged ones too."""
-        content = index.content if index else None
-        name = "findings with an index" if index else "findings"
-        return self._current(name, lambda: self._ledger.review(index=content, include_acknowledged=True), content)
+        ledger, survey = self._ledger, self._findings if index is None else self._with_index
+        return survey.at(ledger.checkpoint(), lambda: ledger.review(index=index, include_acknowledged=True), index)
 
     def upcoming(self) -> list[UpcomingChange]:
-        return self._current("upcoming", self._ledger.upcoming)
+        return self._upcoming.at(self._ledger.checkpoint(), self._ledger.upcoming)
 
-    def _current(self, name: str, survey: Callable[[], _T], given: object = None) -> _T:
-        with self._lock:
-            # The head is read first: an event that lands during the survey then makes it stale, as it should.
-            state = self._ledger.checkpoint(), today(), given
-            if name not in self._kept or self._kept[name][0] != state:
-                self._kept.pop(name, None)
-                self._kept[name] = state, survey()
-            answer: _T = self._kept[name][1]
-            return answer
+    def acknowledge(self, record: Callable[[], Finding]) -> Finding:
+        """An acknowledgement changes nothing else, so someone who works through the queue waits for no new pass."""
+        before, found, after = self._ledger.checkpoint(), record(), self._ledger.checkpoint()
+
+        def marked(each: Finding) -> Finding:
+            return replace(each, acknowledgement=found.acknowledgement) if each.id == found.id else each
+
+        if after.position == before.position + 1:
+            self._findings.advance(before, after, marked)
+            self._with_index.advance(before, after, marked)
+            self._upcoming.advance(before, after, lambda change: change)
+        return found
 
 
 async def _surveys(request: Request) -> Surveys:

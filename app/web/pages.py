@@ -62,12 +62,12 @@ def root(request: Request, ledger: TheLedger, known: Known, root: str, on: str =
         explanation = ledger.explain(name, day, held_on=held_on.strip() or None, **known)
     except (NoAnswer, BadInput) as error:
         silence = error
-    roots = dict.fromkeys([name, explanation.answer.root] if explanation else [name] if trail else [])
+    roots = dict.fromkeys([name, explanation.answer.root if explanation else name])
     findings = {finding.id: finding for each in roots for finding in ledger.review(root=each, **known)}
     return render(
         request,
         "root",
-        400 if isinstance(silence, BadInput) else 200 if explanation or trail else 404,
+        400 if isinstance(silence, BadInput) else 200 if explanation or trail or findings else 404,
         root=name,
         on=day,
         held_on=held_on.strip(),

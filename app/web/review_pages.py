@@ -30,7 +30,7 @@ def review(
     page: int = 1,
 ) -> Response:
     export, name = uploads.fetch(actor, index) if index else None, root_of(root) if root.strip() else None
-    every = surveys.findings(export)
+    every = surveys.findings(export.content if export else None)
     listed = [each for each in every if bool(each.acknowledgement) == acknowledged and name in (None, *each.roots)]
     return render(
         request,
@@ -47,7 +47,7 @@ def review(
 def compare_with_index(surveys: TheSurveys, uploads: TheUploads, actor: Actor, form: Posted) -> Response:
     export = form.chosen()[0]
     # A file that is refused is not kept.
-    surveys.findings(export)
+    surveys.findings(export.content)
     return go_to(address("/review", index=uploads.keep(actor, export)))
 
 
@@ -55,6 +55,7 @@ def compare_with_index(surveys: TheSurveys, uploads: TheUploads, actor: Actor, f
 def acknowledge(
     request: Request,
     ledger: TheLedger,
+    surveys: TheSurveys,
     uploads: TheUploads,
     author: Author,
     finding: str,
@@ -63,8 +64,9 @@ def acknowledge(
 ) -> Response:
     """The parameters of its address are those of the list to return to."""
     export = uploads.fetch(author, index).content if index else None
-    found = ledger.acknowledge(
-        finding, reason=form.get("reason") or "", root=form.get("root"), index=export, actor=author
+    reason, root = form.get("reason") or "", form.get("root")
+    found = surveys.acknowledge(
+        lambda: ledger.acknowledge(finding, reason=reason, root=root, index=export, actor=author)
     )
     view = {name: request.query_params.get(name) for name in ("code", "root", "index", "page")}
     return go_to(address("/review", **view, done=found.id))

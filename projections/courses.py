@@ -5,13 +5,11 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import lru_cache
 from typing import Literal
 
 from occledger.domain.basket import Basket, substance
 from occledger.domain.errors import BadInput
 from occledger.domain.reading import Kind, Problem
-from occledger.domain.strikes import adjusted_strike
 from occledger.projections.deliverables import Lookup, NoAnswer, deliverable_on, problems_of, steps_between
 from occledger.projections.memos import MemoSummary
 from occledger.projections.views import Change, Period, Source, Stage, Step, Terms
@@ -23,7 +21,7 @@ StrikeChange = tuple[Decimal | None, Decimal | None]
 
 _DAY = dt.timedelta(days=1)
 _ONE = Decimal(1)
-_ROOTS_KEPT = 40_000
+_ROOTS_KEPT = 10_000
 # A FLEX consolidation takes effect on the business day after its notice.
 _LONG_WEEKEND = dt.timedelta(days=4)
 _MOVE_STRIKES = frozenset({Kind.SPLIT, Kind.STOCK_DIVIDEND, Kind.CASH_DIVIDEND})
@@ -47,16 +45,6 @@ class Course:
     inferred: tuple[str, ...] = ()
     warnings: tuple[Problem, ...] = ()
 
-    def strike(self, strike: Decimal) -> Decimal | None:
-        """None too where a step would leave no strike: OCC then adjusts in some other way."""
-        if self.strike_changes is None:
-            return None
-        for divisor, reduction in self.strike_changes:
-            strike = adjusted_strike(strike, divisor, reduction)
-            if strike <= 0:
-                return None
-        return strike
-
     def warn(self, *warnings: Problem) -> None:
         if warnings:
             self.warnings = tuple(dict.fromkeys((*self.warnings, *warnings)))
@@ -68,11 +56,13 @@ class Course:
 
 
 @dataclass(slots=True)
-class _Plan:
-    """Series that expire between the same two `turns` take the same course."""
+class Plan:
+    """Of the series that had not expired on the day held, those that do between the same `turns` take one course."""
 
+    # Days held within one era of a root have the same plan.
+    era: int
     held_on: dt.date
-    turns: list[dt.date]
+    turns: tuple[dt.date, ...]
     courses: dict[int, Course] = field(default_factory=dict)
 
 
@@ -81,35 +71,39 @@ class Planner:
 
     def __init__(self, lookup: Lookup, naming: Naming, on: dt.date) -> None:
         self.lookup, self.on, self._naming = lookup, on, naming
-        self._plans: dict[str, tuple[list[dt.date], dict[int, _Plan]]] = {}
+        self._plans: dict[str, tuple[list[dt.date], dict[int, Plan]]] = {}
         self._notices: dict[str, list[tuple[dt.date, dt.date, Problem]]] = {}
 
     def course(self, root: str, held_on: dt.date, expiration: dt.date) -> Course:
+        plan = self.plan(root, held_on)
+        if expiration < held_on:
+            said = "the series had expired before the day held"
+            return Course(root, "expired", warnings=(Problem("expired", said),))
+        place = bisect_right(plan.turns, expiration)
+        if place not in plan.courses:
+            last = plan.turns[place] - _DAY if place < len(plan.turns) else dt.date.max
+            plan.courses[place] = self._follow(root, plan.held_on, last)
+        return plan.courses[place]
+
+    def plan(self, root: str, held_on: dt.date) -> Plan:
         if held_on > self.on:
             raise BadInput(f"the day held, {held_on}, is after the day asked about, {self.on}")
-        if expiration < held_on:
-            return _expired_before(root)
         turns, plans = self._plans.get(root) or self._meet(root)
         era = bisect_right(turns, held_on)
-        plan = plans.get(era) or plans.setdefault(era, self._plan(root, held_on, turns))
-        place = bisect_right(plan.turns, expiration)
-        if (course := plan.courses.get(place)) is None:
-            last = plan.turns[place] - _DAY if place < len(plan.turns) else dt.date.max
-            course = plan.courses[place] = self._follow(root, plan.held_on, last)
-        return course
+        return plans.get(era) or plans.setdefault(era, Plan(era, held_on, self._turns_ahead(root, held_on, turns)))
 
-    def _meet(self, root: str) -> tuple[list[dt.date], dict[int, _Plan]]:
+    def _meet(self, root: str) -> tuple[list[dt.date], dict[int, Plan]]:
         if len(self._plans) >= _ROOTS_KEPT:
             self._plans.clear()
             self._notices.clear()
         return self._plans.setdefault(root, (sorted(set(self._turns(root))), {}))
 
-    def _plan(self, root: str, held_on: dt.date, own: list[dt.date]) -> _Plan:
+    def _turns_ahead(self, root: str, held_on: dt.date, own: list[dt.date]) -> tuple[dt.date, ...]:
         turns = {self.on, *own}
         for _, step in steps_between(self.lookup, root, held_on, self.on):
             if step.change and step.change.new_root != root:
                 turns.update(self._turns(step.change.new_root))
-        return _Plan(held_on, sorted(day for day in turns if day > held_on or day == self.on))
+        return tuple(sorted(day for day in turns if day > held_on or day == self.on))
 
     def _turns(self, root: str) -> Iterator[dt.date]:
         """The days on which what is known of a root differs from the day before."""
@@ -193,11 +187,6 @@ class Planner:
                 if Kind.FLEX_CONSOLIDATION in memo.kinds and memo.date and memo.status not in ("void", "merged")
             ]
         return self._notices[root]
-
-
-@lru_cache(_ROOTS_KEPT)
-def _expired_before(root: str) -> Course:
-    return Course(root, "expired", warnings=(Problem("expired", "the series had expired before the day held"),))
 
 
 def _absence(terms: Terms, period: Period, held_on: dt.date) -> Problem | None:

@@ -9,9 +9,10 @@ from occledger.domain.basket import Basket
 from occledger.domain.errors import BadInput
 from occledger.domain.reading import Problem
 from occledger.domain.roots import bare
+from occledger.domain.strikes import adjusted_strike
 from occledger.domain.symbols import STRIKE_LIMIT, OptionSymbol, Right, looks_like_option, parse_symbol
 from occledger.domain.totals import firm_cash, firm_shares
-from occledger.projections.courses import Course, Planner, Status
+from occledger.projections.courses import Course, Planner, Status, StrikeChange
 from occledger.projections.views import Source
 
 NEED_A_PERSON: frozenset[Status] = frozenset({"unknown", "bad_row"})
@@ -27,13 +28,13 @@ class Position:
     symbol: str
     quantity: Decimal | None
     held_on: dt.date | None
-    status: Status
     new_symbol: str | None = None
     new_quantity: Decimal | None = None
     new_root: str | None = None
     new_expiration: dt.date | None = None
     right: Right | None = None
     new_strike: Decimal | None = None
+    status: Status
     multiplier: Decimal | None = None
     deliverable: Basket | None = None
     total_shares: dict[str, Decimal | None] | None = None
@@ -88,10 +89,15 @@ def position_of(planner: Planner, holding: Holding) -> Position:
     return _carried(holding, holding.quantity, option, course)
 
 
-def listed_strike(course: Course, strike: Decimal) -> Decimal | None:
-    """The adjusted strike, if a series can bear it."""
-    adjusted = course.strike(strike)
-    return adjusted if adjusted is not None and adjusted < STRIKE_LIMIT else None
+def listed_strike(changes: tuple[StrikeChange, ...] | None, strike: Decimal) -> Decimal | None:
+    """The adjusted strike. None where no series could bear it: OCC then adjusts in some other way."""
+    if changes is None:
+        return None
+    for divisor, reduction in changes:
+        strike = adjusted_strike(strike, divisor, reduction)
+        if strike <= 0:
+            return None
+    return strike if strike < STRIKE_LIMIT else None
 
 
 def _carried(holding: Holding, held: Decimal, option: OptionSymbol | None, course: Course) -> Position:
@@ -103,7 +109,10 @@ def _carried(holding: Holding, held: Decimal, option: OptionSymbol | None, cours
     quantity = None if quantity is None else Decimal(int(quantity))
     symbol, expiration, strike = course.root, None, None
     if option and course.root:
-        expiration, strike = min(option.expiration, course.last_expiration), listed_strike(course, option.strike)
+        expiration, strike = (
+            min(option.expiration, course.last_expiration),
+            listed_strike(course.strike_changes, option.strike),
+        )
         symbol = None if strike is None else str(OptionSymbol(course.root, expiration, option.right, strike))
         if strike is None and course.strike_changes is not None:
             said = f"the adjustments would turn a strike of {option.strike} into one that no series can bear"

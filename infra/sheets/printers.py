@@ -5,6 +5,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from itertools import chain, islice
 from typing import IO
 
 import msgspec
@@ -12,10 +13,10 @@ import msgspec
 from occledger.domain.basket import describe_basket
 from occledger.domain.errors import BadInput
 from occledger.infra.sheets.cells import Number
-from occledger.infra.sheets.printing import Expiry, Printer, Shared, Strike
+from occledger.infra.sheets.printing import Printer, Usual
 from occledger.infra.sheets.rolled import Format, Rolling
 from occledger.infra.sheets.words import memos_cell, shares_cell, warnings_cell
-from occledger.infra.sheets.workbook_writing import TEXT, TEXT_END, Workbook, cell_xml
+from occledger.infra.sheets.workbook_writing import TEXT, TEXT_END, Workbook, are_plain, cell_xml
 from occledger.infra.sheets.writing import cell_text, csv_cells
 from occledger.projections.courses import Course
 from occledger.projections.positions import Position
@@ -35,12 +36,15 @@ _COLUMNS = (
     "inferred",
     "warnings",
 )
-_encode = msgspec.json.Encoder(enc_hook=str).encode
+# A workbook's numbers are a kind of text that msgspec does not know.
+_ENCODER = msgspec.json.Encoder(enc_hook=str)
+_encode, _encode_lines = _ENCODER.encode, _ENCODER.encode_lines
 
 
 class _Csv(Printer):
-    # In cells that each follow a comma: what `csv_cell` might change. A negative number stays as it is.
-    _special = re.compile(r'[";\t\r\n＝＋－＠]|,(?:[=+@\s]|-(?![0-9.]+(?:,|$)))').search
+    _quoted = re.compile(r'[";\t\r\n＝＋－＠]')
+    # A negative number stays as it is.
+    _formula = re.compile(r",(?:[=+@\s]|-(?![0-9.]+(?:,|$)))")
 
     def write(self, out: IO[bytes]) -> None:
         # Without the mark, Excel reads UTF-8 as a code page. With it, plain CSV readers misread the first header.
@@ -52,33 +56,27 @@ class _Csv(Printer):
     def unusual(self, cells: list[str], position: Position) -> str:
         return csv_cells([*_given(self.rolling, cells), *_added(position)]) + "\r\n"
 
-    def usual(
-        self,
-        line: int,
-        cells: list[str],
-        held_on: dt.date,
-        held: int,
-        shared: Shared,
-        expiry: Expiry,
-        strike: Strike,
-        outcome: str,
-    ) -> str:
-        given = ",".join(cells)
-        if given.count(",") >= len(cells) or self._special("," + given):
-            given = csv_cells(cells)
-        return (
-            f"{given},{shared.padded_root}{expiry.code}{strike[0]},{held * shared.contracts},"
-            f"{shared.root},{expiry.text},{strike[1]},{outcome}"
-        )
+    def usual(self, rows: list[Usual]) -> list[str]:
+        given = [",".join(row[1]) for row in rows]
+        if not self._is_plain(",".join(given), len(rows)):
+            given = [
+                text if self._is_plain(text, 1) else csv_cells(row[1]) for text, row in zip(given, rows, strict=True)
+            ]
+        return [
+            f"{text},{symbol},{quantity},{root},{expiry.text},{strike},{outcome}"
+            for text, (_, _, _, _, symbol, quantity, root, expiry, strike, outcome) in zip(given, rows, strict=True)
+        ]
+
+    def _is_plain(self, cells: str, rows: int) -> bool:
+        """Whether `csv_cell` would leave all these cells as they are."""
+        parted = cells.count(",") == rows * len(self.book.header) - 1
+        return parted and not self._quoted.search(cells) and not self._formula.search("," + cells)
 
     def outcome(self, course: Course, shares: Mapping[str, Number | None] | None, cash: Number | None) -> str:
         return csv_cells(_outcome(course, shares, cash)) + "\r\n"
 
 
 class _Xlsx(Printer):
-    # In cells that each stand between two tabs: what `cell_xml` might change.
-    _special = re.compile(r"[^\t -%'-;=?-^`-\ud7ff]|_x|\t | \t").search
-
     def __init__(self, rolling: Rolling) -> None:
         super().__init__(rolling)
         self._workbook = Workbook("Positions", _header(rolling))
@@ -93,33 +91,21 @@ class _Xlsx(Printer):
             given[self.book.quantity] = self.book.quantities.read(cells[self.book.quantity])
         return f"<row>{''.join(map(cell_xml, [*given, *_added(position)]))}</row>"
 
-    def usual(
-        self,
-        line: int,
-        cells: list[str],
-        held_on: dt.date,
-        held: int,
-        shared: Shared,
-        expiry: Expiry,
-        strike: Strike,
-        outcome: str,
-    ) -> str:
-        joined = "\t".join(cells)
-        if (
-            self.book.is_workbook
-            or len(joined) > 9999
-            or joined.count("\t") >= len(cells)
-            or self._special(f"\t{joined}\t")
-        ):
-            given = [*map(cell_xml, cells)]
-        else:
-            given = [f"{TEXT}{cell}{TEXT_END}" if cell else "<c/>" for cell in cells]
-        given[self.book.quantity] = f"<c><v>{held}</v></c>"
-        return (
-            f"<row>{''.join(given)}{TEXT}{shared.padded_root}{expiry.code}{strike[0]}{TEXT_END}"
-            f"<c><v>{held * shared.contracts}</v></c>{TEXT}{shared.root}{TEXT_END}{expiry.text}"
-            f"<c><v>{strike[1]}</v></c>{outcome}"
-        )
+    def usual(self, rows: list[Usual]) -> list[str]:
+        texts, at_quantity = [], self.book.quantity
+        is_plain = not self.book.is_workbook and are_plain([cell for row in rows for cell in row[1]])
+        for _, cells, _, held, symbol, quantity, root, expiry, strike, outcome in rows:
+            given = (
+                [f"{TEXT}{cell}{TEXT_END}" if cell else "<c/>" for cell in cells]
+                if is_plain
+                else [*map(cell_xml, cells)]
+            )
+            given[at_quantity] = f"<c><v>{held}</v></c>"
+            texts.append(
+                f"<row>{''.join(given)}{TEXT}{symbol}{TEXT_END}<c><v>{quantity}</v></c>{TEXT}{root}{TEXT_END}"
+                f"{expiry.text}<c><v>{strike}</v></c>{outcome}"
+            )
+        return texts
 
     def outcome(self, course: Course, shares: Mapping[str, Number | None] | None, cash: Number | None) -> str:
         cells = _outcome(course, shares, cash)
@@ -140,29 +126,23 @@ class _Json(Printer):
     def unusual(self, cells: list[str], position: Position) -> str:
         return _encode(position).decode()
 
-    def usual(
-        self,
-        line: int,
-        cells: list[str],
-        held_on: dt.date,
-        held: int,
-        shared: Shared,
-        expiry: Expiry,
-        strike: Strike,
-        outcome: str,
-    ) -> str:
-        book = self.book
-        columns = _encode({name: cells[place] for name, place in book.others}).decode() if book.others else "{}"
-        return (
-            f'{{"symbol":{_encode(cells[book.symbol].strip()).decode()},"quantity":"{held}",'
-            f'"held_on":{_encode(held_on).decode()},"status":"{shared.course.status}",'
-            f'"new_symbol":"{shared.padded_root}{expiry.code}{strike[0]}","new_quantity":"{held * shared.contracts}",'
-            f'"new_root":"{shared.root}","new_expiration":"{expiry.text}","right":"{expiry.right}",'
-            f'"new_strike":"{strike[1]}",{outcome},"line":{line},"columns":{columns}}}'
-        )
+    def usual(self, rows: list[Usual]) -> list[str]:
+        others, at_symbol = self.book.others, self.book.symbol
+        # Only a line break parts two values, for JSON escapes any within one.
+        symbols = _encode_lines([row[1][at_symbol].strip() for row in rows]).decode().split("\n")
+        columns = _encode_lines([{name: row[1][place] for name, place in others} for row in rows]).decode().split("\n")
+        return [
+            f'{{"symbol":{given},"quantity":"{held}","held_on":"{day}","new_symbol":"{symbol}",'
+            f'"new_quantity":"{quantity}","new_root":"{root}","new_expiration":"{expiry.text}",'
+            f'"right":"{expiry.right}","new_strike":"{strike}",{outcome},"line":{line},"columns":{other}}}'
+            for (line, _, day, held, symbol, quantity, root, expiry, strike, outcome), given, other in zip(
+                rows, symbols, columns, strict=False
+            )
+        ]
 
     def outcome(self, course: Course, shares: Mapping[str, Number | None] | None, cash: Number | None) -> str:
         fields = {
+            "status": course.status,
             "multiplier": course.multiplier,
             "deliverable": course.deliverable,
             "total_shares": shares,
@@ -177,13 +157,15 @@ class _Json(Printer):
 class _Table(Printer):
     """For a terminal. A long book comes in pages, each with its own widths and notes. Tabs part a row's cells."""
 
+    _page = 1000
     _added = ("New symbol", "New quantity", "Shares", "Cash", "Status", "Multiplier", "Deliverable", "Memos", "Note")
     # Users' text must not steer the terminal.
     _harmless = str.maketrans(dict.fromkeys((*range(32), *range(127, 160)), "\ufffd") | dict.fromkeys((9, 10, 13), " "))
 
     def write(self, out: IO[bytes]) -> None:
         header, gap = self._joined([*self.book.header, *self._added]).split("\t"), ""
-        for texts in self.batches():
+        rows = chain.from_iterable(self.batches())
+        while texts := list(islice(rows, self._page)):
             *columns, warnings = zip(header, *(text.split("\t") for text in texts), strict=True)
             notes = {said: f"[{number}]" for number, said in enumerate(dict.fromkeys(filter(None, warnings[1:])), 1)}
             layout = "".join(f"%-{max(map(len, column)) + 2}s" for column in columns) + "%s"
@@ -197,19 +179,11 @@ class _Table(Printer):
         added = _added(position)
         return self._joined([*_given(self.rolling, cells), *added[:2], *self._shown(added[5:], position)])
 
-    def usual(
-        self,
-        line: int,
-        cells: list[str],
-        held_on: dt.date,
-        held: int,
-        shared: Shared,
-        expiry: Expiry,
-        strike: Strike,
-        outcome: str,
-    ) -> str:
-        given = "\t".join(cells) if "".join(cells).isprintable() else self._joined(cells)
-        return f"{given}\t{shared.padded_root}{expiry.code}{strike[0]}\t{held * shared.contracts}\t{outcome}"
+    def usual(self, rows: list[Usual]) -> list[str]:
+        join = "\t".join if "".join([cell for row in rows for cell in row[1]]).isprintable() else self._joined
+        return [
+            f"{join(cells)}\t{symbol}\t{quantity}\t{outcome}" for _, cells, _, _, symbol, quantity, *_, outcome in rows
+        ]
 
     def outcome(self, course: Course, shares: Mapping[str, Number | None] | None, cash: Number | None) -> str:
         return self._joined(self._shown(_outcome(course, shares, cash), course))

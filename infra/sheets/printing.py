@@ -7,26 +7,27 @@ are then joined from text at hand. A row that is out of the ordinary goes throug
 import datetime as dt
 import re
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
-from typing import IO
+from typing import IO, Any
 
 from occledger.domain.errors import BadInput
 from occledger.domain.symbols import STRIKE_CHARACTERS, Right, osi_series, osi_strike, parse_series, parse_strike
 from occledger.domain.totals import firm_cash, firm_shares
 from occledger.infra.sheets.cells import Number
 from occledger.infra.sheets.rolled import Rolling
-from occledger.projections.courses import Course, StrikeChange
+from occledger.projections.courses import Course, Status, StrikeChange
 from occledger.projections.positions import NEED_A_PERSON, Position, listed_strike
 
 # The eight digits of a strike, and its price.
-Strike = tuple[str, str]
+_Strike = tuple[str, str]
 
-_BATCH = 1000
+_BATCH = 200
 # For all that a printer remembers, in bytes.
-_MEMORY = 60 << 20
+_MEMORY = 130 << 20
 _ENTRY = 250
 _ONE = Decimal(1)
 # Stands for a total, which depends on the quantity, in the text that all rows on a course share.
@@ -44,20 +45,36 @@ class Expiry:
 
 
 @dataclass(slots=True)
-class Shared:
-    """What all rows on one course have in common."""
+class _Kind:
+    """What many courses have in common."""
 
-    course: Course
-    root: str
-    padded_root: str
+    status: Status
+    warned: bool
     contracts: int
-    last_expiration: dt.date
+    last_expiration: dt.date | None
+    strike_changes: tuple[StrikeChange, ...]
     # By the strike as it is written.
-    strikes: dict[str, Strike]
-    # The text before each total, and that total for one contract; then the text after the last.
-    totals: tuple[tuple[str, int | Decimal], ...]
-    ending: str
+    strikes: dict[str, _Strike]
     rows: int = 0
+
+
+# A course: its kind and root; the text before a total, and that total for one contract; any more such pairs; the rest.
+# These two are flat, since a row's time goes mostly on fetching scattered objects from memory.
+_Printed = tuple[_Kind, str, str, int | Decimal, tuple[tuple[str, int | Decimal], ...], str]
+# A plan: a course for each place among its turns, one for series that had expired on the day held, then the turns.
+_Route = list[Any]
+
+
+@dataclass(slots=True)
+class _Day:
+    date: dt.date
+    text: str
+    # By the root as it is written.
+    routes: dict[str, _Route]
+
+
+# The line, the cells, the day held and the quantity; then the new symbol, quantity, root, expiry, strike and outcome.
+Usual = tuple[int, list[str], str, int, str, int, str, Expiry, str, str]
 
 
 class Printer(ABC):
@@ -65,12 +82,13 @@ class Printer(ABC):
 
     def __init__(self, rolling: Rolling) -> None:
         self.rolling, self.book = rolling, rolling.book
-        self._shared: dict[Course, Shared | None] = {}
-        self._roots: dict[str, str] = {}
+        self._days: dict[str, _Day] = {}
+        self._routes: dict[tuple[str, int], _Route] = {}
+        self._turns: dict[tuple[dt.date, ...], tuple[dt.date, ...]] = {}
+        self._kinds: dict[tuple[object, ...], _Kind] = {}
         self._expiries: dict[str, Expiry] = {}
-        self._strikes: dict[tuple[StrikeChange, ...], dict[str, Strike]] = {}
+        self._strikes: dict[tuple[StrikeChange, ...], dict[str, _Strike]] = {}
         self._quantities: dict[str, int] = {}
-        self._days: dict[str, dt.date] = {}
         self._remembered = 0
 
     @abstractmethod
@@ -80,17 +98,7 @@ class Printer(ABC):
     def unusual(self, cells: list[str], position: Position) -> str: ...
 
     @abstractmethod
-    def usual(
-        self,
-        line: int,
-        cells: list[str],
-        held_on: dt.date,
-        held: int,
-        shared: Shared,
-        expiry: Expiry,
-        strike: Strike,
-        outcome: str,
-    ) -> str: ...
+    def usual(self, rows: list[Usual]) -> list[str]: ...
 
     @abstractmethod
     def outcome(self, course: Course, shares: Mapping[str, Number | None] | None, cash: Number | None) -> str:
@@ -110,44 +118,58 @@ class Printer(ABC):
                 self._forget()
 
     def _batch(self) -> tuple[list[str], bool]:
-        book, usual, course_of, known = self.book, self.usual, self.rolling.planner.course, self._shared
-        roots, expiries, quantities, days = self._roots, self._expiries, self._quantities, self._days
+        book, expiries, quantities, days = self.book, self._expiries, self._quantities, self._days
         width, at_symbol, at_quantity, at_day = len(book.header), book.symbol, book.quantity, book.held_on
-        texts: list[str] = []
+        usual: list[Usual] = []
+        unusual: list[tuple[int, str]] = []
         line = 0
         for line, cells in islice(book.rows, _BATCH):
             try:
                 symbol = cells[at_symbol].strip()
                 series = symbol.rstrip(STRIKE_CHARACTERS)
                 expiry = expiries.get(series[-7:]) or self._learn_expiry(series)
-                root = roots.get(series[:-7]) or self._learn_root(series)
-                day = "" if at_day is None else cells[at_day]
-                held_on = days.get(day) or self._learn_day(day)
-                held = quantities.get(cells[at_quantity]) or self._learn_quantity(cells[at_quantity])
-                course = course_of(root, held_on, expiry.day)
-                shared = known.get(course) or self._learn_course(course)
+                cell = "" if at_day is None else cells[at_day]
+                day = days.get(cell) or self._learn_day(cell)
+                route = day.routes.get(series[:-7]) or self._learn_route(day, series)
+                place = -2 if expiry.day < day.date else bisect_right(route[-1], expiry.day)
+                printed: _Printed = route[place] or self._learn_course(route, place, series, day.date)
+                kind, root, outcome, total, more_totals, ending = printed
                 written = symbol[len(series) :]
-                strike = shared.strikes.get(written) or self._learn_strike(shared, written)
+                digits, strike = kind.strikes.get(written) or self._learn_strike(kind, written)
+                held = quantities.get(cells[at_quantity]) or self._learn_quantity(cells[at_quantity])
                 if len(cells) != width:
                     raise _Unusual
             except (_Unusual, BadInput, IndexError):
                 if position := self.rolling.position(line, cells):
-                    texts.append(self.unusual(cells, position))
+                    unusual.append((len(usual) + len(unusual), self.unusual(cells, position)))
                 continue
-            if expiry.day > shared.last_expiration:
-                series = osi_series(root, shared.last_expiration, expiry.right)
+            if kind.last_expiration and expiry.day > kind.last_expiration:
+                series = osi_series(root, kind.last_expiration, expiry.right)
                 expiry = expiries.get(series[-7:]) or self._learn_expiry(series)
-            outcome, quantity = "", held * shared.contracts
-            for before, each in shared.totals:
-                outcome = f"{outcome}{before}{each * quantity!s}"
-            shared.rows += 1
-            texts.append(usual(line, cells, held_on, held, shared, expiry, strike, outcome + shared.ending))
+            quantity = held * kind.contracts
+            for before, each in more_totals:
+                outcome, total = f"{outcome}{total * quantity!s}{before}", each
+            outcome = f"{outcome}{total * quantity!s}{ending}" if total else ending
+            kind.rows += 1
+            symbol = f"{root.ljust(6)}{expiry.code}{digits}"
+            usual.append((line, cells, day.text, held, symbol, quantity, root, expiry, strike, outcome))
+        texts = self.usual(usual)
+        for place, text in unusual:
+            texts.insert(place, text)
         return texts, line > 0
 
     def _forget(self) -> None:
-        for shared in filter(None, self._shared.values()):
-            self.rolling.count(shared.course.status, bool(shared.course.warnings), shared.rows)
-        for known in (self._shared, self._roots, self._expiries, self._strikes, self._quantities, self._days):
+        for kind in self._kinds.values():
+            self.rolling.count(kind.status, kind.warned, kind.rows)
+        for known in (
+            self._days,
+            self._routes,
+            self._turns,
+            self._kinds,
+            self._expiries,
+            self._strikes,
+            self._quantities,
+        ):
             known.clear()
         self._remembered = 0
 
@@ -158,13 +180,20 @@ class Printer(ABC):
         self._remembered += _ENTRY
         return self._expiries.setdefault(code, Expiry(day, right, code.upper(), self.expiration(day)))
 
-    def _learn_root(self, series: str) -> str:
-        self._remembered += _ENTRY
-        return self._roots.setdefault(series[:-7], parse_series(series)[0])
+    def _learn_day(self, cell: str) -> _Day:
+        day = self.book.day(cell)
+        self._remembered += 2 * _ENTRY + len(cell)
+        return self._days.setdefault(cell, _Day(day, day.isoformat(), {}))
 
-    def _learn_day(self, cell: str) -> dt.date:
-        self._remembered += _ENTRY + len(cell)
-        return self._days.setdefault(cell, self.book.day(cell))
+    def _learn_route(self, day: _Day, series: str) -> _Route:
+        root = parse_series(series)[0]
+        plan = self.rolling.planner.plan(root, day.date)
+        if (root, plan.era) not in self._routes:
+            self._remembered += 2 * _ENTRY
+            turns = self._turns.setdefault(plan.turns, plan.turns)
+            self._routes[root, plan.era] = [*[None] * (len(turns) + 2), turns]
+        self._remembered += _ENTRY // 2
+        return day.routes.setdefault(series[:-7], self._routes[root, plan.era])
 
     def _learn_quantity(self, cell: str) -> int:
         quantity = self.book.quantities.read(cell)
@@ -176,30 +205,20 @@ class Printer(ABC):
             self._quantities[cell] = int(quantity)
         return int(quantity)
 
-    def _learn_strike(self, shared: Shared, written: str) -> Strike:
-        if (strike := listed_strike(shared.course, parse_strike(written))) is None:
+    def _learn_strike(self, kind: _Kind, written: str) -> _Strike:
+        if (strike := listed_strike(kind.strike_changes, parse_strike(written))) is None:
             raise _Unusual
         self._remembered += _ENTRY
-        return shared.strikes.setdefault(written, (osi_strike(strike), str(strike)))
+        return kind.strikes.setdefault(written, (osi_strike(strike), str(strike)))
 
-    def _learn_course(self, course: Course) -> Shared:
-        if course not in self._shared:
-            self._remembered += 4 * _ENTRY
-            self._shared[course] = self._share(course)
-        if (shared := self._shared[course]) is None:
-            raise _Unusual
-        return shared
-
-    def _share(self, course: Course) -> Shared | None:
+    def _learn_course(self, route: _Route, place: int, series: str, held_on: dt.date) -> _Printed:
+        held, expiration, _ = parse_series(series)
+        course = self.rolling.planner.course(held, held_on, expiration)
         root, basket, contracts = course.root, course.deliverable, course.contracts
-        if (
-            course.status in NEED_A_PERSON
-            or not root
-            or course.strike_changes is None
-            or not contracts
-            or contracts % 1
-        ):
-            return None
+        if course.status in NEED_A_PERSON or not root or course.strike_changes is None:
+            raise _Unusual
+        if not contracts or contracts % 1:
+            raise _Unusual
         amounts: list[int | Decimal] = []
 
         def blank(amount: Decimal | None) -> Number | None:
@@ -212,11 +231,16 @@ class Printer(ABC):
         text = self.outcome(course, shares, None if basket is None else blank(firm_cash(basket, _ONE)))
         *before, ending = text.split(_BLANK)
         if len(before) != len(amounts) or any("E" in str(amount) for amount in amounts):
-            return None
-        self._remembered += 2 * len(text)
-        strikes = self._strikes.setdefault(course.strike_changes, {})
-        totals = tuple(zip(before, amounts, strict=True))
-        return Shared(course, root, root.ljust(6), int(contracts), course.last_expiration, strikes, totals, ending)
+            raise _Unusual
+        self._remembered += _ENTRY + len(text)
+        last = None if course.last_expiration == dt.date.max else course.last_expiration
+        marks = course.status, bool(course.warnings), int(contracts), last, course.strike_changes
+        if marks not in self._kinds:
+            self._remembered += 2 * _ENTRY
+            self._kinds[marks] = _Kind(*marks, self._strikes.setdefault(course.strike_changes, {}))
+        first, *more = list(zip(before, amounts, strict=True)) or [("", 0)]
+        printed = route[place] = self._kinds[marks], root, *first, tuple(more), ending
+        return printed
 
 
 class _Unusual(Exception):

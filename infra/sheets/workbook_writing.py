@@ -27,7 +27,7 @@ _NOT_XML = dict.fromkeys((*range(9), 11, 12, *range(14, 32), *range(0xD800, 0xE0
 _ESCAPES = _NOT_XML | str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 # Excel reads _x0041_ as the letter A.
 _CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
-_SPECIAL = re.compile(r"[^ -%'-;=?-\ud7ff]|_x")
+_SPECIAL = re.compile(r"[^ -%'-;=?-\ud7ff]")
 
 _XML = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
@@ -56,11 +56,20 @@ def write_xlsx(out: IO[bytes], title: str, header: Sequence[str], rows: Iterable
 def cell_xml(value: object) -> str:
     if value is None or value == "":
         return "<c/>"
+    if isinstance(value, bool):
+        return f'<c t="b"><v>{value:d}</v></c>'
     if isinstance(value, Number | int | Decimal):
         return f"<c><v>{f'{value:f}' if isinstance(value, Decimal) else value}</v></c>"
     if isinstance(value, dt.date):
         return f'<c s="1"><v>{(value - _DAY_ZERO).days}</v></c>'
     return f'<c t="inlineStr"><is>{_text_xml(str(value))}</is></c>'
+
+
+def are_plain(texts: list[str]) -> bool:
+    """Whether each text can stand between `TEXT` and `TEXT_END` as it is."""
+    joined = "|".join(texts)
+    marked = any(mark in joined for mark in ("&", "<", ">", "_x", "| ", " |"))
+    return joined.isprintable() and joined == joined.strip() and len(joined) <= _LONGEST_CELL and not marked
 
 
 class Workbook:
@@ -141,5 +150,5 @@ def _relations(folder: str, kinds: dict[str, str]) -> Iterator[str]:
 def _text_xml(text: str) -> str:
     if len(text) > _LONGEST_CELL:
         raise BadInput(f"the cell {text[:40]!r}... is over the {_LONGEST_CELL:,} characters that xlsx allows: use CSV")
-    escaped = _CODE.sub("_x005F_", text).translate(_ESCAPES) if _SPECIAL.search(text) else text
+    escaped = _CODE.sub("_x005F_", text).translate(_ESCAPES) if "_x" in text or _SPECIAL.search(text) else text
     return f"<t>{escaped}</t>" if text == text.strip() else f'<t xml:space="preserve">{escaped}</t>'

@@ -33,14 +33,11 @@ def csv_cell(value: object) -> str:
 
 
 def cell_text(value: object) -> str:
-    match value:
-        case None:
-            return ""
-        case bool():
-            return "true" if value else "false"
-        case Decimal():
-            return f"{value:f}"
-    return str(value)
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)
 
 
 def write_json(out: IO[bytes], records: Iterable[object]) -> None:

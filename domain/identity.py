@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from occledger.domain.basket import Basket, Shares, plain, substance
 from occledger.domain.reading import Contract, Reading, Status
+from occledger.domain.wording import adjustment_in_words
 
 _NOT_A_WORD = re.compile(r"[^a-z0-9]+")
 
@@ -43,7 +44,11 @@ def effect(contract: Contract) -> str:
 def disagreements(one: Reading, other: Reading) -> list[str]:
     """Where two readings of a memo contradict each other. What one of them leaves out is no contradiction."""
     ours, theirs = dict(_claims(one)), dict(_claims(other))
-    found = [f"{name}: {ours[name]} or {theirs[name]}" for name in ours if theirs.get(name, ours[name]) != ours[name]]
+    found = [
+        f"{name}: {_shown(name, ours[name], one)} or {_shown(name, theirs[name], other)}"
+        for name in ours
+        if theirs.get(name, ours[name]) != ours[name]
+    ]
     roots, other_roots = ({contract.old_root for contract in reading.contracts} for reading in (one, other))
     if roots - other_roots and other_roots - roots:
         found.append(f"roots: {', '.join(sorted(roots))} or {', '.join(sorted(other_roots))}")
@@ -62,6 +67,11 @@ def _claims(reading: Reading) -> Iterator[tuple[str, str]]:
             yield from _annotations(contract.new_root, contract.deliverable or ())
     for acceleration in reading.accelerations:
         yield f"expiration of {acceleration.root}", str(acceleration.expiration)
+
+
+def _shown(name: str, claim: str, reading: Reading) -> str:
+    terms = [contract for contract in reading.contracts if name == f"terms of {contract.old_root}"]
+    return f"[{'; then '.join(map(adjustment_in_words, terms))}]" if terms else claim
 
 
 def _annotations(root: str, basket: Basket) -> Iterator[tuple[str, str]]:

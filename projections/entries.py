@@ -12,7 +12,7 @@ from occledger.domain.events import (
     MemoRef,
     TermsDetermined,
 )
-from occledger.domain.reading import Contract
+from occledger.domain.wording import terms_in_words
 from occledger.projections.actions import Action, published
 from occledger.projections.moves import Move
 from occledger.projections.views import Entry, Stage
@@ -76,15 +76,3 @@ def without_asides(entries: list[Entry]) -> list[Entry]:
 
 def _entry(root: str, memo: MemoRef, stage: Stage, note: str, day: dt.date | None = None) -> Entry:
     return Entry(day or published(memo), stage, root, memo.number, memo.id, root, note=note)
-
-
-def terms_in_words(terms: Contract) -> str:
-    words = ["deliverable not stated" if terms.deliverable is None else describe_basket(terms.deliverable)]
-    if terms.strike_reduction:
-        words.append(f"strikes less {plain(terms.strike_reduction)}")
-    if terms.strike_divisor and terms.strike_divisor != 1:
-        prices = "strikes" if terms.instrument == "option" else "prices"
-        words.append(f"{prices} divided by {plain(terms.strike_divisor)}")
-    if terms.contract_multiplier and terms.contract_multiplier != 1:
-        words.append(f"contracts times {plain(terms.contract_multiplier)}")
-    return "; ".join(words)

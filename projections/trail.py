@@ -27,8 +27,9 @@ from occledger.domain.events import (
     UpdateNoted,
 )
 from occledger.domain.reading import Reading
+from occledger.domain.wording import terms_in_words
 from occledger.projections.claims import ValueChange
-from occledger.projections.entries import follow_up_entry, terms_in_words
+from occledger.projections.entries import follow_up_entry
 
 
 class AuditRecord(Struct, frozen=True, kw_only=True):

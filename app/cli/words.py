@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from occledger.cli.common import labelled, table, warning_lines
 from occledger.domain.basket import Basket, Component, Shares, describe, describe_basket, plain
+from occledger.domain.wording import adjustment_in_words
 from occledger.projections.deliverables import Deliverable
-from occledger.projections.entries import terms_in_words
 from occledger.projections.lineage import Lineage
 from occledger.projections.views import Change, Edge, Entry, Source
 
@@ -82,9 +82,7 @@ def reading(read: "FileReading") -> Iterator[str]:
     yield ", ".join([f"{read.file}: {_spaced(memo.status)}", *(str(fact) for fact in facts if fact)])
     yield from labelled("Subject", [memo.subject] if memo.subject else [])
     for terms in memo.contracts:
-        roots = terms.old_root if terms.old_root == terms.new_root else f"{terms.old_root} → {terms.new_root}"
-        when = f" from {terms.effective}" if terms.effective else ""
-        yield from labelled(terms.instrument.title(), [f"{roots}{when}: {terms_in_words(terms)}"])
+        yield from labelled(terms.instrument.title(), [adjustment_in_words(terms)])
     yield from labelled("Problem", (problem.message for problem in memo.problems))
     yield from labelled("Warning", (warning.message for warning in memo.warnings))
 

@@ -8,9 +8,10 @@ from sqlalchemy import Connection
 from occledger.domain.events import MEMO_STREAM, Event
 from occledger.domain.memo import Memo
 from occledger.infra.store import log, projector, tables
-from occledger.projections.fold import fold
 from occledger.projections.memos import MemoSummary, original_term, summarise
 from occledger.projections.views import RootView, Terms
+
+_TERMS_KEPT = 4000
 
 
 class Knowledge:
@@ -31,8 +32,7 @@ class Knowledge:
     def terms(self, root: str) -> Terms | None:
         if root not in self._terms:
             if self.is_bounded:
-                self._terms[root] = None
-                self._terms.update((name, view.terms) for name, view in self.group(root).items())
+                self._refold_terms({root})
             else:
                 self._terms[root] = tables.terms(self.connection, root)
         return self._terms[root]
@@ -43,19 +43,20 @@ class Knowledge:
 
     def all_terms(self) -> Iterator[Terms]:
         """Every root's terms, by name."""
-        for count, stored in enumerate(tables.all_terms(self.connection)):
-            if count % 2000 == 0:
+        for stored in log.chunks(tables.all_terms(self.connection)):
+            if len(self._terms) > _TERMS_KEPT:
                 self.forget()
-            if terms := self.terms(stored.root) if self.is_bounded else stored:
-                yield terms
+            if self.is_bounded:
+                self._refold_terms({terms.root for terms in stored})
+                yield from filter(None, [self._terms[terms.root] for terms in stored])
+            else:
+                yield from stored
 
     def group(self, root: str) -> dict[str, RootView]:
         """The views of a root and of all that are related to it."""
-        roots = tables.group_of(self.connection, root)
-        if not self.is_bounded:
-            return tables.views(self.connection, roots)
-        timelines = projector.load_timelines(self.connection, roots, self.counts).values()
-        return fold(timeline.known_on(self.known_on) if self.known_on else timeline for timeline in timelines)
+        if self.is_bounded:
+            return self._refolded({root})
+        return tables.views(self.connection, tables.groups_of(self.connection, {root}))
 
     def memos(self, ids: Collection[str]) -> dict[str, Memo]:
         """Those of the memos that the ledger held."""
@@ -90,6 +91,17 @@ class Knowledge:
         ids = {each: found[0] for each in hashes if len(found := named.get(original_term(each), [])) == 1}
         summaries = self.summaries(set(ids.values()))
         return {each: summaries[memo_id] for each, memo_id in ids.items() if memo_id in summaries}
+
+    def _refold_terms(self, roots: set[str]) -> None:
+        unknown = roots - self._terms.keys()
+        self._terms.update(dict.fromkeys(unknown))
+        self._terms.update((name, view.terms) for name, view in self._refolded(unknown).items())
+
+    def _refolded(self, roots: set[str]) -> dict[str, RootView]:
+        timelines = projector.load_timelines(self.connection, tables.groups_of(self.connection, roots), self.counts)
+        if self.known_on:
+            timelines = {root: timeline.known_on(self.known_on) for root, timeline in timelines.items()}
+        return projector.fold_groups(timelines)
 
     def _was_known(self, memo: Memo) -> bool:
         return not memo.copies or self.was_published(memo.reading.date)

@@ -13,6 +13,7 @@ from occledger.domain.timeline import Timeline, ties
 from occledger.infra.store import log, schema, tables
 from occledger.projections.fold import fold
 from occledger.projections.memos import search_terms, summarise
+from occledger.projections.views import RootView
 
 # In the order of the table's columns.
 Row = dict[str, Any]
@@ -33,8 +34,15 @@ def project_roots(connection: Connection, touched: set[str], load: Callable[[Col
             yield from others
 
     timelines = {timeline.root: timeline for timeline in load(tables.closure(touched, neighbours))}
-    groups = _groups({root: timeline.related for root, timeline in timelines.items()})
-    _write(connection, schema.roots, [row for group in groups for row in _root_rows(timelines[root] for root in group)])
+    _write(connection, schema.roots, _root_rows(timelines))
+
+
+def fold_groups(timelines: Mapping[str, Timeline]) -> dict[str, RootView]:
+    """`timelines` must hold whole groups."""
+    views: dict[str, RootView] = {}
+    for group in _groups({root: timeline.related for root, timeline in timelines.items()}):
+        views.update(fold(timelines[root] for root in group))
+    return views
 
 
 def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
@@ -50,7 +58,7 @@ def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
     }
     for groups in log.chunks(_groups(links), 100):
         timelines = load_timelines(connection, [root for group in groups for root in group])
-        yield schema.roots, [row for group in groups for row in _root_rows(timelines[root] for root in group)]
+        yield schema.roots, _root_rows(timelines)
 
 
 def rebuild(connection: Connection) -> dict[str, int]:
@@ -108,7 +116,7 @@ def _mention_rows(events: Iterable[Event]) -> list[Row]:
     return [{"term": term, "memo": stream.removeprefix(MEMO_STREAM)} for term, stream in sorted(pairs)]
 
 
-def _root_rows(timelines: Iterable[Timeline]) -> list[Row]:
+def _root_rows(timelines: Mapping[str, Timeline]) -> list[Row]:
     return [
         {
             "root": root,
@@ -116,7 +124,7 @@ def _root_rows(timelines: Iterable[Timeline]) -> list[Row]:
             "terms": _encode(view.terms).decode(),
             "lives": _encode(view.lives).decode(),
         }
-        for root, view in fold(timelines).items()
+        for root, view in fold_groups(timelines).items()
     ]
 
 

@@ -44,9 +44,9 @@ def related(connection: Connection, names: Collection[str]) -> dict[str, list[st
     return {root: others.split() for root, others in rows}
 
 
-def group_of(connection: Connection, root: str) -> set[str]:
-    """The root and every root that is related to it, however distantly."""
-    return closure({root}, lambda names: (other for each in related(connection, names).values() for other in each))
+def groups_of(connection: Connection, start: set[str]) -> set[str]:
+    """These roots and every root that is related to one, however distantly."""
+    return closure(start, lambda names: (other for each in related(connection, names).values() for other in each))
 
 
 def views(connection: Connection, names: Collection[str]) -> dict[str, RootView]:

@@ -13,6 +13,7 @@ from occledger.domain.strikes import adjusted_strike
 from occledger.domain.symbols import STRIKE_LIMIT, OptionSymbol, Right, looks_like_option, parse_symbol
 from occledger.domain.totals import firm_cash, firm_shares
 from occledger.projections.courses import Course, Planner, Status, StrikeChange
+from occledger.projections.deliverables import problems_of
 from occledger.projections.views import Source
 
 NEED_A_PERSON: frozenset[Status] = frozenset({"unknown", "bad_row"})
@@ -66,7 +67,7 @@ def position_of(planner: Planner, holding: Holding) -> Position:
         if _TICKER.fullmatch(holding.symbol) and not looks_like_option(holding.symbol):
             terms = planner.lookup(root := bare(holding.symbol))
             if terms is None or terms.instrument != "future":
-                return _not_an_option(holding)
+                return _not_an_option(holding, problems_of(terms.cautions) if terms else ())
         else:
             option = parse_symbol(holding.symbol)
             root = option.root
@@ -143,7 +144,7 @@ def _carried(holding: Holding, held: Decimal, option: OptionSymbol | None, cours
     )
 
 
-def _not_an_option(holding: Holding) -> Position:
+def _not_an_option(holding: Holding, cautions: tuple[Problem, ...]) -> Position:
     """A bare ticker is most often the stock itself, which OCC's memos do not adjust."""
     said = f"line {holding.line}: {holding.symbol} is not an option symbol or a known future, and is left as it is"
     return Position(
@@ -151,7 +152,7 @@ def _not_an_option(holding: Holding) -> Position:
         quantity=holding.quantity,
         held_on=holding.held_on,
         status="not_an_option",
-        warnings=(Problem("not_an_option", said),),
+        warnings=(Problem("not_an_option", said), *cautions),
         line=holding.line,
         columns=holding.columns,
     )

@@ -104,6 +104,10 @@ def test_a_row_that_no_memo_adjusts_passes_through_with_its_warnings(each, symbo
     assert codes(position) == warnings
 
 
+def test_a_bare_root_that_only_a_held_memo_names_carries_its_warning(desk):
+    assert codes(roll(desk, "HELD", "2021-01-04", "2021-10-01")) == ["not_an_option", "memo_held"]
+
+
 def test_a_flex_consolidation_before_the_day_held_brings_no_warning(desk):
     assert codes(roll(desk, "2FLX  220121C00010000", "2021-09-21", "2021-10-01")) == ["unknown_root"]
 

@@ -156,6 +156,16 @@ def test_a_guard_that_is_gone_or_toothless_is_reported_and_a_rebuild_puts_it_bac
         assert filled.verify().ok
 
 
+def test_a_view_that_is_gone_or_rewritten_is_reported_and_a_rebuild_puts_it_back(filled, db):
+    drop = "DROP VIEW occ_upcoming"
+    rewrite = [drop, "CREATE VIEW occ_upcoming AS SELECT * FROM occ_changes WHERE 1 = 0"]
+    for statements in [[drop]] if is_postgresql(db) else [[drop], rewrite]:
+        execute(db, *statements)
+        assert codes(filled.verify()) == {"view_changed"}
+        filled.rebuild()
+        assert filled.verify().ok
+
+
 def test_a_checkpoint_holds_as_the_ledger_grows(filled):
     kept = filled.checkpoint()
     ingest(filled, memo_texts(5)[-1])

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from textwrap import shorten
 
 from msgspec.structs import replace
 
@@ -116,7 +117,7 @@ def cited_and_missing(memos: Iterable[MemoSummary], shelf: Shelf) -> Iterator[Fi
         said = f"#{number} is not in this ledger, and is cited by {', '.join(map(str, sources))}"
         if len(others) == 1 and first.status == "notice" and first.subject:
             # What only a notice cites may well change no terms, and its subject helps a reviewer to tell.
-            said += f", a notice: {first.subject}"
+            said += f", a notice: {shorten(first.subject, 80, placeholder='...')}"
         roots = (root for memo in others for root in memo.roots)
         found = finding("cited_memo_missing", (number,), said, number, roots, sources)
         # A monthly notice lists unrelated roots, each with a memo of its own.

@@ -5,6 +5,7 @@ import random
 import pytest
 from review.cases import (
     ALLOCATED,
+    BETWEEN_MEMBERS,
     BID,
     CONTRADICTORY,
     DELAYED,
@@ -15,6 +16,7 @@ from review.cases import (
     correct,
     listed,
     merger,
+    notice,
     only,
     priced,
     split,
@@ -128,6 +130,13 @@ def test_a_missing_memo_is_one_finding_however_many_cite_it(holding):
     (found,) = ledger.review(LATER)
     assert (found.memo, found.memo_id, found.roots) == (59000, None, ("DEF", "ABC", "XYZ1"))
     assert [source.number for source in found.sources] == [60002, 60001]
+
+
+def test_what_a_notice_of_many_roots_cites_is_pinned_on_none_of_them(holding):
+    body = f"{BETWEEN_MEMBERS} (See OCC Information Memo #59000)"
+    (found,) = holding(notice(60002, "March 5, 2021", "Broker-To-Broker Settlement", "ABC/DEF", body)).review(LATER)
+    assert (found.memo, found.root, found.roots) == (59000, None, ("ABC", "DEF"))
+    assert "a notice: Example Corp. - Broker-To-Broker Settlement" in found.message
 
 
 def test_a_cited_memo_that_is_held_or_void_is_not_missing(holding):

@@ -64,6 +64,8 @@ class Holding:
 def position_of(planner: Planner, holding: Holding) -> Position:
     option = None
     try:
+        if not holding.symbol:
+            raise BadInput("the symbol is missing")
         if _TICKER.fullmatch(holding.symbol) and not looks_like_option(holding.symbol):
             terms = planner.lookup(root := bare(holding.symbol))
             if terms is None or terms.instrument != "future":

@@ -92,6 +92,7 @@ async def _bounds(
 
 
 async def _review_options(
+    code: Annotated[list[str], Query(default_factory=list, description="Only findings of this kind. Repeatable.")],
     on: On = None,
     root: str | None = None,
     include_acknowledged: bool = False,
@@ -101,7 +102,7 @@ async def _review_options(
 ) -> dict[str, Any]:
     days = {"cash_in_lieu_days": cash_in_lieu_days, "open_days": open_days, "anticipated_days": anticipated_days}
     given = {name: value for name, value in days.items() if value is not None}
-    return {"on": on, "root": root, "include_acknowledged": include_acknowledged, **given}
+    return {"on": on, "root": root, "codes": code or None, "include_acknowledged": include_acknowledged, **given}
 
 
 async def _layout(

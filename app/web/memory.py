@@ -3,6 +3,7 @@
 import secrets
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Generic, TypeVar
 
@@ -10,6 +11,7 @@ from fastapi import Depends, Request
 from msgspec.structs import replace
 
 from occledger.arguments import today
+from occledger.domain.errors import LedgerError
 from occledger.infra.store.chain import Checkpoint
 from occledger.ledger import Ledger
 from occledger.projections.findings import Finding
@@ -68,6 +70,9 @@ class _Survey(Generic[_T]):
                 self._head, self._asked = head, asked
             return self._items
 
+    def stands_at(self, head: Checkpoint) -> bool:
+        return (self._head, self._asked) == (head, (today(), None))
+
     def advance(self, before: Checkpoint, after: Checkpoint, change: Callable[[_T], _T]) -> None:
         with self._lock:
             if self._head == before:
@@ -79,6 +84,7 @@ class Surveys:
         self._ledger = ledger
         self._findings, self._with_index = _Survey[Finding](), _Survey[Finding]()
         self._upcoming = _Survey[UpcomingChange]()
+        self._preparing: threading.Thread | None = None
 
     def findings(self, index: bytes | None = None) -> list[Finding]:
         """Acknowledged ones too."""
@@ -87,6 +93,22 @@ class Surveys:
 
     def upcoming(self) -> list[UpcomingChange]:
         return self._upcoming.at(self._ledger.checkpoint(), self._ledger.upcoming)
+
+    def prepare(self) -> bool:
+        """Whether findings and upcoming changes are at hand. If not, it sets to work on them and does not wait."""
+        head = self._ledger.checkpoint()
+        if self._findings.stands_at(head) and self._upcoming.stands_at(head):
+            return True
+        if not (self._preparing and self._preparing.is_alive()):
+            self._preparing = threading.Thread(target=self._take_both, daemon=True)
+            self._preparing.start()
+        return False
+
+    def _take_both(self) -> None:
+        # The page that needs the list meets the same error, and shows it.
+        with suppress(LedgerError):
+            self.findings()
+            self.upcoming()
 
     def acknowledge(self, record: Callable[[], Finding]) -> Finding:
         """An acknowledgement changes nothing else, so someone who works through the queue waits for no new pass."""

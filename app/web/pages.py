@@ -18,16 +18,21 @@ from occledger.web.stages import STAGES, tracks_of
 router = APIRouter()
 
 _AT_A_GLANCE = 8
+# Beyond so many memos a pass over the ledger takes seconds, and the search box must not wait for it.
+_QUICKLY_SURVEYED = 3000
 
 
 @router.get("/")
 def home(request: Request, ledger: TheLedger, surveys: TheSurveys) -> Response:
+    latest = ledger.search(page_size=_AT_A_GLANCE)
+    surveyed = latest.total <= _QUICKLY_SURVEYED or surveys.prepare()
     return render(
         request,
         "home",
-        latest=ledger.search(page_size=_AT_A_GLANCE),
-        upcoming=surveys.upcoming(),
-        findings=[each for each in surveys.findings() if each.acknowledgement is None],
+        latest=latest,
+        surveyed=surveyed,
+        upcoming=surveys.upcoming() if surveyed else [],
+        findings=[each for each in surveys.findings() if each.acknowledgement is None] if surveyed else [],
         head=ledger.checkpoint(),
         shown=_AT_A_GLANCE,
     )

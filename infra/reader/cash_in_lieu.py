@@ -2,12 +2,13 @@
 
 import re
 from decimal import Decimal
+from itertools import islice
 
 from occledger.domain.basket import CENT, Basket, Cash, CashInLieu, Component, Shares, total_cash
 from occledger.domain.reading import Contract, PricedFraction, Recital
 from occledger.infra.reader.arithmetic import comes_to, evaluate
 from occledger.infra.reader.copy import Copy
-from occledger.infra.reader.tokens import A_ROOT, MONEY, NUMBER, TICKER, number, ticker, unflexed
+from occledger.infra.reader.tokens import A_ROOT, MONEY, NUMBER, TICKER, around, number, ticker, unflexed
 
 _PRODUCT = re.compile(
     rf"(?<![\d.$,])(?:(?P<quantity>0?\.\d{{1,14}})(?: [A-Z]{{1,10}}){{0,3}} ?X ?\$? ?(?P<price>{NUMBER})"
@@ -19,19 +20,18 @@ _WORKING = re.compile(
     rf"(?<=: )\(?\$[\d.(][^:=]{{0,150}}(?:=[^:=]{{1,100}}){{0,3}}= ?({MONEY})(?= PER | CASH|\.? [A-Z]{{2}})"
 )
 _AMOUNT = re.compile(MONEY)
-_FEE = re.compile(r"\bFEES?\b|WITHHOLDING|\bTAX")
 
 
 def read_priced_fractions(
     copy: Copy, start: int, contracts: list[Contract], recitals: list[Recital]
 ) -> list[PricedFraction]:
     text = copy.text
-    if "LIEU" not in text or "=" not in text:
+    if "LIEU" not in text or not any(equals in text for equals in ("= $", "=$", "= US")):
         return []
     prices = {number(found[1]): ticker(found[2]) for found in _PRICE.finditer(text, start)}
     roots = list(dict.fromkeys(contract.new_root for contract in contracts))
     priced: list[PricedFraction] = []
-    for found in list(_PRODUCT.finditer(text, start))[:50] if " X " in text or "X$" in text else ():
+    for found in islice(around(_PRODUCT, "=", text, start, 80), 50):
         if "LIEU" not in text[max(0, found.start() - 400) : found.start()]:
             continue
         quantity, price = (
@@ -75,8 +75,8 @@ def _check_totals(
 ) -> None:
     """The new cash is the old cash plus each priced fraction, less any fee that the memo works out."""
     results = _worked_sums(copy, start)
-    fees = [number(amount) for amount in _AMOUNT.findall(copy.text, start, start + 10000)]
-    fees = fees if _FEE.search(copy.text, start) else []
+    charged = any(word in copy.text for word in (" FEE", "WITHHOLDING", " TAX"))
+    fees = [number(amount) for amount in _AMOUNT.findall(copy.text, start, start + 10000)] if charged else []
     for contract in contracts:
         amounts = [one.amount for one in priced if one.root == contract.new_root and one.amount is not None]
         if not amounts or not contract.follow_up or contract.deliverable is None:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
 
 from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, plain, securities, total_cash
 from occledger.domain.reading import Contract, Formula, Problem, Reading, Span, Status
@@ -41,6 +42,7 @@ CHECKS: dict[str, str] = {
 
 _TICKER = re.compile(r"[A-Z][A-Z0-9]{0,8}(?:\.[A-Z]{1,4}){0,2}")
 _FUTURES_ROOT = re.compile(r"[A-Z]+\d{1,2}[A-Z]")
+_CUSIP = re.compile(r"[0-9A-Z*@#]{8}[0-9]")
 _SMALLEST, _LARGEST = Decimal("1e-15"), Decimal("1e12")
 _FIRST_DAY, _LAST_DAY = dt.date(1973, 1, 1), dt.date(2100, 1, 1)
 _FURTHEST_AHEAD = dt.timedelta(days=366)
@@ -191,10 +193,11 @@ def _securities(basket: Basket, spans: dict[str, Span]) -> Iterator[Problem]:
         yield Problem("allocation", f"the settlement allocations total {plain(total)}%, not 100%", span)
 
 
+@lru_cache(maxsize=256)
 def _is_cusip(code: str) -> bool:
     from stdnum import cusip
 
-    return bool(cusip.is_valid(code))
+    return bool(_CUSIP.fullmatch(code)) and cusip.calc_check_digit(code[:-1]) == code[-1]
 
 
 def _formula(formula: Formula, basket: Basket, multiplier: Decimal, span: Span | None) -> Iterator[Problem]:

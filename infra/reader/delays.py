@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from occledger.domain.basket import Component, Shares, Undetermined
 from occledger.domain.reading import Span
-from occledger.infra.reader.tokens import A_ROOT, TICKER, sentence_end, ticker
+from occledger.infra.reader.tokens import A_ROOT, TICKER, around, sentence_end, ticker
 
 _ACTIVE = re.compile(r"WILL ?(?:CONTINUE TO |ALSO )?DELAY ?(?:THE )?SETTLEMENT ?(?:OF|FOR|IN|ON) ?")
 _PASSIVE = re.compile(
@@ -47,13 +47,12 @@ def read_delays(text: str, start: int) -> list[Delay]:
         if until > 0 or end < len(text) or _PART.search(text, found.end(), end):
             end = until if until > 0 else end
             delays.append(_delay(text[found.end() : end], (found.start(), end)))
-    if "SUBJECT TO DELAYED" in text or "BE DELAYED" in text:
-        for found in _PASSIVE.finditer(text, start):
-            earliest = max(0, found.start() - 200)
-            opening = max(earliest, *(text.rfind(mark, earliest, found.start()) + 2 for mark in (". ", ": ")))
-            words = text[opening : found.start()]
-            if "SETTLEMENT" in words + found[0] and not re.search(r"\bIF\b", words):
-                delays.append(_delay(words, (opening, found.end())))
+    for found in around(_PASSIVE, " DELAYED", text, start, 32):
+        earliest = max(0, found.start() - 200)
+        opening = max(earliest, *(text.rfind(mark, earliest, found.start()) + 2 for mark in (". ", ": ")))
+        words = text[opening : found.start()]
+        if "SETTLEMENT" in words + found[0] and not re.search(r"\bIF\b", words):
+            delays.append(_delay(words, (opening, found.end())))
     return delays[:50]
 
 

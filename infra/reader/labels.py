@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum
+from functools import lru_cache
 from typing import NamedTuple
 
 from occledger.domain.roots import Instrument
@@ -21,6 +22,9 @@ class Field(Enum):
     ALLOCATION = "settlement allocation"
     CUSIP = "CUSIP"
     OTHER = "remark"
+
+    # Enum's own hash is written in Python, and fields are looked up all the time.
+    __hash__ = object.__hash__
 
 
 class Label(NamedTuple):
@@ -54,9 +58,9 @@ _WORDING = {
     Field.CUSIP: rf"(?:NEW )?CUSIP{_PLURAL}(?: NUMBERS?| #)?(?: \(NEW\))?",
 }
 _BEFORE_COLON = re.compile("(?:" + "|".join(f"(?P<{f.name}>{words})" for f, words in _WORDING.items()) + ") ?:$")
-_LAST_WORDS = re.compile(
-    r"(?:CT|TES?|ION|IONS|ITY|ENT|ING|ITS?|BOLS?|THS|IES|SOR|CES?|KES|IER|CTS|BLES?|IPS?|ERS?|[)#]) ?:$"
-)
+# Read backwards from a colon, the words that any label is made of. Few such runs exist, so each is matched only once.
+_WORDS = {form for word in re.findall("[A-Z]{2,}", " ".join(_WORDING.values())) for form in (word, word.rstrip("S"))}
+_BACKWARDS = re.compile(f"(?:[ :/()#.-]|{'|'.join(word[::-1] for word in sorted(_WORDS, key=len, reverse=True))}|S)*.?")
 # OCC itself often leaves the colon off this one.
 _BARE_DELIVERABLE = re.compile(r"DELIVERABLE PER CONTRACT(?! ?:| (?:IS|WILL|WAS|OF|FOR|BECAME|REMAINS)\b)")
 _LONGEST = 48
@@ -94,13 +98,13 @@ def find_labels(text: str) -> list[Label]:
     bare_ends = {end for _, end, _ in found}
     colon = previous = 0
     while colon := text.find(":", colon) + 1:
-        if _LAST_WORDS.search(text, max(0, colon - 6), colon):
-            match = _BEFORE_COLON.search(text, max(previous, colon - _LONGEST), colon)
-            # In "Per Contract Multiplier:", the word "Contract" belongs to the deliverable.
-            if match and match.start() + len("CONTRACT") in bare_ends:
-                match = _BEFORE_COLON.search(text, match.start() + len("CONTRACT"), colon)
-            if match and not text.endswith(("UPDATE:", "UPDATES:"), 0, colon):
-                found.append((match.start(), colon, Field[str(match.lastgroup)]))
+        run = _BACKWARDS.match(text[max(previous, colon - _LONGEST) : colon][::-1])
+        label = _label(run[0][::-1]) if run else None
+        # In "Per Contract Multiplier:", the word "Contract" belongs to the deliverable.
+        if label and (rest := colon - label[0] + len("CONTRACT")) in bare_ends:
+            label = _label(text[rest:colon])
+        if label and not text.endswith(("UPDATE:", "UPDATES:"), 0, colon):
+            found.append((colon - label[0], colon, label[1]))
         previous = colon
     found.sort(key=lambda label: label[0])
     limits = [start for start, _, _ in found[1:]] + [len(text)]
@@ -108,6 +112,13 @@ def find_labels(text: str) -> list[Label]:
         Label(field, start, end, max(end, limit), _instrument(text[start:end]))
         for (start, end, field), limit in zip(found, limits, strict=False)
     ]
+
+
+@lru_cache(maxsize=4096)
+def _label(words: str) -> tuple[int, Field] | None:
+    """The length and the field of the label that these words end in."""
+    found = _BEFORE_COLON.search(words)
+    return (len(found[0]), Field[str(found.lastgroup)]) if found else None
 
 
 def _instrument(wording: str) -> Instrument | None:

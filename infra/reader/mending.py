@@ -89,7 +89,7 @@ def _seams(copy: Copy) -> Iterator[Edit]:
 
 def _parted_roots(copy: Copy) -> Iterator[Edit]:
     """In "AB changes to AB12AB changes to 2AB1", the heading's roots show where the first line ended."""
-    known = set(A_ROOT.findall(copy.text, 0, 600))
+    known = set(A_ROOT.findall(copy.text[:600].rpartition(" ")[0]))
     for found in _TWO_ROOTS.finditer(copy.text):
         run = found[1]
         cuts = [cut for cut in range(1, len(run)) if run[:cut] in known and run[cut:] in known]

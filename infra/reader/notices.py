@@ -47,7 +47,8 @@ _SENTENCE = re.compile(r"[A-Z)]{2}\.(?: |$)")
 
 def called_off(copy: Copy, heading: Heading) -> Span | None:
     text = copy.text
-    if not any(word in text for word in ("TERMINAT", "CANCEL", "WITHDRAWN", "ABANDONED", "RESCINDED", "CALLED OFF")):
+    ended = any(word in text for word in ("CANCEL", "WITHDRAWN", "ABANDONED", "RESCINDED", "CALLED OFF"))
+    if not ended and text.count("TERMINAT") == text.count("DETERMINAT"):
         return None
     if found := _CALLED_OFF_TITLE.search(text, heading.title_at[0], heading.end):
         return found.span()

@@ -72,7 +72,8 @@ def read_tables(copy: Copy, labels: list[Label], roots: Collection[str]) -> list
         stack.append(label)
         if label.limit < len(text) and not text[label.end : label.limit].strip():
             continue
-        title = _TITLE.search(text, max(0, stack[0].start - 40), stack[0].start)
+        above = text[max(0, stack[0].start - 40) : stack[0].start]
+        title = _TITLE.search(above) if "ADJUSTMENT" in above else None
         if not tables or title or tables[-1].seen == {Field.OTHER} or _starts_anew(text, tables[-1], stack):
             if tables:
                 tables[-1].end = stack[0].start

@@ -2,7 +2,9 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
 
 from occledger.infra.reader.copy import Copy
 
@@ -42,6 +44,7 @@ def ticker(text: str) -> str:
     return text.replace("/", ".").replace(" ", ".").replace("-", ".")
 
 
+@lru_cache(maxsize=1024)
 def parse_date(text: str) -> dt.date | None:
     """The day that a match of `DATE` names, or `None` if there is no such day."""
     parts = [int(part) for part in _DIGITS.findall(text)]
@@ -71,12 +74,24 @@ def sentence_end(text: str, start: int, end: int) -> int:
     return found.start() if found else min(end, len(text))
 
 
+def around(pattern: re.Pattern[str], key: str, text: str, start: int, reach: int) -> Iterator[re.Match[str]]:
+    """The matches of a pattern that holds `key` near its start. Much quicker than trying it everywhere."""
+    done = start
+    while (at := text.find(key, start)) >= 0:
+        start = at + len(key)
+        found = pattern.search(text, max(done, at - reach), at + reach)
+        if found and found.start() <= at and (found := pattern.match(text, found.start())):
+            done = start = max(start, found.end())
+            yield found
+
+
 def skip(text: str, position: int, end: int, characters: str = " ") -> int:
     while position < end and text[position] in characters:
         position += 1
     return position
 
 
+@lru_cache(maxsize=1024)
 def stem(root: str) -> str:
     """The letters that a class's roots share: 2FMC1 and FMC2D are both FMC."""
     return _DIGITS.split(root.lstrip("0123456789"), maxsplit=1)[0]

@@ -9,6 +9,7 @@ import re
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
@@ -191,7 +192,13 @@ class Printer(ABC):
         if (root, plan.era) not in self._routes:
             self._remembered += 2 * _ENTRY
             turns = self._turns.setdefault(plan.turns, plan.turns)
-            self._routes[root, plan.era] = [*[None] * (len(turns) + 2), turns]
+            route = self._routes[root, plan.era] = [*[None] * (len(turns) + 2), turns]
+            # All at once, while the root's terms are at hand: a long book would outlast their stay in memory.
+            for expiration in (day.date, *(turn for turn in turns if turn > day.date)):
+                with suppress(_Unusual):
+                    route[bisect_right(turns, expiration)] = self._print(
+                        self.rolling.planner.course(root, day.date, expiration)
+                    )
         self._remembered += _ENTRY // 2
         return day.routes.setdefault(series[:-7], self._routes[root, plan.era])
 
@@ -212,8 +219,11 @@ class Printer(ABC):
         return kind.strikes.setdefault(written, (osi_strike(strike), str(strike)))
 
     def _learn_course(self, route: _Route, place: int, series: str, held_on: dt.date) -> _Printed:
-        held, expiration, _ = parse_series(series)
-        course = self.rolling.planner.course(held, held_on, expiration)
+        root, expiration, _ = parse_series(series)
+        printed = route[place] = self._print(self.rolling.planner.course(root, held_on, expiration))
+        return printed
+
+    def _print(self, course: Course) -> _Printed:
         root, basket, contracts = course.root, course.deliverable, course.contracts
         if course.status in NEED_A_PERSON or not root or course.strike_changes is None:
             raise _Unusual
@@ -239,8 +249,7 @@ class Printer(ABC):
             self._remembered += 2 * _ENTRY
             self._kinds[marks] = _Kind(*marks, self._strikes.setdefault(course.strike_changes, {}))
         first, *more = list(zip(before, amounts, strict=True)) or [("", 0)]
-        printed = route[place] = self._kinds[marks], root, *first, tuple(more), ending
-        return printed
+        return self._kinds[marks], root, *first, tuple(more), ending
 
 
 class _Unusual(Exception):

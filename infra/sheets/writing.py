@@ -27,6 +27,8 @@ def csv_cells(cells: Iterable[object]) -> str:
 
 def csv_cell(value: object) -> str:
     text = value if isinstance(value, str) else cell_text(value)
+    if not text or text.isalnum():
+        return text
     if _FORMULA.match(text) and not _HARMLESS.fullmatch(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -104,3 +104,52 @@ def test_contracts_cannot_be_held_before_they_exist_or_followed_backwards(sample
     assert refusal(samples, "SNH1", "2016-01-04", held_on="2015-12-01").code == "not_effective"
     with pytest.raises(BadInput, match="after the day asked about"):
         samples.deliverable("SNH", "2015-01-02", held_on="2016-01-04")
+
+
+def test_a_company_that_takes_a_ticker_does_not_take_its_contracts(holding):
+    rename = adjustment(60009, "2021-03-01", "DEF>ABC", "2021-03-02", "100 ABC", **RENAME)
+    split = adjustment(60001, "2015-03-01", "ABC", "2015-03-16", "100 ABC", kind="Stock Split", divisor=2, contracts=2)
+    ledger = holding(split, rename)
+    assert refusal(ledger, "ABC", "2021-03-02", held_on="2015-03-16").code == "gap"
+
+    ledger = holding(adjustment(60008, "2021-03-01", "ABC>ABC1", "2021-03-02", "152 ABC", kind="Merger"), rename)
+    assert ledger.lineage("ABC1").chain == ("ABC", "ABC1")
+    assert ledger.lineage("DEF").chain == ("DEF", "ABC")
+
+
+def test_an_anticipated_action_shows_that_its_root_was_listed_again(holding):
+    bid = adjustment(60009, "2024-06-03", "ABC>DEF1", None, "50 DEF", kind="Merger")
+    for roots, basket in (("ABC>XYZ1", "14 XYZ"), ("ABC", "$2200")):
+        ledger = holding(adjustment(60001, "2019-06-07", roots, "2019-06-10", basket, kind="Merger"), bid)
+        assert delivers(ledger, "ABC", "2024-06-03") == "100 ABC"
+        assert [entry.memo for entry in ledger.timeline("DEF1")] == [60009]
+
+
+def test_a_root_that_takes_in_another_existed_before(holding):
+    ledger = holding(
+        adjustment(60002, "2012-10-09", "ABC2>ABC1", "2012-10-10", "50 ABC", kind="Position Consolidation")
+    )
+    assert refusal(ledger, "ABC1", "2012-10-09").code == "gap"
+
+
+def test_a_root_handed_out_again_may_be_adjusted_on_its_first_day(holding):
+    ledger = holding(
+        adjustment(50001, "2015-06-01", "ABC>ABC1", "2015-06-09", "100 ABC + 10 GHI"),
+        adjustment(60001, "2020-06-01", "ABC>ABC1", "2020-06-09", "100 ABC + 5 DEF"),
+        adjustment(60002, "2020-06-08", "ABC1", "2020-06-09", "100 ABC + 5 DEF + $9.00", kind="Further Adjustment"),
+    )
+    held = ledger.deliverable("ABC", "2020-06-09", held_on="2020-06-08")
+    assert [source.number for source in held.sources] == [60001, 60002]
+    assert refusal(ledger, "ABC1", "2020-06-09", held_on="2016-01-04").code == "gap"
+
+
+def test_an_action_that_takes_two_days_changes_a_component_once(holding):
+    ledger = holding(
+        adjustment(60001, "2021-10-22", "XYZ", "2021-10-22", "10 XYZ", kind="Reverse Split")
+        .replace("XYZ remains XYZ", "10/22/21 - XYZ remains XYZ\n10/25/21 - XYZ changes to XYZ1")
+        .replace("Option Symbol: XYZ\n", "Option Symbol: 10/22/21 - XYZ remains XYZ\n10/25/21 - XYZ becomes XYZ1\n")
+        .replace("XYZ = ", "XYZ1 = "),
+        adjustment(60002, "2021-10-22", "ABC1", "2021-10-22", "100 ABC + 1 XYZ", kind="Further Adjustment"),
+    )
+    assert delivers(ledger, "XYZ1", "2021-10-25") == "10 XYZ"
+    assert warnings(ledger, "ABC1", "2021-10-25") == []

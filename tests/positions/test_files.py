@@ -82,6 +82,7 @@ def test_a_trade_date_is_not_the_day_held(desk):
         (f"{SYMBOL};1;2021-02-30", "is not a date"),
         (f"{SYMBOL};1;2021-03-02", "is after the day asked about"),
         (f"{SYMBOL};1;;extra", "beyond the header ('extra')"),
+        (";3;", "the symbol is missing"),
         ("SEVN 600 call;1;", "is not an option symbol"),
     ],
 )

@@ -29,6 +29,7 @@ QUERIES = {
     "memos/46275": "show 46275",
     "memos/1": "show 1",
     "review?on=2020-01-05&cash_in_lieu_days=1": "review --on 2020-01-05 --cash-in-lieu-days 1",
+    "review?code=quantity_open&root=FMC1": "review FMC1 --code quantity_open",
     "search?q=senior&page_size=1&page=2": "search senior --page-size 1 --page 2",
     "checkpoint": "checkpoint",
     "verify": "verify",

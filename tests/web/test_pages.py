@@ -3,7 +3,7 @@ from urllib.parse import urldefrag, urljoin
 
 import pytest
 
-from occledger.web import rendering
+from occledger.web import pages, rendering
 from occledger.web.memory import Surveys
 from occledger.web.stages import STAGES, tracks_of
 from support.memos import adjustment, called_off, cash_in_lieu, ingest
@@ -73,6 +73,17 @@ def test_the_queue_follows_changes_made_elsewhere_and_here(desk):
     assert "Acknowledged by ana" in after.text
     assert "0 open findings: memo held" in after.text
     assert "Asked OCC" in Page(desk.get("/review?acknowledged=true")).text
+
+
+def test_the_home_of_a_large_ledger_neither_waits_nor_shows_a_stale_list(desk, monkeypatch):
+    monkeypatch.setattr(pages, "_QUICKLY_SURVEYED", 0)
+    for _ in range(2):
+        early = Page(desk.get("/")).text
+        assert ("… Open findings" in early, "Nothing needs a person" in early) == (True, False)
+        for path in ("/review", "/upcoming"):
+            desk.get(path)
+        assert f"{len(desk.ledger.review())} Open findings" in Page(desk.get("/")).text
+        ingest(desk.ledger, CONTRADICTORY)
 
 
 def test_an_acknowledgement_takes_no_new_pass_unless_another_writer_came_between(own):

@@ -103,6 +103,11 @@ def describe_basket(basket: Basket | None) -> str:
     return " + ".join(describe(part) + (" (delayed)" if part.delayed else "") for part in basket) or "nothing"
 
 
+def is_cash_only(basket: Basket | None) -> bool:
+    """Whether a basket is known to deliver no security. The expirations of such contracts are accelerated."""
+    return basket is not None and not any(isinstance(part, Shares | Undetermined) for part in basket)
+
+
 def is_open(part: Component) -> bool:
     """Whether the amount of a component is still to be determined."""
     return isinstance(part, CashInLieu | Undetermined) or part.approximate or part.less is not None

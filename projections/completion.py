@@ -64,6 +64,14 @@ def carry_cash(basket: Basket, earlier: Basket, later: Basket) -> Basket | None:
     return _with_cash(basket, held, total_cash(later) - total_cash(earlier))
 
 
+def reprice(basket: Basket, earlier: Basket, later: Basket) -> Basket | None:
+    """`basket` with the change from `earlier` to `later`; None unless that change is one of firm cash alone."""
+    before, after = (tuple(part for part in each if not isinstance(part, Cash)) for each in (earlier, later))
+    if substance(before) != substance(after) or any(map(is_open, (*earlier, *later))):
+        return None
+    return _with_cash(basket, [], total_cash(later) - total_cash(earlier))
+
+
 def priced_by(basket: Basket, fractions: Iterable[PricedFraction]) -> Basket | None:
     """The basket with its fractions turned into cash; None unless each is certain, and free of fees."""
     for fraction in fractions:

@@ -127,6 +127,10 @@ def deliverable_held(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -
             said = f"{root} passed to other contracts on {step.date} ({step.source}); no memo here says what became of "
             raise NoAnswer("gap", f"{said}those held on {held_on}, which had probably expired", problems_of(cautions))
         if step.change:
+            if step.change.new_root != root:
+                # What was anticipated for the old root concerns the contracts that leave it too.
+                awaited = (change for change in _upcoming(terms, step.date) if change.stage is Stage.ANTICIPATED)
+                cautions += [_anticipation(change) for change in awaited if change.old_root == root]
             root = step.change.new_root
             sources.append(step.source)
     answer = deliverable_on(lookup, root, on)
@@ -149,9 +153,14 @@ def component_cautions(lookup: Lookup, root: str, period: Period, on: dt.date) -
         terms = lookup(bare(symbol)) if bare(symbol) != root else None
         if terms is None:
             continue
+        # One memo may change the terms on one day and the root on the next.
+        seen = {*period.sources}
         for step in terms.steps:
-            changed = step.kind in ("adjusted", "recited") and period.start < step.date <= on
-            if changed and step.source not in period.sources:
+            if step.kind not in ("adjusted", "recited") or step.date > on or step.source in seen:
+                continue
+            if step.change:
+                seen.add(step.source)
+            if step.date > period.start:
                 said = f"{step.source} changed {symbol} on {step.date}, and no memo here covers {root}"
                 yield Caution("component_changed", said, step.source)
         for caution in terms.cautions:
@@ -173,13 +182,16 @@ def _upcoming(terms: Terms, on: dt.date) -> tuple[Change, ...]:
 def _warnings_on(
     lookup: Lookup, terms: Terms, period: Period, on: dt.date, upcoming: tuple[Change, ...]
 ) -> Iterator[Problem]:
-    for change in upcoming:
-        if change.stage is Stage.ANTICIPATED:
-            said = f"{change.source} anticipates {_in_words(change)}; no memo here says whether that took place"
-            yield Problem("anticipated", said)
+    if upcoming:
+        yield from problems_of(_anticipation(change) for change in upcoming if change.stage is Stage.ANTICIPATED)
     if period.expiration and period.expiration < on:
         yield Problem("expired", f"every series of {terms.root} had expired by {period.expiration}")
     yield from problems_of(component_cautions(lookup, terms.root, period, on))
+
+
+def _anticipation(change: Change) -> Caution:
+    said = f"{change.source} anticipates {_in_words(change)}; no memo here says whether that took place"
+    return Caution("anticipated", said, change.source)
 
 
 def _silence(

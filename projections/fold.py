@@ -19,11 +19,12 @@ from occledger.domain.events import (
 )
 from occledger.domain.roots import Instrument
 from occledger.domain.timeline import Timeline
-from occledger.projections.actions import Action, memo_order, published, resolve_actions, warn_of_forgotten_siblings
+from occledger.projections.actions import RECENT, Action, in_memo_order, published
 from occledger.projections.entries import action_entries, follow_up_entry, move_entry, without_asides
 from occledger.projections.follow_ups import FollowUps
 from occledger.projections.lives import Lives, Tenure, change_of
 from occledger.projections.moves import Move, Moves
+from occledger.projections.precedence import resolve_actions
 from occledger.projections.views import Caution, Change, Edge, Entry, Life, Period, RootView, Stage, Terms, source_of
 
 
@@ -35,19 +36,14 @@ def fold(timelines: Iterable[Timeline]) -> dict[str, RootView]:
 class _Fold:
     def __init__(self, timelines: list[Timeline]) -> None:
         self.timelines = timelines
-        self.facts = sorted(
-            ((timeline.root, fact) for timeline in timelines for fact in timeline.facts),
-            key=lambda each: memo_order(each[1]),
-        )
+        self.facts = in_memo_order(timelines)
         self.instruments: dict[str, Instrument] = {}
         self.cautions: dict[str, list[Caution]] = defaultdict(list)
         self.anticipated: dict[str, list[Change]] = defaultdict(list)
         self.stories: dict[str, dict[str, Life]] = defaultdict(dict)
         self.entries: dict[tuple[str, str], list[Entry]] = defaultdict(list)
 
-        actions = {timeline.root: resolve_actions(timeline) for timeline in timelines if timeline.facts}
-        warn_of_forgotten_siblings(actions)
-        self.actions = [action for each in actions.values() for action in each]
+        self.actions = resolve_actions(timelines)
         moves = Moves(self.actions)
         expirations: dict[str, list[dt.date]] = defaultdict(list)
         self.recalled: dict[int, Move] = {}
@@ -99,10 +95,22 @@ class _Fold:
                 case ExpirationAccelerated() if placed := self._place_acceleration(root, fact):
                     self._tell_follow_up(placed[0], fact, follow_ups.accelerate(placed[0], fact, placed[1]))
                 case MemoHeld():
-                    source = source_of(fact.memo)
-                    why = "has copies that disagree" if fact.conflict else "is held for review"
-                    said = f"{source} names {root} and {why}; its terms are not applied"
-                    self.cautions[root].append(Caution("memo_conflict" if fact.conflict else "memo_held", said, source))
+                    self._doubt(root, fact)
+
+    def _doubt(self, root: str, fact: MemoHeld) -> None:
+        """A held memo may also be the update of an action that gives its root a new name."""
+        source, day = source_of(fact.memo), published(fact.memo)
+        why = "has copies that disagree" if fact.conflict else "is held for review"
+        said = f"{source} names {root} and {why}; its terms are not applied"
+        named = {name for name, other in self.facts if other.memo.id == fact.memo.id}
+        successors = [
+            action.new_root
+            for action in self.actions
+            if action.old_root == root and action.is_live and action.new_root not in named
+            if published(action.memo) <= day and action.is_pending_on(day - RECENT)
+        ]
+        for name in dict.fromkeys((root, *successors)):
+            self.cautions[name].append(Caution("memo_conflict" if fact.conflict else "memo_held", said, source))
 
     def _place_acceleration(self, root: str, fact: ExpirationAccelerated) -> tuple[str, dt.date] | None:
         """An acceleration takes effect with its memo's adjustment, and falls with it."""

@@ -3,7 +3,9 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from occledger.domain.basket import Basket, describe_basket, is_open
+from msgspec.structs import replace
+
+from occledger.domain.basket import Basket, Shares, describe_basket, is_cash_only, is_open
 from occledger.domain.events import (
     AdjustmentRecited,
     CashInLieuDetermined,
@@ -14,10 +16,13 @@ from occledger.domain.events import (
 )
 from occledger.domain.reading import Contract
 from occledger.projections.actions import RECENT, published
-from occledger.projections.completion import annotated, carry_cash, completes, priced_by, undelayed
-from occledger.projections.lives import Lives, Tenure, add_source
+from occledger.projections.completion import annotated, carry_cash, completes, priced_by, reprice, undelayed
+from occledger.projections.lives import DAY, Lives, Tenure, add_source
 from occledger.projections.moves import SAME_ADJUSTMENT
-from occledger.projections.views import Caution, Period, Stage, Step, source_of
+from occledger.projections.views import Caution, Period, Source, Stage, Step, source_of
+
+# After this long, a memo that neither dates nor cites an adjustment may be about a later life of the root.
+_SAME_LIFE = dt.timedelta(days=366)
 
 
 class FollowUps:
@@ -28,6 +33,8 @@ class FollowUps:
         # By memo and root: the last adjustment that the memo recites, and the periods that it completes.
         self._recited: dict[tuple[str, str], Tenure] = {}
         self._completed: dict[tuple[str, str], list[Tenure]] = {}
+        # The periods that took their cash from the same price as this one.
+        self._priced_with: dict[Tenure, list[Tenure]] = {}
 
     def recite(self, fact: AdjustmentRecited, tenure: Tenure) -> None:
         self._recited[fact.memo.id, fact.recital.root] = tenure
@@ -87,20 +94,32 @@ class FollowUps:
         source, expiration = source_of(fact.memo), fact.acceleration.expiration
         day = min(day, expiration)
         tenure = self._lives.on(root, day)
+        coming = self._coming(root, day)
+        if coming and coming.period.start and is_cash_only(coming.period.deliverable):
+            tenure, day = coming, coming.period.start
         steps = self._lives.steps[root]
         if tenure and tenure.period.expiration and tenure.period.start:
             steps[:] = [step for step in steps if step.kind != "accelerated" or step.date < tenure.period.start]
         # After every adjustment of its day, so that it finds the contracts under their new root.
         steps.append(Step(day, 1000, "accelerated", source, expiration=expiration))
-        if tenure is None or tenure.period.basis in ("assumed_standard", "not_effective", "retired"):
-            said = f"{source} accelerates the expirations of {root}, after an adjustment that this ledger lacks"
-            self._lives.begin(root, Period(day, "gap", said, sources=(source,)), tenure.family if tenure else None)
-            if tenure is None:
-                self._lives.begin(root, Period(None, "gap", said, sources=(source,)), f"{day} {root}")
-            tenure = self._lives.on(root, day)
+        if tenure is None or not _explains_acceleration(tenure.period, source):
+            tenure = self._end_unexplained(root, tenure, fact, day)
         for each in _onward(tenure):
             each.period.expiration = expiration
             add_source(each.period, source)
+        return tenure
+
+    def _end_unexplained(self, root: str, last: Tenure | None, fact: ExpirationAccelerated, day: dt.date) -> Tenure:
+        source, afterwards = source_of(fact.memo), fact.acceleration.expiration + DAY
+        said = f"{source} accelerates the expirations of {root}, after an adjustment that this ledger lacks"
+        tenure = self._lives.begin(root, Period(day, "gap", said, sources=(source,)), last.family if last else None)
+        if last is None:
+            self._lives.begin(root, Period(None, "gap", said, sources=(source,)), tenure.family)
+        elif last.after and last.after.period.start and last.after.period.start > afterwards:
+            # What a later memo adjusts is a fresh class.
+            self._lives.steps[root].append(Step(afterwards, 0, "reused", source))
+            if last.period.basis == "assumed_standard":
+                self._lives.begin(root, replace(last.period, start=afterwards), last.family)
         return tenure
 
     def subject(self, root: str, memo: MemoRef) -> Tenure | None:
@@ -117,17 +136,32 @@ class FollowUps:
             # The memo may use a root that the contracts have just given up.
             left = tenure.period.start
             tenure = self._lives.on(root, left - dt.timedelta(days=1)) if day - left <= RECENT else None
+        if not (tenure and tenure.period.start and tenure.period.basis in ("memo", "gap")):
+            tenure = self._coming(root, day)
         while tenure and tenure.period.start and tenure.period.basis in ("memo", "gap"):
             yield tenure
             tenure = tenure.before
+
+    def _coming(self, root: str, day: dt.date) -> Tenure | None:
+        """The next adjustment of a root, if it had been announced by that day."""
+        for tenure in self._lives.tenures[root]:
+            period = tenure.period
+            if period.start and period.start > day:
+                announced = period.basis == "memo" and (period.sources[0].date or dt.date.max) <= day
+                return tenure if announced else None
+        return None
 
     def _restated(self, root: str, terms: Contract, basket: Basket, memo: MemoRef) -> Tenure:
         source = source_of(memo)
         candidates = list(self._candidates(root, memo))
         for tenure in candidates:
             earlier, named = tenure.period.deliverable, self._names(tenure, root, terms, memo)
-            if (earlier is None and named) or (earlier is not None and completes(basket, earlier)):
+            if earlier is None and named:
                 return tenure
+            if earlier is not None and completes(basket, earlier):
+                young = published(memo) - (tenure.period.start or dt.date.min) <= _SAME_LIFE
+                if named or young or not any(map(is_open, earlier)):
+                    return tenure
             if earlier is not None and named and tenure is candidates[0]:
                 if not memo.update:
                     said = f"{source} restates the deliverable, which earlier memos gave as {describe_basket(earlier)}"
@@ -172,12 +206,17 @@ class FollowUps:
         for neighbours in (_backward(tenure.before), _onward(tenure.after)):
             for each in neighbours:
                 theirs = each.period.deliverable
-                carried = carry_cash(theirs, earlier, basket) if theirs and earlier else None
+                if not theirs or not earlier:
+                    break
+                carried = carry_cash(theirs, earlier, basket)
+                if carried is None and each in self._priced_with.get(tenure, ()):
+                    carried = reprice(theirs, earlier, basket)
                 if carried is None or each.period.basis != "memo" or not _shares_a_memo_or_fraction(each, tenure):
                     break
                 each.period.deliverable, each.period.formula = carried, None
                 add_source(each.period, source)
                 reached.append(each)
+        self._priced_with.update(dict.fromkeys(reached, reached))
         period.basis, period.reason = "memo", None
         period.deliverable = annotated(basket, earlier or ())
         period.formula = terms.formula if terms else None
@@ -189,6 +228,13 @@ class FollowUps:
             period.multiplier, period.inferred = terms.multiplier, ()
         add_source(period, source)
         return reached
+
+
+def _explains_acceleration(period: Period, source: Source) -> bool:
+    """OCC accelerates only contracts that deliver no security, so a basket of shares must have changed."""
+    if period.basis != "memo":
+        return period.basis == "gap"
+    return source in period.sources or not any(isinstance(part, Shares) for part in period.deliverable or ())
 
 
 def _shares_a_memo_or_fraction(neighbour: Tenure, tenure: Tenure) -> bool:

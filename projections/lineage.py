@@ -46,6 +46,10 @@ def lineage_of(root: str, group: Mapping[str, RootView]) -> Lineage:
     born = sorted(lives, key=lambda each: (each[1].born or dt.date.min, each[0] in arrived, each[0]))
     chain = tuple(dict.fromkeys(name for name, life in born if not life.unborn))
     cautions = [caution for name, _ in born for caution in group[name].terms.cautions]
+    moved = {(edge.old_root, edge.memo_id) for edge in edges}
+    for name, _ in born:
+        steps = group[name].terms.steps
+        cautions += [caution for step in steps if (name, step.source.id) in moved for caution in step.cautions]
     return Lineage(root, chain, tuple(edges), tuple(anticipated), tuple(dict.fromkeys(problems_of(cautions))))
 
 

@@ -3,17 +3,16 @@
 import datetime as dt
 from collections import defaultdict
 from dataclasses import dataclass
-from decimal import Decimal
 
-from occledger.domain.basket import Basket, Shares, Undetermined, securities, substance
+from occledger.domain.basket import Shares, is_cash_only, securities, substance
 from occledger.domain.events import MemoRef
 from occledger.domain.reading import Contract, Kind
-from occledger.domain.roots import Instrument, bare, standard_ticker, unadjusted_root
-from occledger.projections.actions import published
+from occledger.domain.roots import bare, standard_ticker, unadjusted_root
+from occledger.projections.actions import RECENT, STANDARD_SIZE, is_standard, published
+from occledger.projections.likeness import only_renames
 from occledger.projections.moves import Move
 from occledger.projections.views import Caution, Change, Period, Source, Stage, Step, source_of
 
-STANDARD_SIZE = Decimal(100)
 # Until the symbology consolidation of 2010, a root was three letters that need not spell a ticker.
 ROOTS_SPELL_TICKERS = dt.date(2010, 6, 1)
 # Contracts that deliver only cash expire within months, and their root is free for another company.
@@ -84,8 +83,13 @@ class Lives:
 
     def expect(self, terms: Contract, memo: MemoRef) -> Tenure:
         """The contracts that an action would adjust, were it to take effect."""
-        root = terms.old_root
-        return self.on(root, published(memo)) or self.begin(root, _unadjusted(None, terms, memo))
+        day = published(memo)
+        tenure = self.on(terms.old_root, day)
+        if tenure is None:
+            return self.begin(terms.old_root, _unadjusted(None, terms, memo))
+        if tenure.period.start and day - tenure.period.start > RECENT and not tenure.after:
+            return self._listed_again(tenure, terms, memo, day + DAY) or tenure
+        return tenure
 
     def _last(self, root: str) -> Tenure | None:
         return self.tenures[root][-1] if self.tenures[root] else None
@@ -95,31 +99,35 @@ class Lives:
         root, last = move.terms.old_root, self._last(move.terms.old_root)
         if last is None:
             return self.begin(root, _unadjusted(None, move.terms, move.memo))
-        if not last.is_alive:
-            last.period = _unadjusted(last.period.start, move.terms, move.memo)
-            last.family = f"{last.period.start} {root}"
-        elif relisted := self._relisted_on(last, move):
-            self.steps[root].append(Step(relisted, 0, "reused", source_of(move.memo)))
-            return self.begin(root, _unadjusted(relisted, move.terms, move.memo))
-        elif last.period.basis == "assumed_standard":
+        if listed := self._listed_again(last, move.terms, move.memo, move.day):
+            return listed
+        if last.period.basis == "assumed_standard":
             add_source(last.period, source_of(move.memo))
         return last
 
-    def _relisted_on(self, last: Tenure, move: Move) -> dt.date | None:
-        basket, start = last.period.deliverable, last.period.start
-        if basket is None or start is None or any(isinstance(part, Shares | Undetermined) for part in basket):
+    def _listed_again(self, last: Tenure, terms: Contract, memo: MemoRef, day: dt.date) -> Tenure | None:
+        """The fresh class that a memo shows to be listed before `day`, where the root's earlier contracts are gone."""
+        if not last.is_alive:
+            last.period = _unadjusted(last.period.start, terms, memo)
+            last.family = f"{last.period.start} {last.root}"
+            return last
+        start = last.period.start
+        if start is None or not is_cash_only(last.period.deliverable):
             return None
-        expired = [day for day in self._expirations.get(last.root, ()) if start <= day < published(move.memo)]
-        if expired:
-            return min(max(expired) + DAY, move.day - DAY)
-        return min(published(move.memo), move.day - DAY) if move.day - start > CASH_ONLY_LIFE else None
+        expired = [each for each in self._expirations.get(last.root, ()) if start <= each < published(memo)]
+        if not expired and day - start <= CASH_ONLY_LIFE:
+            return None
+        listed = min(max(expired) + DAY if expired else published(memo), day - DAY)
+        self.steps[last.root].append(Step(listed, 0, "reused", source_of(memo)))
+        return self.begin(last.root, _unadjusted(listed, terms, memo))
 
     def _recited_origin(self, move: Move) -> Tenure | None:
         root, instrument, source = move.terms.old_root, move.terms.instrument, source_of(move.memo)
         last = self._last(root)
         said = f"{source} recalls an adjustment of {root} on {move.day}, whose memo is not in this ledger"
         cautions = (Caution("missing_memo", said, source),)
-        if move.further or standard_ticker(root, instrument):
+        young = last and last.is_alive and last.period.start and move.day - last.period.start <= RECENT
+        if move.further or young or standard_ticker(root, instrument):
             self.steps[root].append(Step(move.day, move.turn, "recited", source, cautions=cautions))
             if last is None:
                 return self.begin(root, _gap(None, root, source))
@@ -145,13 +153,15 @@ class Lives:
 
     def _make_room(self, move: Move, origin: Tenure) -> None:
         terms, last = move.terms, self._last(move.terms.new_root)
-        standard = _is_standard(terms.deliverable, terms.new_root, terms.instrument)
+        standard = is_standard(terms.deliverable, terms.new_root, terms.instrument)
         adjusted = not standard_ticker(terms.old_root, terms.instrument)
         joins = Kind.CONSOLIDATION in move.memo.kinds or (standard and adjusted)
-        if last is None and joins and standard:
-            last = self.begin(terms.new_root, _standard(None, terms.new_root, terms, move.memo))
+        if last is None and joins:
+            root, source = terms.new_root, source_of(move.memo)
+            last = self.begin(root, _standard(None, root, terms, move.memo) if standard else _gap(None, root, source))
         same = last and substance(last.period.deliverable or ()) == substance(terms.deliverable or ())
-        if last and last.is_alive and (joins or (standard and same)):
+        # A company that takes another's ticker does not take its contracts.
+        if last and last.is_alive and (joins or (standard and same and not only_renames(move.memo))):
             ours, theirs = sorted((self.family(last), self.family(origin)))
             if ours != theirs:
                 self._joined[theirs] = ours
@@ -242,10 +252,3 @@ def _standard(start: dt.date | None, root: str, terms: Contract, memo: MemoRef) 
 def _gap(start: dt.date | None, root: str, source: Source) -> Period:
     said = f"the terms that {root} had before {source} are in a memo that this ledger lacks"
     return Period(start, "gap", said, sources=(source,))
-
-
-def _is_standard(basket: Basket | None, root: str, instrument: Instrument) -> bool:
-    match basket:
-        case (Shares(symbol=symbol, quantity=quantity),):
-            return quantity == STANDARD_SIZE and bare(symbol) == standard_ticker(root, instrument)
-    return False

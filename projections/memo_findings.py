@@ -12,9 +12,9 @@ from occledger.domain.events import AdjustmentRecited
 from occledger.domain.memo import Memo
 from occledger.domain.reading import POLICY_MEMOS
 from occledger.domain.timeline import Timeline
-from occledger.projections.actions import resolve_actions
 from occledger.projections.findings import Finding, finding
 from occledger.projections.memos import MemoSummary
+from occledger.projections.precedence import resolve_actions
 from occledger.projections.views import Source
 
 _HELD = ("needs_review", "conflict")
@@ -126,7 +126,7 @@ def cited_and_missing(memos: Iterable[MemoSummary], shelf: Shelf) -> Iterator[Fi
 
 def without_original(updates: Iterable[MemoSummary], shelf: Shelf, timelines: list[Timeline]) -> Iterator[Finding]:
     """`timelines` holds those of every root that the updates name."""
-    actions = [action for timeline in timelines if timeline.facts for action in resolve_actions(timeline)]
+    actions = resolve_actions(timelines)
     adjusting = {action.memo.id for action in actions}
     matched = {action.ended_by.id for action in actions if action.ended_by}
     # These have a finding of their own, which names the memo that may be their original.

@@ -9,13 +9,16 @@ from itertools import groupby
 from msgspec.structs import replace
 
 from occledger.domain.events import AdjustmentRecited, MemoRef
-from occledger.domain.reading import Contract
+from occledger.domain.reading import Contract, Recital
 from occledger.domain.roots import standard_ticker
-from occledger.projections.actions import Action, published
+from occledger.projections.actions import RECENT, Action, published, stays_standard
+from occledger.projections.completion import completes
 from occledger.projections.views import Caution, source_of
 
 # A later memo may recall an adjustment by the day its terms changed, or by the next business day, when its root did.
 SAME_ADJUSTMENT = dt.timedelta(days=5)
+# Few mergers take longer to close. By then, the root that one was to get may have gone to another.
+_LONGEST_WAIT = dt.timedelta(days=730)
 
 
 @dataclass(eq=False, slots=True)
@@ -28,6 +31,7 @@ class Move:
     # A recited adjustment of contracts that already bore this root.
     further: bool = False
     turn: int = 0
+    recalled_by: set[str] = field(default_factory=set)
     cautions: list[Caution] = field(default_factory=list)
 
     @property
@@ -48,13 +52,18 @@ class Moves:
 
     def recite(self, fact: AdjustmentRecited) -> Move | None:
         """Returns the move that the recital recalls, adding it if no memo here sets it."""
+        if move := self._recall(fact):
+            move.recalled_by.add(fact.memo.id)
+            move.further |= fact.recital.further
+        return move
+
+    def _recall(self, fact: AdjustmentRecited) -> Move | None:
         recital, memo = fact.recital, fact.memo
         root, until = recital.root, max(published(memo), recital.effective)
         while True:
             known = [move for move in self._into[root] if move.day <= until and move.memo.id != memo.id]
-            near = [move for move in known if abs(move.day - recital.effective) <= SAME_ADJUSTMENT]
-            if near:
-                return min(near, key=lambda move: abs(move.day - recital.effective))
+            if recalled := _nearest(known, fact):
+                return recalled
             renames = [move for move in known if move.renames and move.day > recital.effective]
             if not renames:
                 break
@@ -69,7 +78,9 @@ class Moves:
     def in_turns(self) -> Iterator[list[Move]]:
         """The moves in order. Those of one turn are simultaneous, so ABC can become ABC1 as ABC1 becomes ABC2."""
         # The sort is stable, and a root's moves were added in the order of their memos.
-        for _, group in groupby(sorted(self._all, key=lambda move: move.day), key=lambda move: move.day):
+        # A change of strikes alone comes first on its day, since its standard basket would undo any other.
+        ordered = sorted(self._all, key=lambda move: (move.day, not stays_standard(move.terms)))
+        for _, group in groupby(ordered, key=lambda move: move.day):
             moves = list(group)
             taken: Counter[str] = Counter()
             for move in moves:
@@ -96,21 +107,47 @@ class Moves:
     def _confirm(self, fact: AdjustmentRecited, root: str) -> Move | None:
         """A recital shows that an anticipated action took place, though the ledger lacks the memo that made it firm."""
         recital, memo = fact.recital, fact.memo
-        for action in reversed(self._anticipated):
-            fits = action.new_root == root and published(action.memo) <= recital.effective
-            # An adjustment in place could be any other action on the root, unless the recital cites this one.
-            if fits and (action.old_root != root or action.memo.number in memo.cites):
-                self._anticipated.remove(action)
-                action.end("superseded", memo)
-                said = (
-                    f"{source_of(memo)} shows that the action anticipated by {source_of(action.memo)} took effect on "
-                    f"{recital.effective}; the memo with its final terms is not here, so strikes follow the anticipated"
-                )
-                terms = replace(action.terms[-1], effective=recital.effective, formula=None)
-                caution = Caution("final_memo_missing", said, source_of(memo))
-                terms = replace(terms, deliverable=recital.deliverable)
-                return Move(recital.effective, terms, memo, action, cautions=[caution])
+        earlier = [
+            action
+            for action in self._anticipated
+            if action.new_root == root and published(action.memo) <= recital.effective
+        ]
+        fitting = (
+            [action for action in earlier if action.memo.number in memo.cites]
+            or [action for action in earlier if _same_basket(recital, action.terms[-1])]
+            # An adjustment in place could be any other action on the root.
+            or [each for each in earlier if each.renames and recital.effective - published(each.memo) <= _LONGEST_WAIT]
+        )
+        if len(fitting) != 1:
+            return None
+        (action,) = fitting
+        self._anticipated.remove(action)
+        action.end("superseded", memo)
+        said = (
+            f"{source_of(memo)} shows that the action anticipated by {source_of(action.memo)} took effect on "
+            f"{recital.effective}; the memo with its final terms is not here, so strikes follow the anticipated"
+        )
+        terms = replace(action.terms[-1], effective=recital.effective, deliverable=recital.deliverable, formula=None)
+        caution = Caution("final_memo_missing", said, source_of(memo))
+        return Move(recital.effective, terms, memo, action, cautions=[caution])
+
+
+def _nearest(known: list[Move], fact: AdjustmentRecited) -> Move | None:
+    """The move that a recital means. Two days in one memo are two adjustments, however close."""
+    recital, source = fact.recital, source_of(fact.memo)
+    free = [move for move in known if move.day == recital.effective or fact.memo.id not in move.recalled_by]
+    move = min(free, key=lambda move: abs(move.day - recital.effective), default=None)
+    if move is None or abs(move.day - recital.effective) <= SAME_ADJUSTMENT:
+        return move
+    if abs(move.day - recital.effective) > RECENT or recital.further or not _same_basket(recital, move.terms):
         return None
+    said = f"{source} recalls the adjustment of {move.day} ({source_of(move.memo)}) as made on {recital.effective}"
+    move.cautions.append(Caution("recital_differs", said, source))
+    return move
+
+
+def _same_basket(recital: Recital, terms: Contract) -> bool:
+    return bool(recital.deliverable and terms.deliverable and completes(recital.deliverable, terms.deliverable))
 
 
 def _recited(fact: AdjustmentRecited, root: str) -> Move:

@@ -24,8 +24,8 @@ from occledger.domain.timeline import Timeline
 from occledger.infra.store import codec, log, originals, schema, tables
 from occledger.infra.store.knowledge import Knowledge
 from occledger.infra.store.originals import Original
-from occledger.projections.actions import resolve_actions
 from occledger.projections.claims import ValueChange, changes_made
+from occledger.projections.precedence import resolve_actions
 from occledger.projections.trail import AuditRecord, audit_record, memo_id_in, reading_in, root_in
 
 
@@ -167,7 +167,7 @@ def _leading_into(root: str, other: str, stream: list[Logged]) -> list[Logged]:
     bodies = [each.event.body for each in stream]
     ids = {body.memo.id for body in bodies if isinstance(body, TermsStated) and body.terms.new_root == root}
     if ids:
-        actions = resolve_actions(Timeline(other).replay(bodies))
+        actions = resolve_actions([Timeline(other).replay(bodies)])
         ids |= {action.ended_by.id for action in actions if action.new_root == root and action.ended_by}
     return [each for each in stream if memo_id_in(each.event) in ids]
 

@@ -42,7 +42,8 @@ _FIRST_HALVES = {
     "PER CONTRACT": "NEW DELIVERABLE|DELIVERABLE",
 }
 _IN_THREE_LINES = re.compile(
-    rf"NEW (?:{ROOT}:|(?:[\d$]|CASH IN LIEU |THE DELIVERABLE )[^:]{{1,120}}) (DELIVERABLE )(?=[^:]{{0,120}}PER CONTRACT)"
+    rf"NEW (?:{ROOT}:|(?:[\d$]|CASH IN LIEU |THE DELIVERABLE )[^:]{{1,120}}) "
+    r"(DELIVERABLE )(?=[^:]{0,120}PER CONTRACT)"
 )
 
 

@@ -29,7 +29,8 @@ def create_site(ledger: Ledger, access: Access) -> ASGIApp:
     app.state.surveys, app.state.uploads = Surveys(ledger), Uploads()
     for router in (api.router, pages.router, memo_pages.router, review_pages.router, positions_page.router):
         app.include_router(router)
-    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    # Some installs, such as a strict editable one, link each file.
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static", follow_symlink=True))
     document = api.document(access)
     app.openapi = lambda: document  # type: ignore[method-assign]
 

@@ -94,7 +94,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a desk as a person does. A script error, a breach of the policy or a request elsewhere fails the test."""
+    """Opens a desk as a person does. A script error, a missing file or a request elsewhere fails the test."""
     faults = []
 
     with ExitStack() as stack:
@@ -104,6 +104,7 @@ def visit(browser):
             page.on("pageerror", faults.append)
             page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
             page.on("request", lambda request: request.url.startswith(desk.url + "/") or faults.append(request.url))
+            page.on("response", lambda got: "/static/" in got.url and got.status >= 400 and faults.append(got.url))
             page.goto(f"{path}{'&' if '?' in path else '?'}token={desk.token}")
             return page
 

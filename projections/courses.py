@@ -10,7 +10,14 @@ from typing import Literal
 from occledger.domain.basket import Basket, substance
 from occledger.domain.errors import BadInput
 from occledger.domain.reading import Kind, Problem
-from occledger.projections.deliverables import Lookup, NoAnswer, deliverable_on, problems_of, steps_between
+from occledger.projections.deliverables import (
+    Lookup,
+    NoAnswer,
+    anticipation,
+    deliverable_on,
+    problems_of,
+    steps_between,
+)
 from occledger.projections.memos import MemoSummary
 from occledger.projections.views import Change, Period, Source, Stage, Step, Terms
 
@@ -156,7 +163,9 @@ class Planner:
             answer = deliverable_on(self.lookup, root, max(day, since))
         except NoAnswer as silence:
             course.warn(Problem(silence.code, str(silence)), *silence.warnings)
-            course.warn(*(_anticipated(each) for each in silence.upcoming if each.stage is Stage.ANTICIPATED))
+            course.warn(
+                *problems_of(anticipation(each) for each in silence.upcoming if each.stage is Stage.ANTICIPATED)
+            )
             course.status = "unknown_root" if silence.code == "unknown_root" else "unknown"
         else:
             course.multiplier, course.deliverable = answer.multiplier, answer.deliverable
@@ -171,7 +180,7 @@ class Planner:
         yield from self._consolidated(terms.root, since, until)
         for change in terms.anticipated:
             if change.old_root == terms.root and change.source.date and change.source.date < until:
-                yield _anticipated(change)
+                yield from problems_of([anticipation(change)])
 
     def _consolidated(self, root: str, since: dt.date, until: dt.date) -> Iterator[Problem]:
         return (warning for first, last, warning in self._consolidations(root) if since <= last and first <= until)
@@ -227,11 +236,6 @@ def _adjust(course: Course, change: Change, before: Period | None) -> None:
         course.warn(Problem("not_stated", f"{change.source} does not say how many contracts each one became"))
     else:
         course.inferred += ("new_quantity",)
-
-
-def _anticipated(change: Change) -> Problem:
-    said = f"{change.source} anticipates an adjustment of {change.old_root}; no memo here says whether that took place"
-    return Problem("anticipated", said)
 
 
 def _consolidation(root: str, memo: MemoSummary) -> Problem:

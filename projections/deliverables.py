@@ -130,7 +130,7 @@ def deliverable_held(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -
             if step.change.new_root != root:
                 # What was anticipated for the old root concerns the contracts that leave it too.
                 awaited = (change for change in _upcoming(terms, step.date) if change.stage is Stage.ANTICIPATED)
-                cautions += [_anticipation(change) for change in awaited if change.old_root == root]
+                cautions += [anticipation(change) for change in awaited if change.old_root == root]
             root = step.change.new_root
             sources.append(step.source)
     answer = deliverable_on(lookup, root, on)
@@ -183,13 +183,13 @@ def _warnings_on(
     lookup: Lookup, terms: Terms, period: Period, on: dt.date, upcoming: tuple[Change, ...]
 ) -> Iterator[Problem]:
     if upcoming:
-        yield from problems_of(_anticipation(change) for change in upcoming if change.stage is Stage.ANTICIPATED)
+        yield from problems_of(anticipation(change) for change in upcoming if change.stage is Stage.ANTICIPATED)
     if period.expiration and period.expiration < on:
         yield Problem("expired", f"every series of {terms.root} had expired by {period.expiration}")
     yield from problems_of(component_cautions(lookup, terms.root, period, on))
 
 
-def _anticipation(change: Change) -> Caution:
+def anticipation(change: Change) -> Caution:
     said = f"{change.source} anticipates {_in_words(change)}; no memo here says whether that took place"
     return Caution("anticipated", said, change.source)
 

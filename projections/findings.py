@@ -27,6 +27,7 @@ _NEXT_STEPS = {
     "update_without_terms": "Read it with `show {id}`. If it changes the terms, `correct {id}` to state them.",
     "perhaps_called_off": "Read it with `show {id}`. If it calls that action off, `correct {id}` to cite its memo.",
     "sibling_changed": "Look for OCC's memo on {root} and `ingest` it; if there is none, ask OCC which terms stand.",
+    "overtaken": "Look for OCC's update of that action and `ingest` it; if there is none, ask OCC which terms stand.",
     "deliverable_restated": _READ_BOTH,
     "recital_differs": _READ_BOTH,
     "component_changed": "Look for OCC's further adjustment of {root} and `ingest` it. If {root} had no open "

@@ -177,7 +177,8 @@ class FollowUps:
         assert period.start
         if recited := self._recited.get((memo.id, root)):
             assert recited.period.start
-            return recited is tenure or abs(period.start - recited.period.start) <= SAME_ADJUSTMENT
+            same_price = recited in self._priced_with.get(tenure, ())
+            return same_price or abs(period.start - recited.period.start) <= SAME_ADJUSTMENT
         if terms.effective and abs(period.start - terms.effective) <= SAME_ADJUSTMENT:
             return True
         cited = any(source.number in memo.cites for source in period.sources)

@@ -13,6 +13,7 @@ from occledger.domain.reading import Contract, Recital
 from occledger.domain.roots import standard_ticker
 from occledger.projections.actions import RECENT, Action, published, stays_standard
 from occledger.projections.completion import completes
+from occledger.projections.likeness import only_renames
 from occledger.projections.views import Caution, source_of
 
 # A later memo may recall an adjustment by the day its terms changed, or by the next business day, when its root did.
@@ -140,6 +141,9 @@ def _nearest(known: list[Move], fact: AdjustmentRecited) -> Move | None:
     if move is None or abs(move.day - recital.effective) <= SAME_ADJUSTMENT:
         return move
     if abs(move.day - recital.effective) > RECENT or recital.further or not _same_basket(recital, move.terms):
+        return None
+    if only_renames(move.memo):
+        # The basket is older than its name.
         return None
     said = f"{source} recalls the adjustment of {move.day} ({source_of(move.memo)}) as made on {recital.effective}"
     move.cautions.append(Caution("recital_differs", said, source))

@@ -166,6 +166,14 @@ CASES = [
         ingesting(merger(60003, "2021-03-11", "41 XYZ", "2ABC>2XYZ1", update=True)),
     ),
     Case(
+        "overtaken", "ABC", 60001, "bf0bed5bff81", "2021-03-05",
+        [
+            split(60001, "2021-03-01", "2021-03-25"),
+            adjustment(60002, "2021-03-05", "ABC>DEF", "2021-03-08", "100 DEF", kind="Symbol Change"),
+        ],
+        ingesting(split(60003, "2021-03-12", "2021-03-25", "DEF")),
+    ),
+    Case(
         "component_changed", "XYZ1", 60002, "d9f2333d3023", "2022-05-02",
         [merger(), split(60002, "2022-05-02", "2022-05-16", "XYZ")],
         ingesting(adjustment(60003, "2022-05-02", "XYZ1", "2022-05-16", "80 XYZ", kind="Further Adjustment")),

@@ -23,6 +23,7 @@ _FLAG = (
     r"|EFFECTIVE IMMEDIATELY)\b"
 )
 _FLAGS = re.compile(rf"(?:[ (-]{{0,3}}{_FLAG}\)?){{1,4}}")
+_CLASS_LISTED = re.compile(r"[A-Z0-9/ ]+ EXISTING EXPIRATION")
 _HEADING_DATE = re.compile(rf" ?{WEEKDAY}(?P<day>{DATE})?(?P<doubt> ?\(?\?+\)?| ?TBD| ?TO BE DETERMINED)?")
 _BARE_SYMBOL = re.compile(r"(?:ADJUSTED )?(OPTION|FUTURES) SYMBOLS? (?=\d[A-Z]|[A-Z]{1,6}\d)")
 _BODY = re.compile(
@@ -132,6 +133,9 @@ def _read_lines(copy: Copy, heading: Heading, labels: list[Label]) -> None:
     for label in labels:
         _read_flags(text, heading)
         if label.field not in _HEADING_FIELDS or text[heading.end : label.start].strip(" -,;"):
+            return
+        if not heading.steps and _CLASS_LISTED.match(text, label.end, label.end + 200):
+            # A memo on several classes has no roots in its heading: this is the first class of its body.
             return
         if label.field is Field.DATE:
             found = _HEADING_DATE.match(text, label.end, label.limit)

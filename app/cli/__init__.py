@@ -1,5 +1,6 @@
 """The `occledger` command. Each subcommand is a thin call to `Ledger`."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -44,4 +45,9 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A console that cannot show an arrow should still show the answer.
             stream.reconfigure(errors="replace")
-    app()
+    # Imports and replays make many objects and few cycles: searching them often, and again on exit, is time lost.
+    gc.set_threshold(50_000)
+    try:
+        app()
+    finally:
+        gc.freeze()

@@ -70,7 +70,7 @@ class Run:
 
     def positions(self, rows: int) -> Line:
         book, out = self.scratch / "book.csv", self.scratch / "rolled.csv"
-        job("jobs.write_book", self.archive.folder, book, rows)
+        job("jobs.write_book", self.archive.folder, book, rows, self.ledger)
         rolled = self._repeated("jobs.roll_positions", book, out, self.ledger)
         return Line(f"`positions`, {rows:,} rows", rolled, self._repeated("baselines.copy_csv", book, out), 5)
 

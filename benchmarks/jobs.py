@@ -10,6 +10,8 @@ from benchmarks.archive import Archive
 from occledger import Ledger, NoAnswer
 from support.histories import in_the_models_terms
 
+HELD_ON, ROLLED_TO = "2018-06-01", "2019-06-03"
+
 
 def ingest(archive: str, form: str, db: str) -> float:
     folder = Path(archive) / form
@@ -69,10 +71,11 @@ def add_one(archive: str, db: str) -> float:
     return statistics.median(times)
 
 
-def write_book(archive: str, book: str, rows: str) -> float:
-    """A broker's file. Half of its roots are in the ledger, as many of a firm's are never adjusted."""
+def write_book(archive: str, book: str, rows: str, db: str) -> float:
+    """Roots that traded on the day held. The ledger has half of them, as many of a firm's are never adjusted."""
     rng, start = random.Random(1), perf_counter()
-    roots = sorted({root for root, _, _ in Archive(Path(archive)).questions()})
+    with Ledger(db) as ledger:
+        roots = sorted({root for root, _, _ in Archive(Path(archive)).questions() if _traded(ledger, root)})
     roots += [f"{root[:4]}Y" for root in roots]
     expirations = [f"{year}{month:02}15" for year in (19, 20, 21) for month in range(1, 13)]
     with Path(book).open("w", newline="") as file:
@@ -85,10 +88,18 @@ def write_book(archive: str, book: str, rows: str) -> float:
     return perf_counter() - start
 
 
+def _traded(ledger: Ledger, root: str) -> bool:
+    try:
+        ledger.deliverable(root, HELD_ON)
+    except NoAnswer:
+        return False
+    return True
+
+
 def roll_positions(book: str, out: str, db: str) -> float:
     start = perf_counter()
     with Ledger(db) as ledger, Path(out).open("wb") as file:
-        ledger.write_positions(book, file, "csv", held_on="2018-06-01", on="2019-06-03")
+        ledger.write_positions(book, file, "csv", held_on=HELD_ON, on=ROLLED_TO)
     seconds = perf_counter() - start
     with Path(book).open("rb") as before, Path(out).open("rb") as after:
         assert sum(1 for _ in before) == sum(1 for _ in after)

@@ -40,10 +40,6 @@ class ValueChange(Struct, frozen=True):
         return f"{self.name}: {self.before or '(none)'} → {self.after or '(none)'}"
 
 
-def claims_of(reading: Reading) -> list[Claim]:
-    return list(_claims(reading))
-
-
 def values_of(reading: Reading) -> dict[str, str]:
     return {claim.name: claim.value for claim in _claims(reading)}
 

@@ -24,7 +24,7 @@ _FLAG = (
 )
 _FLAGS = re.compile(rf"(?:[ (-]{{0,3}}{_FLAG}\)?){{1,4}}")
 _CLASS_LISTED = re.compile(r"[A-Z0-9/ ]+ EXISTING EXPIRATION")
-_HEADING_DATE = re.compile(rf" ?{WEEKDAY}(?P<day>{DATE})?(?P<doubt> ?\(?\?+\)?| ?TBD| ?TO BE DETERMINED)?")
+_HEADING_DATE = re.compile(rf" ?{WEEKDAY}(?P<day>{DATE})?(?P<doubt> ?\(?\?+\)?| ?TBD\b| ?TO BE DETERMINED)?")
 _BARE_SYMBOL = re.compile(r"(?:ADJUSTED )?(OPTION|FUTURES) SYMBOLS? (?=\d[A-Z]|[A-Z]{1,6}\d)")
 _BODY = re.compile(
     rf" (?:ON {DATE}|THE OPTIONS CLEARING|OCC (?:IS|HAS|WILL)|PURSUANT TO|EFFECTIVE {DATE}|THE FOLLOWING"

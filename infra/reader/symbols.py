@@ -21,7 +21,7 @@ class Step(NamedTuple):
     day_at: Span | None = None
 
 
-UNASSIGNED = re.compile(r"\(?(?:TBD|TBA|TO BE (?:DETERMINED|ANNOUNCED|ASSIGNED)|\?\?+)\)?")
+UNASSIGNED = re.compile(r"\(?(?:TB[DA]\b|TO BE (?:DETERMINED|ANNOUNCED|ASSIGNED)|\?\?+)\)?")
 _NO_ROOT = r"(?!(?:TBD|TBA|TO BE|NO CHANGE|N/A|NONE|SEE BELOW)\b)"
 _ROOTS = rf"{_NO_ROOT}{ROOT}(?:(?: ?[/,&] ?| AND |, AND ){ROOT}){{0,99}}"
 _CHANGES = r"(?:(?:WILL )?CHANGE[SD]? (?:IN)?TO|(?:WILL )?BECOMES?|BECAME|WILL BE CHANGED TO|CONSOLIDATES (?:IN)?TO|->)"
@@ -55,7 +55,7 @@ def read_steps(
     steps: list[Step] = []
     day, day_at, position = None, None, start
     while len(steps) < 400 and (entry := _ENTRY.match(text, skip(text, position, end, " ,;/"), end)):
-        olds = _roots(text, *entry.span("old"))
+        olds = _roots(text, *entry.span("old"), opens=not steps or bool(entry["verb"] or entry["stays"]))
         if not entry["verb"] and not entry["stays"]:
             olds = _plainly_roots(text, olds, steps)
             if not olds or entry["day"]:
@@ -77,8 +77,10 @@ def read_steps(
     return steps, position
 
 
-def _roots(text: str, start: int, end: int) -> list[tuple[str, Span]]:
-    return [(found[0], found.span()) for found in A_ROOT.finditer(text, start, end) if found[0] != "AND"]
+def _roots(text: str, start: int, end: int, *, opens: bool) -> list[tuple[str, Span]]:
+    """AND joins roots, unless it `opens` a list or a clause: there it is a ticker."""
+    found = A_ROOT.finditer(text, start, end)
+    return [(root[0], root.span()) for root in found if root[0] != "AND" or (opens and root.start() == start)]
 
 
 def _plainly_roots(text: str, roots: list[tuple[str, Span]], earlier: list[Step]) -> list[tuple[str, Span]]:

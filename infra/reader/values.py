@@ -55,7 +55,7 @@ _IN_WORDS = re.compile(
     r"(?: THE (?:(?:EXISTING|CURRENT) )?(?:NUMBER|POSITIONS?)(?: HELD)?)?)\b(?: \((?:E\.G|I\.E)[^()]{0,200}\))?"
 )
 _OWNER = rf"(?:\(NEW\) |NEW )?\(?(?P<symbol>{TICKER}|[A-Z]{{1,6}} (?:WS|RT|WT|[A-Z]))\)?(?: ?\(?NEW\)?)? ?[:-]? ?"
-_OPEN = r"TBD|TBA|TO BE (?:DETERMINED|ANNOUNCED)|N/A|UNKNOWN|\?\?+"
+_OPEN = r"TB[DA]\b|TO BE (?:DETERMINED|ANNOUNCED)|N/A|UNKNOWN|\?\?+"
 _CODE = (
     r"(?:\(NEW\):? ?|NEW:? )?(?:(?P<value>[0-9A-Z]\d[0-9A-Z]{4} ?[0-9A-Z]{2} ?\d)(?![0-9A-Z])|"
     + _OPEN

@@ -50,6 +50,16 @@ def outcome(text):
     return None
 
 
+@pytest.mark.parametrize("ticker", ["AND", "ALL", "ON", "CASH", "FOR", "A", "TBAX", "TBDX", "NEWX", "NEW", "NO", "TBD"])
+def test_a_ticker_that_spells_a_word_of_the_format_is_never_misread(ticker):
+    for text, *_ in SPECIMENS.values():
+        for usual in ("CDR", "ELM"):
+            found, expected = read(text.replace(usual, ticker)), read(text)
+            if found.status != "needs_review" or ticker not in ("AND", "NEW", "NO", "TBD"):
+                assert found.status == expected.status, found.problems
+                assert terms(found) == [line.replace(usual, ticker) for line in terms(expected)]
+
+
 @pytest.mark.parametrize("name", TEXTS)
 def test_a_copy_cut_anywhere_gives_the_right_terms_or_is_held(name):
     chance = random.Random(name)

@@ -20,6 +20,7 @@ _WORKING = re.compile(
     rf"(?<=: )\(?\$[\d.(][^:=]{{0,150}}(?:=[^:=]{{1,100}}){{0,3}}= ?({MONEY})(?= PER | CASH|\.? [A-Z]{{2}})"
 )
 _AMOUNT = re.compile(MONEY)
+_FEE = re.compile(r" (?:FEES?|TAX(?:ES)?)\b|WITHHOLDING")
 
 
 def read_priced_fractions(
@@ -75,7 +76,7 @@ def _check_totals(
 ) -> None:
     """The new cash is the old cash plus each priced fraction, less any fee that the memo works out."""
     results = _worked_sums(copy, start)
-    charged = any(word in copy.text for word in (" FEE", "WITHHOLDING", " TAX"))
+    charged = _FEE.search(copy.text)
     fees = [number(amount) for amount in _AMOUNT.findall(copy.text, start, start + 10000)] if charged else []
     for contract in contracts:
         amounts = [one.amount for one in priced if one.root == contract.new_root and one.amount is not None]

@@ -87,6 +87,13 @@ def test_a_formula_may_round_in_its_last_digit(text, old, new):
     assert read(changed(text, old, new)).status == "read"
 
 
+@pytest.mark.parametrize("name", ["Mills", "Feed", "Taxi"])
+def test_an_issuers_name_is_no_fee_that_could_explain_missing_cash(name):
+    text = before(s.CASH_IN_LIEU, "ALD1 options were") + s.CASH_IN_LIEU[s.CASH_IN_LIEU.index("The cash in lieu is") :]
+    short = changed(changed(text, "$10.30 Cash", "$8.30 Cash"), "0.1030", "0.0830")
+    assert [problem.code for problem in read(changed(short, "Mills", name)).problems] == ["cash_arithmetic"]
+
+
 def test_a_side_note_may_name_another_root():
     reading = read(changed(s.RIGHTS, "Pricing\n", "Note: CDR2 options have a memo of their own.\n\nPricing\n"))
     assert (reading.status, reading.roots) == ("read", ("CDR", "CDR1"))

@@ -13,13 +13,13 @@ from occledger.domain.reading import Kind, Problem
 from occledger.projections.deliverables import (
     Lookup,
     NoAnswer,
-    anticipation,
+    anticipations,
     deliverable_on,
     problems_of,
     steps_between,
 )
 from occledger.projections.memos import MemoSummary
-from occledger.projections.views import Change, Period, Source, Stage, Step, Terms
+from occledger.projections.views import Change, Period, Source, Step, Terms
 
 Status = Literal["adjusted", "unchanged", "expired", "unknown_root", "not_an_option", "unknown", "bad_row"]
 Naming = Callable[[str], Sequence[MemoSummary]]
@@ -163,9 +163,7 @@ class Planner:
             answer = deliverable_on(self.lookup, root, max(day, since))
         except NoAnswer as silence:
             course.warn(Problem(silence.code, str(silence)), *silence.warnings)
-            course.warn(
-                *problems_of(anticipation(each) for each in silence.upcoming if each.stage is Stage.ANTICIPATED)
-            )
+            course.warn(*problems_of(anticipations(silence.upcoming)))
             course.status = "unknown_root" if silence.code == "unknown_root" else "unknown"
         else:
             course.multiplier, course.deliverable = answer.multiplier, answer.deliverable
@@ -180,7 +178,7 @@ class Planner:
         yield from self._consolidated(terms.root, since, until)
         for change in terms.anticipated:
             if change.old_root == terms.root and change.source.date and change.source.date < until:
-                yield from problems_of([anticipation(change)])
+                yield from problems_of(anticipations([change]))
 
     def _consolidated(self, root: str, since: dt.date, until: dt.date) -> Iterator[Problem]:
         return (warning for first, last, warning in self._consolidations(root) if since <= last and first <= until)

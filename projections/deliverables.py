@@ -129,8 +129,7 @@ def deliverable_held(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -
         if step.change:
             if step.change.new_root != root:
                 # What was anticipated for the old root concerns the contracts that leave it too.
-                awaited = (change for change in _upcoming(terms, step.date) if change.stage is Stage.ANTICIPATED)
-                cautions += [anticipation(change) for change in awaited if change.old_root == root]
+                cautions += anticipations(change for change in _upcoming(terms, step.date) if change.old_root == root)
             root = step.change.new_root
             sources.append(step.source)
     answer = deliverable_on(lookup, root, on)
@@ -182,16 +181,18 @@ def _upcoming(terms: Terms, on: dt.date) -> tuple[Change, ...]:
 def _warnings_on(
     lookup: Lookup, terms: Terms, period: Period, on: dt.date, upcoming: tuple[Change, ...]
 ) -> Iterator[Problem]:
-    if upcoming:
-        yield from problems_of(anticipation(change) for change in upcoming if change.stage is Stage.ANTICIPATED)
+    yield from problems_of(anticipations(upcoming))
     if period.expiration and period.expiration < on:
         yield Problem("expired", f"every series of {terms.root} had expired by {period.expiration}")
     yield from problems_of(component_cautions(lookup, terms.root, period, on))
 
 
-def anticipation(change: Change) -> Caution:
-    said = f"{change.source} anticipates {_in_words(change)}; no memo here says whether that took place"
-    return Caution("anticipated", said, change.source)
+def anticipations(changes: Iterable[Change]) -> Iterator[Caution]:
+    """A caution for each of these changes that is only anticipated."""
+    for change in changes:
+        if change.stage is Stage.ANTICIPATED:
+            said = f"{change.source} anticipates {_in_words(change)}; no memo here says whether that took place"
+            yield Caution("anticipated", said, change.source)
 
 
 def _silence(

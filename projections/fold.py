@@ -43,7 +43,7 @@ class _Fold:
         self.stories: dict[str, dict[str, Life]] = defaultdict(dict)
         self.entries: dict[tuple[str, str], list[Entry]] = defaultdict(list)
 
-        self.actions = resolve_actions(timelines)
+        self.actions = resolve_actions(timelines, self.facts)
         moves = Moves(self.actions)
         expirations: dict[str, list[dt.date]] = defaultdict(list)
         self.recalled: dict[int, Move] = {}

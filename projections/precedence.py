@@ -18,10 +18,11 @@ from occledger.projections.likeness import (
 from occledger.projections.views import Caution, source_of
 
 
-def resolve_actions(timelines: list[Timeline]) -> list[Action]:
+def resolve_actions(timelines: list[Timeline], facts: list[tuple[str, Fact]] | None = None) -> list[Action]:
+    """`facts` is `in_memo_order(timelines)`, from a caller that has it already."""
     actions: dict[str, list[Action]] = {timeline.root: [] for timeline in timelines}
     renamings: dict[str, list[Action]] = defaultdict(list)
-    for (root, memo), group in groupby(in_memo_order(timelines), key=lambda each: (each[0], each[1].memo)):
+    for (root, memo), group in groupby(facts or in_memo_order(timelines), key=lambda each: (each[0], each[1].memo)):
         said = [fact for _, fact in group]
         live = [action for action in actions[root] if action.is_live]
         for renaming in renamings.get(root, ()):

@@ -13,24 +13,16 @@ _NOTICE_DAYS = 60
 
 
 def create_views(connection: Connection) -> None:
-    for name, query in selects(connection.dialect.name).items():
-        for statement in _sql_of(connection.dialect.name).define(name, query):
-            connection.exec_driver_sql(statement)
-
-
-def selects(dialect: str) -> dict[str, str]:
-    """The query of each view, by its name. One may rest on a view before it."""
-    sql = _sql_of(dialect)
-    return {
+    sql: _Sql = _PostgreSQL() if connection.dialect.name == "postgresql" else _SQLite()
+    views = {
         "occ_terms": _terms(sql),
         "occ_components": _components(sql),
         "occ_changes": _changes(sql),
         "occ_upcoming": _upcoming(sql),
     }
-
-
-def _sql_of(dialect: str) -> "_Sql":
-    return _PostgreSQL() if dialect == "postgresql" else _SQLite()
+    for name, query in views.items():
+        for statement in sql.define(name, query):
+            connection.exec_driver_sql(statement)
 
 
 class _Sql(ABC):

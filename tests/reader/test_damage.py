@@ -62,15 +62,15 @@ def test_a_ticker_that_spells_a_word_of_the_format_is_never_misread(ticker):
 
 @pytest.mark.parametrize("name", TEXTS)
 def test_a_copy_cut_anywhere_gives_the_right_terms_or_is_held(name):
-    chance = random.Random(name)
+    chance, whole = random.Random(name), outcome(TEXTS[name])
     for text in (TEXTS[name], labels_first(TEXTS[name])):
         for end in chance.sample(range(len(text)), 40):
-            assert outcome(text[:end]) in (None, outcome(TEXTS[name])), text[:end]
+            assert outcome(text[:end]) in (None, whole), text[:end]
 
 
 @pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if any(c.formula for c in read(text).contracts)])
 def test_one_wrong_digit_in_a_priced_quantity_gives_the_right_terms_or_is_held(name):
-    chance, text = random.Random(name), TEXTS[name]
+    chance, text, whole = random.Random(name), TEXTS[name], outcome(TEXTS[name])
     places = {
         digit.start()
         for contract in read(text).contracts
@@ -84,7 +84,7 @@ def test_one_wrong_digit_in_a_priced_quantity_gives_the_right_terms_or_is_held(n
     for place in sorted(places):
         for digit in chance.sample("0123456789".replace(text[place], ""), 3):
             damaged = text[:place] + digit + text[place + 1 :]
-            assert outcome(damaged) in (None, outcome(text)), damaged
+            assert outcome(damaged) in (None, whole), damaged
 
 
 @pytest.mark.parametrize("name", TEXTS)

@@ -30,7 +30,7 @@ def test_no_generated_request_is_a_server_error_or_undescribed(desk, tmp_path):
         "--checks": "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance",
         "--phases": "examples,fuzzing",
         "--seed": "20200102",
-        "--max-examples": os.environ.get("OCCLEDGER_TEST_EXAMPLES", "8"),
+        "--max-examples": os.environ.get("OCCLEDGER_TEST_EXAMPLES", "12"),
         "--generation-database": "none",
         "--suppress-health-check": "all",
     }

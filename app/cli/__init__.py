@@ -2,15 +2,18 @@
 
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
 import typer
 
 from occledger.cli import corrections, demo, intake, master, positions, proof, queries, review, serve, trail
+from occledger.cli.parsing import Commands
 
 app = typer.Typer(
     name="occledger",
+    cls=Commands,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
@@ -40,11 +43,17 @@ def _occledger(
     """
 
 
-def main() -> None:
+def _set_encodings() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
+            # Windows gives a file or a pipe the local code page, which has no arrows.
+            keeps_its_own = stream.isatty() or os.environ.get("PYTHONIOENCODING")
             # A console that cannot show an arrow should still show the answer.
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(encoding=None if keeps_its_own else "utf-8", errors="replace")
+
+
+def main() -> None:
+    _set_encodings()
     # Imports and replays make many objects and few cycles: searching them often, and again on exit, is time lost.
     gc.set_threshold(50_000)
     try:

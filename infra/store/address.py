@@ -29,7 +29,7 @@ class Address:
         if match is None:
             if re.match(r"postgres(ql)?:/|.*\b(password|dbname)=", given):
                 raise BadInput("a PostgreSQL ledger is named by a URL such as postgresql://user@host/database")
-            return cls(path=Path(given).expanduser().absolute())
+            return cls(path=_from_home(Path(given)).absolute())
         scheme, rest = match[1].lower(), match[2]
         if scheme in ("postgresql", "postgres"):
             return cls(url=f"postgresql://{rest}")
@@ -48,6 +48,13 @@ class Address:
                 if piece:
                     message = re.sub(rf"(?<![A-Za-z0-9]){re.escape(piece)}(?![A-Za-z0-9])", "***", message)
         return message
+
+
+def _from_home(path: Path) -> Path:
+    """`~/ledger.db` is in the home folder, but `~ledger.db` is a file's name, and no user's."""
+    if len(path.parts) == 1 and path.name != "~":
+        return path
+    return Path(os.path.expanduser(path))  # noqa: PTH111 - Path.expanduser raises where there is no such user
 
 
 def _starred(match: re.Match[str]) -> str:

@@ -1,6 +1,5 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
-import os
 import re
 import sqlite3
 import time
@@ -14,7 +13,7 @@ from sqlalchemy import Connection, Engine, NullPool, QueuePool, create_engine
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from occledger.domain.errors import DatabaseError
-from occledger.infra.store import schema
+from occledger.infra.store import schema, sqlite_files
 from occledger.infra.store.address import Address
 from occledger.infra.store.glances import Glances
 from occledger.projections.views import VIEW_VERSION
@@ -187,9 +186,9 @@ class Database:
             if not path.exists():
                 raise DatabaseError(f"there is no ledger at {path}; `occledger ingest` creates one")
             real = path.resolve()
-            if not os.access(real, os.R_OK):
+            if not sqlite_files.may_read(real):
                 raise DatabaseError(f"cannot use {path}: this user may not read it")
-            self._read_only = None if os.access(real, os.W_OK) and os.access(real.parent, os.W_OK) else real
+            self._read_only = None if sqlite_files.may_write(real) else real
         except OSError as error:
             raise DatabaseError(f"cannot use {path}: {error.strerror}") from None
 
@@ -241,9 +240,8 @@ def _last_change(path: Path) -> tuple[int, int, int] | None:
 
 
 def _connect_to_file(path: Path, options: str = "mode=rw") -> sqlite3.Connection:
-    connection = sqlite3.connect(
-        f"{path.as_uri()}?{options}", uri=True, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False
-    )
+    uri = f"{sqlite_files.uri_of(path)}?{options}"
+    connection = sqlite3.connect(uri, uri=True, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False)
     try:
         connection.execute("PRAGMA synchronous = FULL")
         # Room for the indexes of a full archive, in KiB. Their keys arrive in no order.

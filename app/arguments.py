@@ -98,7 +98,7 @@ def actor_of(actor: str | None) -> str:
     if actor is None:
         try:
             actor = getpass.getuser()
-        except (KeyError, OSError):
+        except (ImportError, KeyError, OSError):
             raise BadInput("the system gives no login name: name the actor") from None
     if not actor.strip() or not actor.isprintable() or len(actor) > 200:
         raise BadInput("an actor is a name on one line, of up to 200 characters")

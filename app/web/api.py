@@ -53,6 +53,7 @@ On = Annotated[str | None, _day("The day asked about; else today.")]
 HeldOn = Annotated[str | None, _day("Follow the contracts held at the close of this day.")]
 Prices = Annotated[list[str], Query(default_factory=list, description="A ticker and its price: AIV=41.28. Repeatable.")]
 Format = Literal["json", "csv", "xlsx"]
+Excel = Annotated[bool, Query(description="Start CSV that is not all ASCII with the byte-order mark that Excel needs.")]
 Name = Annotated[str, Query(description="The name of the file that is sent.", min_length=1, max_length=255)]
 
 
@@ -224,6 +225,7 @@ def positions(
     on: On = None,
     name: Name = "positions",
     format: Format = "json",
+    excel: Excel = False,
 ) -> Response:
     """It changes nothing. The header `X-Occledger-Unresolved` counts the rows that need a person."""
     response, summary = spooled(
@@ -232,21 +234,28 @@ def positions(
         ),
         format,
         _file_name(f"{PurePath(name).stem}-rolled", format),
+        for_excel=excel,
     )
     response.headers["X-Occledger-Unresolved"] = str(summary.unresolved)
     return response
 
 
 @api.route("GET", "/master", "Every root's terms on a day, or through time", gives=list[RootTerms], files=_SHEETS)
-def master(ledger: TheLedger, known: Known, on: On = None, history: bool = False, format: Format = "json") -> Response:
+def master(
+    ledger: TheLedger, known: Known, on: On = None, history: bool = False, format: Format = "json", excel: Excel = False
+) -> Response:
     with closing(ledger.iter_master(on, history=history, **known)) as rows:
-        return spooled(lambda out: write_master(out, format, rows), format, _file_name("master", format))[0]
+        return spooled(
+            lambda out: write_master(out, format, rows), format, _file_name("master", format), for_excel=excel
+        )[0]
 
 
 @api.route("GET", "/upcoming", "Announced and anticipated changes", gives=list[UpcomingChange], files=_SHEETS)
-def upcoming(ledger: TheLedger, known: Known, on: On = None, format: Format = "json") -> Response:
+def upcoming(ledger: TheLedger, known: Known, on: On = None, format: Format = "json", excel: Excel = False) -> Response:
     changes = ledger.upcoming(on, **known)
-    return spooled(lambda out: write_upcoming(out, format, changes), format, _file_name("upcoming", format))[0]
+    return spooled(
+        lambda out: write_upcoming(out, format, changes), format, _file_name("upcoming", format), for_excel=excel
+    )[0]
 
 
 @api.route("GET", "/audit", "Events: what changed, when, by whom and why", gives=list[AuditRecord], files=_SHEETS)
@@ -262,6 +271,7 @@ def audit(
     after: Annotated[int | None, Query(description="Start after the event at this position.")] = None,
     limit: Annotated[int | None, Query(ge=0, le=2**31 - 1)] = None,
     format: Format = "json",
+    excel: Excel = False,
 ) -> Response:
     def write(out: BinaryIO) -> None:
         found = ledger.iter_audit(
@@ -270,7 +280,7 @@ def audit(
         with closing(found):
             write_audit(out, islice(found, limit), format)
 
-    return spooled(write, format, _file_name("audit", format))[0]
+    return spooled(write, format, _file_name("audit", format), for_excel=excel)[0]
 
 
 @api.route("GET", "/memos/{memo}", "A memo's reading, text, checks and history")

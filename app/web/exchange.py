@@ -10,6 +10,7 @@ from fastapi.responses import Response, StreamingResponse
 
 from occledger.domain.errors import DatabaseError, LedgerError, RuleBroken
 from occledger.infra.outputs import portable_name
+from occledger.infra.sheets.excel_csv import mark_for_excel
 from occledger.ledger import Ledger
 from occledger.web.access import Denied
 
@@ -67,11 +68,15 @@ def attachment(name: str) -> dict[str, str]:
     return {"Content-Disposition": f"attachment; filename=\"{portable_name(name)}\"; filename*=UTF-8''{quote(legible)}"}
 
 
-def spooled(write: Callable[[BinaryIO], _T], kind: str, name: str | None = None) -> tuple[Response, _T]:
+def spooled(
+    write: Callable[[BinaryIO], _T], kind: str, name: str | None = None, *, for_excel: bool = False
+) -> tuple[Response, _T]:
     """Writes all of an answer before sending any: an error then has its status, and a slow client holds no snapshot."""
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
     try:
         result = write(file)
+        if for_excel and kind == "csv":
+            mark_for_excel(file)
     except BaseException:
         file.close()
         raise

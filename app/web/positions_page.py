@@ -56,7 +56,7 @@ def download(
 ) -> Response:
     upload, form = uploads.fetch(actor, ticket), Form(dict(request.query_params), [])
     name = f"{PurePath(upload.name).stem}-rolled.{format}"
-    return spooled(lambda out: _write(ledger, upload, out, format, form), format, name)[0]
+    return spooled(lambda out: _write(ledger, upload, out, format, form), format, name, for_excel=True)[0]
 
 
 def _write(ledger: Ledger, upload: Upload, out: IO[bytes], format: Format, form: Form) -> PositionsSummary:

@@ -22,7 +22,8 @@ def listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise BadInput(f"port {port} is in use: choose another with --port, or --port 0 for any free one") from None
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        # `os.strerror` knows neither the resolver's codes nor those of Windows sockets, which start at 10000.
+        cause = os.strerror(error.errno) if error.errno and 0 < error.errno < 10_000 else error.strerror
         raise BadInput(f"cannot listen on {host}, port {port}: {cause}") from None
 
 
@@ -52,6 +53,8 @@ def serve(ledger: Ledger, access: Access, host: str, port: int, announce: Callab
     with listen(host, port) as listener, suppress(KeyboardInterrupt):
         if threading.current_thread() is threading.main_thread():
             # uvicorn raises the signal again once it has stopped, and the caller has a ledger to close.
-            signal.signal(signal.SIGTERM, signal.default_int_handler)
+            # SIGBREAK is Ctrl+Break on Windows.
+            for each in (signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):
+                signal.signal(each, signal.default_int_handler)
         announce(address_of(listener, access))
         server.run([listener])

@@ -1,10 +1,7 @@
 """The application: pages, API and static files, behind the guard."""
 
-from pathlib import Path
-
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp
@@ -20,6 +17,7 @@ from occledger.web.exchange import status_of
 from occledger.web.guard import Guard
 from occledger.web.memory import Surveys, Uploads
 from occledger.web.rendering import error_page
+from occledger.web.static_files import DeskFiles
 
 
 def create_site(ledger: Ledger, access: Access) -> ASGIApp:
@@ -29,8 +27,7 @@ def create_site(ledger: Ledger, access: Access) -> ASGIApp:
     app.state.surveys, app.state.uploads = Surveys(ledger), Uploads()
     for router in (api.router, pages.router, memo_pages.router, review_pages.router, positions_page.router):
         app.include_router(router)
-    # Some installs, such as a strict editable one, link each file.
-    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static", follow_symlink=True))
+    app.mount("/static", DeskFiles())
     document = api.document(access)
     app.openapi = lambda: document  # type: ignore[method-assign]
 

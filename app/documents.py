@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from occledger.domain.errors import FileRefused
 from occledger.domain.reading import Problem, Reading, Status
+from occledger.infra.reader.commentary import other_kind
 from occledger.infra.reader.files import MemoFile, memo_files
 from occledger.infra.reader.memo import read_memo
 from occledger.infra.reader.text import extract_text
@@ -37,7 +38,10 @@ def read_file(file: MemoFile) -> FileReading:
         if file.refusal is not None:
             raise FileRefused(file.refusal)
         text = extract_text(file.data)
-        return FileReading(file.name, read_text(text), text)
+        reading = read_text(text)
+        if kind := other_kind(text, reading):
+            raise FileRefused(f"this is not an OCC memo: it reads as {kind}, and has no memo's heading or terms")
+        return FileReading(file.name, reading, text)
     except FileRefused as refusal:
         return FileReading(file.name, Reading(status=Status.REFUSED, problems=(Problem(refusal.code, str(refusal)),)))
 

@@ -1,6 +1,7 @@
 """Memos in, and the read tables rebuilt."""
 
 import hashlib
+import os
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
@@ -61,8 +62,9 @@ class Intake(LedgerBase):
     def ingest(
         self, paths: "AnyPath | Iterable[AnyPath]", *, actor: str | None = None, progress: Progress | None = None
     ) -> IngestReport:
-        """Records files, folders and zip archives, creating the ledger if need be. One bad file stops no other.
+        """Records files, folders and zip archives. One bad file stops no other.
 
+        The ledger is created if need be, unless every file is refused. Its own files are passed over.
         `progress` hears of each file once its outcome is committed.
         """
         from occledger.documents import paths_of
@@ -86,7 +88,8 @@ class Intake(LedgerBase):
         from occledger.readers import read_all
 
         actor = self._actor_for(actor)
-        self._open(create=True)
+        if self._exists():
+            self._open()
         outcomes: dict[int, FileOutcome] = {}
         awaited: deque[int] = deque()
 
@@ -108,13 +111,24 @@ class Intake(LedgerBase):
             for batch in in_lots(readings, lambda each: len(each[0].data), _BATCH_FILES, _BATCH_BYTES):
                 for outcome in self._record(batch, actor):
                     tell(awaited.popleft(), outcome)
+        if not outcomes:
+            # Ingesting nothing is how a program makes an empty ledger.
+            self._open(create=True)
         count = Counter(each.outcome for each in outcomes.values())
         counts = count["recorded"], count["duplicate"], count["needs_review"], count["refused"]
         return IngestReport(*counts, tuple(outcomes[place] for place in range(len(outcomes))))
 
+    def _exists(self) -> bool:
+        path = self._database.address.path
+        # Path.exists raises where permission is lacking.
+        return self._is_open or ((path is None or os.path.exists(path)) and self._database.find(create=True))  # noqa: PTH110
+
     def _repeats(self, files: "Iterable[MemoFile]") -> "Iterator[tuple[MemoFile, FileOutcome | None]]":
         """Each file, with its outcome if the ledger already holds those very bytes. It is not read again."""
         for lot in in_lots(files, lambda file: len(file.data), _BATCH_FILES, _BATCH_BYTES):
+            if not self._is_open:
+                yield from ((file, None) for file in lot)
+                continue
             hashes = [hashlib.sha256(file.data).hexdigest() for file in lot]
             with self._knowledge() as known:
                 homes = known.homes_of(originals.present(known.connection, hashes))
@@ -136,6 +150,7 @@ class Intake(LedgerBase):
                 copies[place] = memo_id(read.reading, read.text), copy
         if not copies:
             return outcomes
+        self._open(create=True)
         with self._journal(actor) as journal:
             seen = originals.present(journal.connection, contents)
             originals.keep(journal.connection, (each for each in contents.values() if each.sha256 not in seen))

@@ -6,12 +6,12 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 from occledger.domain.errors import BadInput, FileRefused
 from occledger.infra.memo_titles import is_update, symbols_in
 from occledger.infra.sheets.reading import Row, sheets
+from occledger.infra.user_files import open_input
 from occledger.projections.index_findings import EXPORT_CAP, Listing, MemoIndex
 
 # OCC has published some 60,000 memos, and a row takes about 130 bytes.
@@ -57,7 +57,7 @@ def read_index(files: Iterable[str | os.PathLike[str] | bytes], *, dated: bool =
 
 def _content(name: str) -> bytes:
     try:
-        with Path(name).open("rb") as file:
+        with open_input(name) as file:
             data = file.read(_MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         raise FileRefused(f"{name}: {getattr(error, 'strerror', None) or error}") from None

@@ -9,9 +9,7 @@ from pathlib import Path, PurePath
 from typing import BinaryIO
 
 from occledger.domain.errors import BadInput
-
-# SQLite would take such a file, beside a database, for its own.
-_COMPANIONS = re.compile(r"-(?:wal|shm|journal)$")
+from occledger.infra.user_files import COMPANIONS, open_output, refuse_ledger_file, sync_folder
 
 
 @contextmanager
@@ -19,17 +17,21 @@ def new_file(name: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     path = Path(name)
     if not path.name.strip() or "\0" in str(path):
         raise BadInput("the file to write is not named")
+    refuse_ledger_file(path)
     if os.path.lexists(path):
         raise BadInput(f"{path} exists, and occledger replaces no file: choose another name")
-    if _COMPANIONS.search(path.name):
+    # SQLite would take such a file, beside any database, for its own.
+    database = Path(str(path).rpartition("-")[0])
+    if path.name.lower().endswith(COMPANIONS) and (database.suffix or os.path.lexists(database)):
         raise BadInput(f"{path} could be taken for a part of a ledger: choose another name")
     partial = path.with_name(f".occledger-{uuid.uuid4().hex}.partial")
     try:
-        with partial.open("xb") as file:
+        with open_output(partial) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
         partial.rename(path)
+        sync_folder(path.parent)
     except OSError as error:
         raise BadInput(f"cannot write {path}: {error.strerror}") from None
     finally:

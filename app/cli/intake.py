@@ -2,13 +2,14 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from occledger.cli.common import BAD_USAGE, NEEDS_A_PERSON, Actor, Db, Json, example, opened, print_json, say, tell
+from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:
     from occledger.ledger.intake import FileOutcome
@@ -26,8 +27,14 @@ def read(paths: Paths, as_json: Json = False) -> None:
     """Show what memos say, without storing them."""
     from occledger import documents
     from occledger.cli import words
+    from occledger.infra.store.address import Address
+    from occledger.infra.user_files import protect
     from occledger.records import to_json
 
+    with suppress(BadInput):
+        # This command uses no ledger, but passes over the same files as `ingest` would.
+        address = Address.parse(None)
+        protect(address.path, address)
     entries, statuses = [], set()
     for each in documents.read(paths):
         statuses.add(str(each.reading.status))

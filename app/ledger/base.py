@@ -12,6 +12,7 @@ from occledger.infra.store import projector
 from occledger.infra.store.address import Address
 from occledger.infra.store.database import Database
 from occledger.infra.store.knowledge import Knowledge
+from occledger.infra.user_files import protect
 from occledger.projections.views import VIEW_VERSION
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class LedgerBase:
         `actor` given to the call, else this one, else the login name.
         """
         self._database = Database(Address.parse(db))
+        protect(self._database.address.path, self._database)
         self._actor = None if actor is None else actor_of(actor)
         self._is_open = False
         self._opening = threading.Lock()

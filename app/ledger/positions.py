@@ -5,11 +5,11 @@ import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from occledger.arguments import Day, Moment, day_of, day_or_today, optional_day
 from occledger.domain.errors import BadInput, FileRefused
+from occledger.infra.user_files import open_input
 from occledger.ledger.base import LedgerBase
 
 if TYPE_CHECKING:
@@ -152,7 +152,7 @@ def _seekable(file: File, name: str) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:
         try:
             if isinstance(file, str | os.PathLike):
-                content: IO[bytes] = stack.enter_context(Path(file).open("rb"))
+                content: IO[bytes] = stack.enter_context(open_input(file))
             else:
                 content = io.BytesIO(file) if isinstance(file, bytes) else file
             if not content.seekable() or content.tell():

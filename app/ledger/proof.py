@@ -52,10 +52,6 @@ class Proof(LedgerBase):
 
         target = _path(path)
         self._database.find()
-        if (own := self._database.address.path) and os.path.realpath(target) in (
-            f"{own.resolve()}{suffix}" for suffix in ("", "-wal", "-shm", "-journal")
-        ):
-            raise BadInput(f"{target} is the ledger's own file: choose another name")
         with self._database.reading() as connection:
             self._database.known_format(connection)
             return exports.write(connection, target)

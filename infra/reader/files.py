@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from occledger.infra.user_files import is_ledger_file, open_input
+
 MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 20 * MEGABYTE
 MAX_PAGES = 300
@@ -69,14 +71,16 @@ def _count(path: Path) -> int:
     if path.suffix.lower() != ".zip" or not path.is_file():
         return 1
     try:
-        with zipfile.ZipFile(path) as archive:
+        with open_input(path) as file, zipfile.ZipFile(file) as archive:
             return len(_listed(archive)) or 1
     except _DAMAGE:
         return 1
 
 
 def _walk(paths: Iterable[Path]) -> Iterator[Path | MemoFile]:
-    for path in paths:
+    named = list(paths)
+    # A shell's `*` brings the ledger's files along with the memos. Named alone, they are refused when opened.
+    for path in [path for path in named if not is_ledger_file(path)] or named:
         if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises where permission is lacking
             yield from _folder(path)
         else:
@@ -98,8 +102,7 @@ def _folder(top: Path) -> Iterator[Path | MemoFile]:
             yield _refused(str(folder), f"the folder cannot be read: {error.strerror}")
             continue
         for name, is_folder in entries:
-            if not is_folder and not _is_side_file(name):
-                path = folder / name
+            if not is_folder and not _is_side_file(name) and not is_ledger_file(path := folder / name):
                 # A pipe in a folder would wait for ever.
                 yield path if path.is_file() else _refused(str(path), "this is not a regular file")
         waiting.extend(folder / name for name, is_folder in reversed(entries) if is_folder)
@@ -108,7 +111,7 @@ def _folder(top: Path) -> Iterator[Path | MemoFile]:
 def _open(path: Path) -> Iterator[MemoFile]:
     name = str(path)
     try:
-        with path.open("rb") as file:
+        with open_input(path) as file:
             status = os.fstat(file.fileno())
             start = file.read(4)
             if stat.S_ISREG(status.st_mode) and start in _ZIP_MARKS:

@@ -9,6 +9,7 @@ import msgspec
 from occledger.domain.errors import FileRefused
 from occledger.infra.store.chain import Checkpoint
 from occledger.infra.store.exports import encoding_of
+from occledger.infra.user_files import open_input
 
 _MOST_BYTES = 16 << 20
 # People note down why a checkpoint was taken, and each append by a Windows program may bring a byte-order mark.
@@ -17,7 +18,7 @@ _BETWEEN = re.compile(r"(?:[\s\ufeff\x1a]|(?:#|//).*)*+")
 
 def read(path: Path) -> list[Checkpoint]:
     try:
-        with path.open("rb") as file:
+        with open_input(path) as file:
             data = file.read(_MOST_BYTES + 1)
     except (OSError, ValueError) as error:
         raise FileRefused(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None

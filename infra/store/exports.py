@@ -3,24 +3,24 @@
 import codecs
 import gzip
 import io
-import os
-import uuid
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import msgspec
 from msgspec import Struct
 from msgspec.structs import astuple
 from sqlalchemy import Connection
 
-from occledger.domain.errors import BadInput, FileRefused, LedgerError, RuleBroken
+from occledger.domain.errors import FileRefused, LedgerError, RuleBroken
+from occledger.infra.outputs import new_file
 from occledger.infra.store import log, originals, projector, schema
 from occledger.infra.store.chain import Chain, Checkpoint, Flaw
 from occledger.infra.store.log import Record
 from occledger.infra.store.originals import Original
+from occledger.infra.user_files import open_input, refuse_ledger_file
 
 _BATCH_ROWS = 1000
 _BATCH_BYTES = 8 << 20
@@ -76,7 +76,7 @@ def write(connection: Connection, path: Path) -> Transfer:
                 f"nothing was exported: {flaw.message.encode(errors='replace').decode()}; run `occledger verify`"
             )
 
-    with _new_file(path) as file:
+    with _new_export(path) as file:
         file.write(_encode(_Header(schema.FORMAT_VERSION)) + b"\n")
         for record in log.every(connection):
             sound(chain.event(record))
@@ -93,8 +93,9 @@ def write(connection: Connection, path: Path) -> Transfer:
 def opened(path: Path) -> Iterator[Iterator[Line]]:
     """The lines after the header. A file that is no export is refused before any ledger is touched."""
     with ExitStack() as stack:
+        refuse_ledger_file(path)
         with _refusing(path):
-            file: Any = stack.enter_context(path.open("rb"))
+            file: Any = stack.enter_context(open_input(path))
             if file.peek(2).startswith(b"\x1f\x8b"):
                 file = stack.enter_context(gzip.GzipFile(fileobj=file))
             text = stack.enter_context(io.TextIOWrapper(file, encoding_of(file.peek(4))))
@@ -194,34 +195,11 @@ def _refusing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _new_file(path: Path) -> Iterator[io.BufferedIOBase]:
-    if os.path.lexists(path):
-        raise BadInput(f"{path} exists, and an export replaces no file: choose another name")
-    partial = path.with_name(f".occledger-{uuid.uuid4().hex}.partial")
-    try:
-        with partial.open("xb") as file:
-            if path.suffix.lower() == ".gz":
-                # Without a name or a time in it, one ledger always gives one file.
-                with gzip.GzipFile("", "wb", 4, file, mtime=0) as packed:
-                    yield packed
-            else:
-                yield file
-            file.flush()
-            os.fsync(file.fileno())
-        partial.rename(path)
-        _sync_folder(path.parent)
-    except OSError as error:
-        raise BadInput(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
-
-
-def _sync_folder(folder: Path) -> None:
-    """A backup that was reported must outlive a power cut. Windows and some network disks cannot do this."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+def _new_export(path: Path) -> Iterator[BinaryIO | gzip.GzipFile]:
+    with new_file(path) as file:
+        if path.suffix.lower() == ".gz":
+            # Without a name or a time in it, one ledger always gives one file.
+            with gzip.GzipFile("", "wb", 4, file, mtime=0) as packed:
+                yield packed
+        else:
+            yield file

@@ -32,7 +32,8 @@ def write_pdf(text: str, name: str) -> None:
     for row, line in enumerate(text.splitlines()):
         if line.strip():
             words = pdfium.FPDFPageObj_NewTextObj(document, b"Helvetica", 10)
-            pdfium.FPDFText_SetText(words, ctypes.cast(f"{line}\0".encode("utf-16-le"), pdfium.FPDF_WIDESTRING))
+            encoded = f"{line}\0".encode("utf-16-le")
+            pdfium.FPDFText_SetText(words, ctypes.cast(encoded, pdfium.FPDF_WIDESTRING))
             pdfium.FPDFPageObj_Transform(words, 1, 0, 0, 1, 72, 1100 - 14 * row)
             pdfium.FPDFPage_InsertObject(page, words)
     page.gen_content()

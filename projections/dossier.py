@@ -32,6 +32,8 @@ class Copy(Struct, frozen=True):
     recorded_at: dt.datetime
     actor: str
     problems: tuple[Problem, ...]
+    # 1 for the first to reach the ledger, whatever the clocks said.
+    arrival: int = 1
 
 
 class Correction(Struct, frozen=True):
@@ -139,16 +141,20 @@ def quote(text: str, span: Span | None) -> str | None:
 def _copies(memo: Memo, events: Sequence[Event]) -> Iterator[Copy]:
     # From last to first, so that a copy that moved keeps the stamp of its first arrival.
     stamps = {each.body.original: each.stamp for each in reversed(events) if isinstance(each.body, MemoReceived)}
+    arrived = list(dict.fromkeys(each.body.original for each in events if isinstance(each.body, MemoReceived)))
     for copy in memo.copies:
         stamp, reading = stamps[copy.original], copy.reading
-        yield Copy(copy.original, copy.name, reading.status, copy.reader, stamp.at, stamp.actor, reading.problems)
+        arrival = arrived.index(copy.original) + 1
+        yield Copy(
+            copy.original, copy.name, reading.status, copy.reader, stamp.at, stamp.actor, reading.problems, arrival
+        )
 
 
 def _correction(memo: Memo, events: Sequence[Event]) -> Correction | None:
     made = memo.correction
     if made is None:
         return None
-    at = max(each.stamp.at for each in events if isinstance(each.body, MemoCorrected) and not each.body.moved_from)
+    at = [each.stamp.at for each in events if isinstance(each.body, MemoCorrected) and not each.body.moved_from][-1]
     changes = changes_between(values_of(quoted_copy(memo).reading), values_of(memo.reading))
     return Correction(made.author, at, made.reason, changes, made.overridden, made.override_reason)
 

@@ -103,7 +103,7 @@ def explanation_of(answer: Deliverable, memos: Iterable[tuple[Memo, Dossier]], k
 
 
 def _witness(source: Source, dossier: Dossier) -> Witness:
-    first = min(dossier.copies, key=lambda copy: copy.recorded_at)
+    first = min(dossier.copies, key=lambda copy: copy.arrival)
     standing = tuple(each for each in dossier.signoffs if not each.lapsed)
     return Witness(source, dossier.original, first.recorded_at, first.actor, dossier.correction, standing)
 

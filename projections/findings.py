@@ -32,6 +32,7 @@ _NEXT_STEPS = {
     "recital_differs": _READ_BOTH,
     "component_changed": "Look for OCC's further adjustment of {root} and `ingest` it. If {root} had no open "
     "interest by then, acknowledge this.",
+    "time_order": "Look at those events with `audit`, set right the clock that was wrong, and acknowledge this.",
     "cited_memo_missing": _FETCH,
     "listed_memo_missing": _FETCH,
     "update_without_original": "Search OCC's memos for the one that {memo} updates, and `ingest` it.",

@@ -24,7 +24,7 @@ def verify(checkpoint: CheckpointFile = None, db: Db = None, as_json: Json = Fal
     """Check that nothing was altered, and name the first bad record."""
     with opened(db, as_json) as ledger:
         result = ledger.verify(checkpoint)
-    answer(result, as_json, _verdict)
+    answer(result, as_json, _report)
     if not result.ok:
         raise typer.Exit(NEEDS_A_PERSON)
 
@@ -62,6 +62,11 @@ def restore(
     """Fill a new ledger from an export."""
     with opened(db, as_json) as ledger:
         answer(ledger.restore(file, checkpoint), as_json, lambda moved: _moved("Restored", moved))
+
+
+def _report(result: "Verification") -> Iterator[str]:
+    yield from _verdict(result)
+    yield from (f"Warning: a clock is or was wrong: {warning.message}" for warning in result.warnings)
 
 
 def _verdict(result: "Verification") -> Iterator[str]:

@@ -57,9 +57,9 @@ class Evidence(LedgerBase):
 
         name, day, actor = root_of(root), day_or_today(on), self._actor_for(actor)
         with self._knowledge(known_on, recorded_at) as asked:
-            head = checkpoint_of(trails.last_by(asked, asked.recorded_at))
+            head = checkpoint_of(trails.last_counted(asked))
             # With a bound of time, terms are folded from the events, and an altered read table cannot show in them.
-            known = Knowledge(asked.connection, asked.known_on, head.recorded_at or asked.recorded_at)
+            known = Knowledge(asked.connection, asked.known_on, head.recorded_at or asked.recorded_at, head.position)
             if not (trail := trails.root_trail(known, name)):
                 raise unnamed(asked, name)
             links = [(each.record, trails.checked_previous(known, each.record)) for each in trail]
@@ -103,16 +103,21 @@ def _as_published(known: Knowledge, root: str, on: dt.date, trail: list[trails.L
         day = body.known if isinstance(body, ActionCancelled) else dates.get(memo_id or "")
         if day and isinstance(body, Fact | ActionCancelled):
             causes[day].append(each.line(known.connection))
-    return turns_of(
-        Turn(side_of(Knowledge(known.connection, day, known.recorded_at), root, on, None), tuple(causes[day]))
-        for day in sorted(causes)
-    )
+    return turns_of(Turn(side_of(known.as_known_on(day), root, on, None), tuple(causes[day])) for day in sorted(causes))
 
 
 def _as_recorded(known: Knowledge, root: str, on: dt.date, lines: Iterable[AuditRecord]) -> tuple[Turn, ...]:
     writes = ((moment, tuple(events)) for moment, events in groupby(lines, key=lambda each: each.recorded_at))
     return turns_of(
-        Turn(side_of(Knowledge(known.connection, known.known_on, moment), root, on, None), events)
+        Turn(
+            side_of(
+                Knowledge(known.connection, known.known_on, moment, trails.end_of_write(known, events[-1].position)),
+                root,
+                on,
+                None,
+            ),
+            events,
+        )
         for moment, events in writes
         if any(each.root for each in events)
     )

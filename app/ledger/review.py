@@ -13,7 +13,7 @@ from occledger.domain.memo import stated
 from occledger.infra.store import log, projector
 from occledger.infra.store.knowledge import Knowledge
 from occledger.ledger.base import LedgerBase
-from occledger.projections import index_findings, memo_findings
+from occledger.projections import clock_findings, index_findings, memo_findings
 from occledger.projections.component_findings import Components
 from occledger.projections.findings import CODES, Acknowledgement, Finding, worklist
 from occledger.projections.index_findings import MemoIndex, Tracked
@@ -157,7 +157,18 @@ def _findings(
     cited = {each.memo for each in found if each.code == "cited_memo_missing"}
     found += index_findings.listed_and_missing((each for each in listings if each.number not in cited), tracked, shelf)
     cuts = [index_findings.capped(*numbers) for numbers in index.capped] if index else []
+    found += _about_clocks(known)
     return worklist([*cuts, *(each for each in found if root is None or root in each.roots)])
+
+
+def _about_clocks(known: Knowledge) -> Iterator[Finding]:
+    times = known.times
+    last = times.head if known.through is None else known.through
+    for position in times.set_back:
+        if position <= last:
+            yield clock_findings.set_back(position, times.at(position), times.at(position - 1))
+    if last and times.at(last) > times.now:
+        yield clock_findings.in_future(last, times.at(last))
 
 
 def _memos_around(known: Knowledge, roots: list[str]) -> tuple[list[MemoSummary], Shelf]:
@@ -193,11 +204,11 @@ def _about_memos(known: Knowledge, memos: list[MemoSummary], shelf: Shelf) -> It
 
 def _acknowledgements(known: Knowledge, ids: Iterable[str]) -> dict[str, Acknowledgement]:
     streams = log.in_streams(known.connection, [FINDING_STREAM + each for each in ids])
-    events = (record.event() for records in streams.values() for record in records)
+    events = (record.event() for records in streams.values() for record in records if known.counts(record))
     return {
         event.originator_id.removeprefix(FINDING_STREAM): Acknowledgement(
             event.stamp.actor, event.stamp.at, event.body.reason
         )
         for event in events
-        if isinstance(event.body, FindingAcknowledged) and known.counts(event)
+        if isinstance(event.body, FindingAcknowledged)
     }

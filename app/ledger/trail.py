@@ -90,13 +90,15 @@ class Trail(LedgerBase):
         memo_id = None if memo is None else memo_id_of(memo)
         person = None if actor is None else actor.casefold().split()
         with self._knowledge(known_on, recorded_at) as known:
-            skipped = trails.last_by(known, first - dt.timedelta.resolution) if first else None
-            for each in _selected(known, name, memo_id, max(after or 0, skipped.position if skipped else 0), topics):
-                stamp = each.event.stamp
-                if last and stamp.at > last:
-                    return
-                if person in (None, stamp.actor.casefold().split()):
-                    yield each.line(known.connection)
+            # Stamps need not rise, so a period may be several runs of positions.
+            runs = known.times.dated(first, last) if first or last else [range(1, 2**63)]
+            # An unknown root or memo is an error even in an empty period.
+            for run in runs or [range(0)]:
+                for each in _selected(known, name, memo_id, max(after or 0, run.start - 1), topics):
+                    if each.record.position not in run:
+                        break
+                    if person in (None, each.event.stamp.actor.casefold().split()):
+                        yield each.line(known.connection)
 
     def show(self, memo: int | str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> Dossier:
         """A memo's standing reading, the words behind it, its checks, and who did what to it."""
@@ -163,7 +165,9 @@ class Trail(LedgerBase):
                 recorded and later.recorded_at and recorded > later.recorded_at
             ):
                 raise BadInput("the earlier date of knowledge is after the later one")
-            earlier = Knowledge(later.connection, published or later.known_on, recorded or later.recorded_at)
+            earlier = later.as_known_on(published or later.known_on)
+            if recorded:
+                earlier = Knowledge(later.connection, earlier.known_on, recorded, later.times.last_by(recorded))
             before, after = side_of(earlier, name, day, held), side_of(later, name, day, held)
             names = {name, *(side.answer.root for side in (before, after) if side.answer)}
             trail = {each.record.position: each for root in names for each in trails.root_trail(later, root)}
@@ -172,6 +176,12 @@ class Trail(LedgerBase):
             seen = {each.record.position for root in names for each in trails.root_trail(earlier, root)}
             events = tuple(trail[position].line(later.connection) for position in sorted(trail.keys() - seen))
             return Difference(name, day, before, after, changes_of(before, after), events)
+
+
+def time_of_head(ledger: LedgerBase) -> dt.datetime | None:
+    """The `recorded_at` that gives the present state. After a wrong clock it is not the last event's stamp."""
+    with ledger._knowledge() as known:
+        return known.times.of_head()
 
 
 def unnamed(known: Knowledge, root: str) -> NoAnswer:

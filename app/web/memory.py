@@ -117,7 +117,9 @@ class Surveys:
         def marked(each: Finding) -> Finding:
             return replace(each, acknowledgement=found.acknowledgement) if each.id == found.id else each
 
-        if after.position == before.position + 1:
+        # One that is dated before the last event is itself a finding.
+        is_in_order = before.recorded_at and after.recorded_at and before.recorded_at <= after.recorded_at
+        if after.position == before.position + 1 and is_in_order:
             self._findings.advance(before, after, marked)
             self._with_index.advance(before, after, marked)
             self._upcoming.advance(before, after, lambda change: change)

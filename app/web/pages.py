@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from occledger.arguments import root_of, today
 from occledger.domain.errors import BadInput
 from occledger.infra import drawings
-from occledger.ledger.trail import EVENT_KINDS
+from occledger.ledger.trail import EVENT_KINDS, time_of_head
 from occledger.projections.deliverables import NoAnswer
 from occledger.web.exchange import TheLedger
 from occledger.web.forms import Known
@@ -52,7 +52,7 @@ def upcoming(request: Request, surveys: TheSurveys, page: int = 1) -> Response:
 @router.get("/roots/{root}")
 def root(request: Request, ledger: TheLedger, known: Known, root: str, on: str = "", held_on: str = "") -> Response:
     name, day = root_of(root), on.strip() or str(today())
-    head = ledger.checkpoint()
+    present = time_of_head(ledger)
     explanation, silence, lineage, timeline, trail, drawing = None, None, None, [], [], None
     with suppress(NoAnswer):
         trail = ledger.audit(name, limit=PAGE_SIZE + 1, **known)
@@ -76,7 +76,7 @@ def root(request: Request, ledger: TheLedger, known: Known, root: str, on: str =
         root=name,
         on=day,
         held_on=held_on.strip(),
-        head=head,
+        present=present,
         explanation=explanation,
         silence=silence,
         lineage=lineage,

@@ -14,7 +14,7 @@ _CARDS = select(memos.c.date, memos.c.number, memos.c.id, memos.c.status, memos.
 
 
 def cards(known: Knowledge) -> Iterator[Card]:
-    if known.recorded_at is not None:
+    if known.through is not None:
         for memo in known.all_summaries():
             yield str(memo.date or ""), memo.number or 0, memo.id, memo.status, memo.subject or ""
         return

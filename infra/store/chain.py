@@ -43,6 +43,8 @@ class Chain:
     def __init__(self, checkpoints: Iterable[Checkpoint] = ()) -> None:
         self.events = self.originals = 0
         self.head = Checkpoint(0, GENESIS)
+        # A wrong clock alters nothing that was written, so these are no flaws of the chain.
+        self.warnings: list[Flaw] = []
         self._recomputed = GENESIS
         self._versions: dict[str, int] = {}
         # For each original not yet seen: the first event that received it, its stream, and the hash of its text.
@@ -119,7 +121,7 @@ class Chain:
             self.head = Checkpoint(position, record.hash, at)
             if before and at < before and self._is_whole:
                 message = f"{_named(record)} is dated {at.isoformat()}, earlier than the event before it"
-                yield Flaw("time_order", message, position)
+                self.warnings.append(Flaw("time_order", message, position))
         if isinstance(body := event.body, MemoReceived):
             first = self._awaited.setdefault(body.original, (position, record.stream, body.text))
             if first[2] != body.text and self._is_whole:

@@ -1,6 +1,5 @@
 """One write to the ledger: aggregates are loaded, events appended and read tables updated, under one lock."""
 
-import datetime as dt
 import getpass
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -28,7 +27,7 @@ from occledger.domain.identity import fingerprint
 from occledger.domain.memo import Memo
 from occledger.domain.reading import Reading
 from occledger.domain.timeline import Timeline, facts_of
-from occledger.infra.store import codec, log, projector, schema, tables
+from occledger.infra.store import clock, log, projector, schema, tables
 from occledger.infra.store.database import Database
 from occledger.infra.store.recorder import EventMapper, Recorder
 from occledger.projections.views import VIEW_VERSION
@@ -120,11 +119,14 @@ class Journal(Application[str]):
         pending, self._pending = self._pending, []
         if not pending:
             return
+        before = log.head(self.connection)
         try:
             self.events.put(pending)
         except IntegrityError:
             # Under the lock, only a stream with a hole in it can give a version twice.
             raise DatabaseError("the new events clash with those in the ledger; run `occledger verify`") from None
+        if before:
+            projector.project_times(self.connection, before)
         streams = {event.originator_id for event in pending}
         projector.project_memos(
             self.connection, [memo for memo in self._memos.values() if MEMO_STREAM + memo.id in streams], pending
@@ -221,12 +223,8 @@ def transaction(database: Database, actor: str) -> Iterator[Journal]:
         about = schema.read_meta(connection)
         if (about.get("format"), about.get("views")) != (str(schema.FORMAT_VERSION), str(VIEW_VERSION)):
             raise DatabaseError(f"another release has taken over {database.address} since it was opened: start again")
-        now = dt.datetime.now(dt.UTC)
-        if last := log.head(connection):
-            # A clock may be set back, and another writer's may be ahead.
-            now = max(now, codec.recorded_at(last.state) + dt.timedelta(microseconds=1))
         db_user = connection.exec_driver_sql("SELECT session_user").scalar() if database.is_postgresql else None
-        journal = Journal(connection, Stamp(now, actor, os_user(), db_user))
+        journal = Journal(connection, Stamp(clock.time_of_write(connection), actor, os_user(), db_user))
         yield journal
         journal.flush()
 

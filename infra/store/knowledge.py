@@ -2,12 +2,13 @@
 
 import datetime as dt
 from collections.abc import Collection, Iterator
+from functools import cached_property
 
 from sqlalchemy import Connection
 
-from occledger.domain.events import MEMO_STREAM, Event
+from occledger.domain.events import MEMO_STREAM
 from occledger.domain.memo import Memo
-from occledger.infra.store import log, projector, tables
+from occledger.infra.store import clock, log, projector, tables
 from occledger.projections.memos import MemoSummary, original_term, summarise
 from occledger.projections.views import RootView, Terms
 
@@ -17,13 +18,30 @@ _TERMS_KEPT = 4000
 class Knowledge:
     """One snapshot of the ledger. Nothing published after `known_on`, or recorded after `recorded_at`, shows in it."""
 
-    def __init__(self, connection: Connection, known_on: dt.date | None, recorded_at: dt.datetime | None) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        known_on: dt.date | None,
+        recorded_at: dt.datetime | None,
+        through: int | None = None,
+    ) -> None:
+        """`through` is the last position that counts. Unless it is given, it follows from `recorded_at`."""
         self.connection, self.known_on, self.recorded_at = connection, known_on, recorded_at
-        self.is_bounded = known_on is not None or recorded_at is not None
+        if through is None and recorded_at is not None:
+            through = self.times.last_by(recorded_at)
+        self.through = through
+        self.is_bounded = known_on is not None or through is not None
         self._terms: dict[str, Terms | None] = {}
 
-    def counts(self, event: Event) -> bool:
-        return self.recorded_at is None or event.stamp.at <= self.recorded_at
+    @cached_property
+    def times(self) -> clock.Times:
+        return clock.Times(self.connection)
+
+    def as_known_on(self, day: dt.date | None) -> "Knowledge":
+        return Knowledge(self.connection, day, self.recorded_at, self.through)
+
+    def counts(self, record: log.Record) -> bool:
+        return self.through is None or record.position <= self.through
 
     def was_published(self, day: dt.date | None) -> bool:
         """A memo without a date may be of any age."""
@@ -61,12 +79,12 @@ class Knowledge:
     def memos(self, ids: Collection[str]) -> dict[str, Memo]:
         """Those of the memos that the ledger held."""
         streams = log.in_streams(self.connection, [MEMO_STREAM + memo_id for memo_id in ids])
-        events = {memo_id: map(log.Record.event, streams[MEMO_STREAM + memo_id]) for memo_id in ids}
-        memos = (Memo(each).replay(event.body for event in events[each] if self.counts(event)) for each in ids)
+        records = {memo_id: filter(self.counts, streams[MEMO_STREAM + memo_id]) for memo_id in ids}
+        memos = (Memo(each).replay(record.event().body for record in records[each]) for each in ids)
         return {memo.id: memo for memo in memos if memo.version and self._was_known(memo)}
 
     def summaries(self, ids: Collection[str]) -> dict[str, MemoSummary]:
-        if self.recorded_at is not None:
+        if self.through is not None:
             return {memo_id: summarise(memo) for memo_id, memo in self.memos(ids).items()}
         found = tables.summaries(self.connection, ids)
         return {memo_id: summary for memo_id, summary in found.items() if self.was_published(summary.date)}
@@ -74,7 +92,7 @@ class Knowledge:
     def all_summaries(self) -> Iterator[MemoSummary]:
         """Every memo, by id."""
         for stored in log.chunks(tables.all_summaries(self.connection)):
-            if self.recorded_at is None:
+            if self.through is None:
                 yield from (summary for summary in stored if self.was_published(summary.date))
             else:
                 yield from self.summaries([summary.id for summary in stored]).values()

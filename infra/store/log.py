@@ -54,6 +54,11 @@ def head(connection: Connection) -> Record | None:
     return Record(*row) if row else None
 
 
+def at(connection: Connection, position: int) -> Record | None:
+    row = connection.execute(select(events).where(events.c.position == position)).first()
+    return Record(*row) if row else None
+
+
 def append(connection: Connection, entries: Iterable[tuple[str, int, str, str]]) -> list[Record]:
     """Chains entries of stream, version, topic and state onto the head. The caller holds the ledger's lock."""
     last = head(connection)

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Table
 from occledger.domain.events import MEMO_STREAM, ROOT_STREAM, Event
 from occledger.domain.memo import Memo
 from occledger.domain.timeline import Timeline, ties
-from occledger.infra.store import log, schema, tables
+from occledger.infra.store import clock, log, schema, tables
 from occledger.projections.fold import fold
 from occledger.projections.memos import search_terms, summarise
 from occledger.projections.views import RootView
@@ -37,6 +37,12 @@ def project_roots(connection: Connection, touched: set[str], load: Callable[[Col
     _write(connection, schema.roots, _root_rows(timelines))
 
 
+def project_times(connection: Connection, before: log.Record) -> None:
+    """Notes it if the write that followed this record is dated earlier."""
+    if first := log.at(connection, before.position + 1):
+        _write(connection, schema.mentions, _set_back_rows([before, first]))
+
+
 def fold_groups(timelines: Mapping[str, Timeline]) -> dict[str, RootView]:
     """`timelines` must hold whole groups."""
     views: dict[str, RootView] = {}
@@ -52,6 +58,7 @@ def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
         memos = (Memo(memo_id).replay(event.body for event in events) for memo_id, events in histories.items())
         yield schema.memos, [_memo_row(memo) for memo in memos]
         yield schema.mentions, _mention_rows(event for events in histories.values() for event in events)
+    yield schema.mentions, _set_back_rows(log.scan(connection))
     links = {
         name.removeprefix(ROOT_STREAM): {other for record in records for other in ties(record.event().body)}
         for name, records in log.streams_under(connection, ROOT_STREAM)
@@ -74,13 +81,11 @@ def rebuild(connection: Connection) -> dict[str, int]:
 
 
 def load_timelines(
-    connection: Connection, roots: Collection[str], counts: Callable[[Event], bool] = lambda event: True
+    connection: Connection, roots: Collection[str], counts: Callable[[log.Record], bool] = lambda record: True
 ) -> dict[str, Timeline]:
     streams = log.in_streams(connection, [ROOT_STREAM + root for root in roots])
     return {
-        root: Timeline(root).replay(
-            event.body for event in map(log.Record.event, streams[ROOT_STREAM + root]) if counts(event)
-        )
+        root: Timeline(root).replay(each.event().body for each in streams[ROOT_STREAM + root] if counts(each))
         for root in roots
     }
 
@@ -114,6 +119,10 @@ def _memo_row(memo: Memo) -> Row:
 def _mention_rows(events: Iterable[Event]) -> list[Row]:
     pairs = {(term, event.originator_id) for event in events for term in search_terms(event.body)}
     return [{"term": term, "memo": stream.removeprefix(MEMO_STREAM)} for term, stream in sorted(pairs)]
+
+
+def _set_back_rows(records: Iterable[log.Record]) -> list[Row]:
+    return [{"term": clock.SET_BACK, "memo": str(position)} for position in clock.set_back(records)]
 
 
 def _root_rows(timelines: Mapping[str, Timeline]) -> list[Row]:

@@ -1,7 +1,6 @@
 """Picks from the log the events that concern a root or a memo, within the bounds of what was known."""
 
 import datetime as dt
-from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
@@ -21,7 +20,7 @@ from occledger.domain.events import (
 )
 from occledger.domain.memo import Memo
 from occledger.domain.timeline import Timeline
-from occledger.infra.store import codec, log, originals, schema, tables
+from occledger.infra.store import log, originals, tables
 from occledger.infra.store.knowledge import Knowledge
 from occledger.infra.store.originals import Original
 from occledger.projections.claims import ValueChange, changes_made
@@ -83,12 +82,13 @@ def memo_trail(known: Knowledge, memo_id: str) -> list[Logged]:
     """The memo's history, what it said of each root, and the acknowledgements of its findings."""
     history = memo_history(known, memo_id)
     # The id of a memo that moved here may since have passed to another.
-    until = {memo_id_in(each.event): each.event.stamp.at for each in history}
+    last = {memo_id_in(each.event): each for each in history}
+    until = {origin: end_of_write(known, each.record.position) for origin, each in last.items() if origin != memo_id}
     roots = {root for each in history if (reading := reading_in(each.event)) for root in reading.named_roots()}
     others = [
         each
         for each in (*_streams(known, ROOT_STREAM, roots), *_acknowledgements(known))
-        if (about := memo_id_in(each.event)) == memo_id or (about in until and each.event.stamp.at <= until[about])
+        if (about := memo_id_in(each.event)) == memo_id or (about in until and each.record.position <= until[about])
     ]
     return _in_order(_published(known, [*history, *others]))
 
@@ -134,32 +134,22 @@ def checked_original(known: Knowledge, copy: MemoReceived) -> Original:
 
 def checked_previous(known: Knowledge, record: log.Record) -> str:
     """The hash to which the record is linked."""
-    before = _at(known, record.position - 1)
+    before = log.at(known.connection, record.position - 1)
     previous = before.hash if before else log.GENESIS
     if log.link(previous, *record[:5]) != record.hash:
         raise DatabaseError(f"event {record.position} no longer matches its hash; run `occledger verify`")
     return previous
 
 
-def last_by(known: Knowledge, bound: dt.datetime | None) -> log.Record | None:
-    """The head of the chain at that time, or now."""
-    head = log.head(known.connection)
-    if head is None or bound is None:
-        return head
-
-    def is_later(position: int) -> bool:
-        record = _at(known, position)
-        if record is None:
-            raise DatabaseError(f"event {position} is missing; run `occledger verify`")
-        return codec.recorded_at(record.state) > bound
-
-    # Times never fall along the chain.
-    return _at(known, bisect_left(range(1, head.position + 1), True, key=is_later))
+def last_counted(known: Knowledge) -> log.Record | None:
+    """The head of the chain as it then was."""
+    return log.head(known.connection) if known.through is None else log.at(known.connection, known.through)
 
 
-def _at(known: Knowledge, position: int) -> log.Record | None:
-    row = known.connection.execute(schema.events.select().where(schema.events.c.position == position)).first()
-    return log.Record(*row) if row else None
+def end_of_write(known: Knowledge, position: int) -> int:
+    """The last event of the write that holds this one. The events of a write follow each other, and share a stamp."""
+    at = known.times.at(position)
+    return next((run[-1] for run in known.times.dated(at, at) if position in run), position)
 
 
 def _leading_into(root: str, other: str, stream: list[Logged]) -> list[Logged]:
@@ -183,7 +173,7 @@ def _acknowledgements(known: Knowledge) -> list[Logged]:
 
 
 def _counted(known: Knowledge, records: Iterable[log.Record]) -> list[Logged]:
-    return [each for each in (Logged(record, record.event()) for record in records) if known.counts(each.event)]
+    return [Logged(record, record.event()) for record in records if known.counts(record)]
 
 
 def _published(known: Knowledge, found: list[Logged]) -> list[Logged]:
@@ -199,7 +189,7 @@ def _published(known: Knowledge, found: list[Logged]) -> list[Logged]:
 
 
 def _memo_dates(known: Knowledge, ids: set[str]) -> dict[str, dt.date | None]:
-    summaries = Knowledge(known.connection, None, known.recorded_at).summaries(ids)
+    summaries = known.as_known_on(None).summaries(ids)
     moved = {memo_id: each.merged_into for memo_id, each in summaries.items() if each.merged_into}
     homes = _memo_dates(known, set(moved.values())) if moved else {}
     return {memo_id: homes[moved[memo_id]] if memo_id in moved else each.date for memo_id, each in summaries.items()}

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from sqlalchemy import Connection, NullPool, Table, create_engine
 from sqlalchemy.exc import DBAPIError
 
-from occledger.infra.store import guards, log, originals, projector, schema
+from occledger.infra.store import clock, guards, log, originals, projector, schema
 from occledger.infra.store.chain import Chain, Checkpoint, Flaw
 from occledger.infra.store.database import is_damage
 from occledger.projections.views import VIEW_VERSION
@@ -27,7 +27,10 @@ _pack = msgpack.Encoder().encode
 
 
 class Verification(Struct, frozen=True):
-    """`first_bad` is the position of the first event with a problem. `head` is given only where all is well."""
+    """`first_bad` is the position of the first event with a problem. `head` is given only where all is well.
+
+    `warnings` tell of wrong clocks, which leave the ledger as it was written.
+    """
 
     ok: bool
     problems: tuple[Flaw, ...]
@@ -36,6 +39,7 @@ class Verification(Struct, frozen=True):
     originals: int = 0
     checkpoints: int = 0
     head: Checkpoint | None = None
+    warnings: tuple[Flaw, ...] = ()
 
 
 def verify(connection: Connection, checkpoints: Sequence[Checkpoint] = ()) -> Verification:
@@ -54,7 +58,9 @@ def verify(connection: Connection, checkpoints: Sequence[Checkpoint] = ()) -> Ve
             flaws += _run(connection, "the file", _pages(connection))
     flaws.sort(key=lambda flaw: (flaw.position is None, flaw.position or 0))
     first_bad, head = (flaws[0].position, None) if flaws else (None, chain.head)
-    return Verification(not flaws, tuple(flaws), first_bad, chain.events, chain.originals, len(checkpoints), head)
+    warnings = tuple(_run(connection, "the times", _times(connection, chain)))
+    counts = chain.events, chain.originals, len(checkpoints)
+    return Verification(not flaws, tuple(flaws), first_bad, *counts, head, warnings)
 
 
 def _run(connection: Connection, subject: str, check: Iterable[Flaw]) -> list[Flaw]:
@@ -112,6 +118,13 @@ def _records(connection: Connection, chain: Chain) -> Iterator[Flaw]:
     for original in originals.every(connection):
         yield from chain.original(original)
     yield from chain.end_of_originals()
+
+
+def _times(connection: Connection, chain: Chain) -> Iterator[Flaw]:
+    yield from chain.warnings
+    position, at = chain.head.position, chain.head.recorded_at
+    if at and at > clock.now(connection):
+        yield Flaw("time_order", f"the last event, {position}, is dated {at.isoformat()}, in the future", position)
 
 
 def _meta(connection: Connection) -> Iterator[Flaw]:

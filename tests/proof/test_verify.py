@@ -95,7 +95,6 @@ def test_a_changed_hash_casts_no_blame_on_the_next_event(filled, db):
     ("change", "code"),
     [
         ("version = 2", "version_order"),
-        ('state = replace(state, \'"at":"2\', \'"at":"1\')', "time_order"),
         ("state = replace(state, 'Z\",\"actor', '\",\"actor')", "event_unreadable"),
         ("topic = 'announced.v9'", "event_unreadable"),
         ("state = '[]'", "event_unreadable"),

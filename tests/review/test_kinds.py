@@ -46,6 +46,6 @@ def test_an_id_does_not_depend_on_the_order_of_ingestion(new_db, case):
 
 
 def test_every_kind_has_a_case_and_a_line_in_the_manual():
-    assert {case.code for case in CASES} | {"listed_memo_missing", "index_capped"} == set(CODES)
+    assert {case.code for case in CASES} | {"listed_memo_missing", "index_capped", "time_order"} == set(CODES)
     manual = (Path(__file__).parents[2] / "docs" / "review.md").read_text()
     assert re.findall(r"(?m)^\| `([a-z_]+)` \|", manual) == list(CODES)

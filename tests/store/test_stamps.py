@@ -1,12 +1,7 @@
-import datetime as dt
 import hashlib
 import json
 
 from occledger import Ledger
-from occledger.domain.events import FindingAcknowledged, Stamp
-from occledger.infra.store.address import Address
-from occledger.infra.store.database import Database
-from occledger.infra.store.journal import Journal
 from support import sql
 from support.memos import SAMPLES
 
@@ -35,18 +30,6 @@ def test_the_actor_is_the_one_named_else_the_login_name(db, monkeypatch):
     assert (first["actor"], last["actor"]) == ("bo", "cy")
     assert first["os_user"] == last["os_user"] != "bo"
     assert bool(first["db_user"]) == sql.is_postgresql(db)
-
-
-def test_time_does_not_run_backwards_after_a_writer_whose_clock_is_ahead(samples, db):
-    ahead = dt.datetime.now(dt.UTC) + dt.timedelta(hours=1)
-    database = Database(Address.parse(db))
-    with database.writing() as connection:
-        journal = Journal(connection, Stamp(ahead, "bo"))
-        journal.record("finding/1", FindingAcknowledged("code", "message", "reason"))
-        journal.flush()
-    database.close()
-    samples.ingest_bytes("again.txt", (SAMPLES / "aiv1.txt").read_bytes() + b"\n")
-    assert dt.datetime.fromisoformat(stamps(db)[-1]["at"]) > ahead
 
 
 def test_the_environment_cannot_redirect_the_event_store(db, monkeypatch):

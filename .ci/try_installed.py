@@ -63,7 +63,7 @@ def try_files() -> None:
     book.save("book.xlsx")
     run("positions", "book.xlsx", "--held-on", "2024-05-31", "--on", "2024-07-01", "-o", "rolled.xlsx")
     header, row = openpyxl.load_workbook("rolled.xlsx").worksheets[0].values
-    assert row[header.index("new_symbol")].startswith("QLMB")
+    assert row[header.index("new_symbol")] == "ZNTH1 240920C00030000"
 
 
 def try_desk(address: str) -> None:

@@ -13,7 +13,7 @@ _MEDIA_TYPES = {".css": "text/css; charset=utf-8", ".js": "text/javascript; char
 class DeskFiles(StaticFiles):
     def __init__(self) -> None:
         # Some installs, such as a strict editable one, link each file.
-        super().__init__(directory=Path(__file__).parent / "static", follow_symlink=True)
+        super().__init__(directory=Path(__file__).parent.resolve() / "static", follow_symlink=True)
 
     async def get_response(self, path: str, scope: Scope) -> Response:
         response = await super().get_response(path, scope)

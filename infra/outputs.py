@@ -9,6 +9,7 @@ from pathlib import Path, PurePath
 from typing import BinaryIO
 
 from occledger.domain.errors import BadInput
+from occledger.infra.system import is_reserved_on_windows, refuse_reserved_name
 from occledger.infra.user_files import COMPANIONS, open_output, refuse_ledger_file, sync_folder
 
 
@@ -17,6 +18,7 @@ def new_file(name: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     path = Path(name)
     if not path.name.strip() or "\0" in str(path):
         raise BadInput("the file to write is not named")
+    refuse_reserved_name(path)
     refuse_ledger_file(path)
     if os.path.lexists(path):
         raise BadInput(f"{path} exists, and occledger replaces no file: choose another name")
@@ -42,4 +44,5 @@ def new_file(name: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 def portable_name(name: str) -> str:
     """A file name that every system, and `sha256sum -c`, takes as it is."""
     path = PurePath(re.sub(r"[^A-Za-z0-9._-]+", "_", name))
-    return (path.stem[:60].strip(".") or "memo") + path.suffix[:10].rstrip(".")
+    short = (path.stem[:60].strip(".") or "memo") + path.suffix[:10].rstrip(".")
+    return f"_{short}" if is_reserved_on_windows(short) else short

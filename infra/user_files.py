@@ -7,7 +7,7 @@ process then takes the ledger for idle, and the two corrupt it. So a ledger's fi
 import os
 import threading
 from contextlib import suppress
-from io import BufferedReader, BufferedWriter
+from io import BufferedRandom, BufferedReader
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -59,10 +59,10 @@ def open_input(path: AnyPath) -> BufferedReader:
     return Path(path).open("rb")
 
 
-def open_output(path: AnyPath) -> BufferedWriter:
+def open_output(path: AnyPath) -> BufferedRandom:
     """A new file. `outputs.new_file` builds on this, and is what a command should use."""
     refuse_ledger_file(path)
-    return Path(path).open("xb")
+    return Path(path).open("x+b")
 
 
 def create_ledger_file(path: Path) -> None:

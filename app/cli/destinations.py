@@ -41,9 +41,12 @@ def destination(output: str | None) -> Iterator[IO[bytes]]:
     """All or nothing: half a book, cut short by a fault in its file, would pass for a whole one down a pipe."""
     if output is not None:
         from occledger.infra.outputs import new_file
+        from occledger.infra.sheets.excel_csv import mark_for_excel
 
         with new_file(output) as file:
             yield file
+            if PurePath(output).suffix.lower() == ".csv":
+                mark_for_excel(file)
         return
     import shutil
     import tempfile

@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from occledger.domain.errors import BadInput
+from occledger.infra.system import refuse_reserved_name
 
 DEFAULT = "occledger.db"
 
@@ -29,11 +30,13 @@ class Address:
         if match is None:
             if re.match(r"postgres(ql)?:/|.*\b(password|dbname)=", given):
                 raise BadInput("a PostgreSQL ledger is named by a URL such as postgresql://user@host/database")
+            refuse_reserved_name(Path(given))
             return cls(path=_from_home(Path(given)).absolute())
         scheme, rest = match[1].lower(), match[2]
         if scheme in ("postgresql", "postgres"):
             return cls(url=f"postgresql://{rest}")
         if scheme == "sqlite" and rest.startswith("/") and len(rest) > 1:
+            refuse_reserved_name(Path(rest[1:]))
             return cls(path=Path(rest[1:]).absolute())
         raise BadInput(f"{scheme}:// does not name a ledger: give a file path or a postgresql:// URL")
 

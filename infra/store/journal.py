@@ -1,7 +1,5 @@
 """One write to the ledger: aggregates are loaded, events appended and read tables updated, under one lock."""
 
-import getpass
-import os
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar, cast
@@ -30,6 +28,7 @@ from occledger.domain.timeline import Timeline, facts_of
 from occledger.infra.store import clock, log, projector, schema, tables
 from occledger.infra.store.database import Database
 from occledger.infra.store.recorder import EventMapper, Recorder
+from occledger.infra.system import os_user
 from occledger.projections.views import VIEW_VERSION
 
 _Aggregate = TypeVar("_Aggregate", Memo, Timeline)
@@ -227,15 +226,3 @@ def transaction(database: Database, actor: str) -> Iterator[Journal]:
         journal = Journal(connection, Stamp(clock.time_of_write(connection), actor, os_user(), db_user))
         yield journal
         journal.flush()
-
-
-def os_user() -> str | None:
-    """The owner of the process. The environment, which anyone can set, serves only where the system names none."""
-    try:
-        import pwd
-
-        return pwd.getpwuid(os.geteuid()).pw_name
-    except KeyError:
-        return f"uid {os.geteuid()}"
-    except ImportError:
-        return getpass.getuser()

@@ -6,7 +6,7 @@ import pytest
 from trail.editing import DAY, SPIN_OFF, changes, edited, now, shares, tamper
 
 from occledger import BadInput, DatabaseError, NoAnswer, UnknownMemo
-from occledger.infra.store.journal import os_user
+from occledger.infra.system import os_user
 from support.memos import adjustment, ingest
 from support.pdfs import memo_pdf
 from support.sql import execute, is_postgresql

@@ -13,7 +13,9 @@ from occledger import BadInput
 from occledger.web import server
 
 
-@pytest.mark.parametrize("file", sorted(Path(server.__file__).with_name("static").iterdir()), ids=lambda file: file.name)
+@pytest.mark.parametrize(
+    "file", sorted(Path(server.__file__).with_name("static").iterdir()), ids=lambda file: file.name
+)
 def test_the_registry_does_not_decide_the_type_of_a_static_file(shown, monkeypatch, file):
     standard = mimetypes.MimeTypes().guess_type(file.name)[0].replace("application/javascript", "text/javascript")
     monkeypatch.setitem(mimetypes.types_map, file.suffix, "text/plain")

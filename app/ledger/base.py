@@ -8,7 +8,7 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from occledger.arguments import Day, Moment, actor_of, moment_of, optional_day
-from occledger.infra.store import projector
+from occledger.infra.store import clock, projector
 from occledger.infra.store.address import Address
 from occledger.infra.store.database import Database
 from occledger.infra.store.knowledge import Knowledge
@@ -59,9 +59,10 @@ class LedgerBase:
 
     @contextmanager
     def _knowledge(self, known_on: Day | None = None, recorded_at: Moment | None = None) -> Iterator[Knowledge]:
-        bounds = optional_day(known_on, "known-on"), moment_of(recorded_at, "recorded-at")
+        is_now = isinstance(recorded_at, str) and recorded_at.strip().lower() == "now"
+        day, moment = optional_day(known_on, "known-on"), None if is_now else moment_of(recorded_at, "recorded-at")
         with self._open().reading() as connection:
-            yield Knowledge(connection, *bounds)
+            yield Knowledge(connection, day, clock.Times(connection).now if is_now else moment)
 
     @contextmanager
     def _journal(self, actor: str | None = None) -> Iterator["Journal"]:

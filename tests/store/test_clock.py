@@ -82,7 +82,7 @@ def test_a_clock_that_was_behind_pulls_nothing_into_last_year(ledger, before):
 def test_the_present_holds_a_last_write_from_a_wrong_clock(ledger, error):
     start = now() - DAY
     first, last = write_at(ledger, start, start + error)
-    assert [head_at(ledger, each) for each in (start, now(), time_of_head(ledger))] == [first, last, last]
+    assert [head_at(ledger, each) for each in (start, now(), "now", time_of_head(ledger))] == [first, last, last, last]
     assert ledger.master(recorded_at=now()) == ledger.master()
 
 

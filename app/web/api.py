@@ -6,10 +6,11 @@ from pathlib import PurePath
 from typing import Annotated, Any, BinaryIO, Literal
 
 import msgspec
-from fastapi import Depends, Path, Query, Request, Response
+from fastapi import Depends, Path, Query, Response
 from msgspec import Struct
 
 from occledger.arguments import root_of
+from occledger.domain.errors import BadInput
 from occledger.infra.audit_file import write_audit
 from occledger.infra.drawings import FORMATS
 from occledger.infra.sheets.books import FileLayout
@@ -33,6 +34,7 @@ from occledger.projections.valuation import Exercise, UnderlyingPrice
 from occledger.projections.views import Entry
 from occledger.web.description import Api, decoded, json_response
 from occledger.web.exchange import BYTES, MEDIA_TYPES, Actor, Author, Bounds, TheLedger, attachment, spooled
+from occledger.web.forms import Files, OneFile
 
 api = Api()
 
@@ -54,7 +56,9 @@ HeldOn = Annotated[str | None, _day("Follow the contracts held at the close of t
 Prices = Annotated[list[str], Query(default_factory=list, description="A ticker and its price: AIV=41.28. Repeatable.")]
 Format = Literal["json", "csv", "xlsx"]
 Excel = Annotated[bool, Query(description="Start CSV that is not all ASCII with the byte-order mark that Excel needs.")]
-Name = Annotated[str, Query(description="The name of the file that is sent.", min_length=1, max_length=255)]
+Name = Annotated[
+    str | None, Query(description="The name of the file that is sent; else a form's own.", min_length=1, max_length=255)
+]
 
 
 class NewReading(Struct, forbid_unknown_fields=True):
@@ -130,8 +134,8 @@ def _file_name(stem: str, format: Format) -> str | None:
     return None if format == "json" else f"{stem}.{format}"
 
 
-async def _body(request: Request) -> bytes:
-    return await request.body()
+async def _body(file: OneFile) -> bytes:
+    return file.content
 
 
 Known = Annotated[Bounds, Depends(_bounds)]
@@ -218,22 +222,23 @@ def exercise(
 @api.route("POST", "/positions", "Roll a file of positions", takes=bytes, gives=list[Position], files=_SHEETS)
 def positions(
     ledger: TheLedger,
-    file: Body,
+    file: OneFile,
     known: Known,
     layout: Annotated[FileLayout, Depends(_layout)],
     held_on: HeldOn = None,
     on: On = None,
-    name: Name = "positions",
+    name: Name = None,
     format: Format = "json",
     excel: Excel = False,
 ) -> Response:
     """It changes nothing. The header `X-Occledger-Unresolved` counts the rows that need a person."""
+    called = name or file.name or "positions"
     response, summary = spooled(
         lambda out: ledger.write_positions(
-            file, out, format, held_on=held_on, on=on, name=name, layout=layout, **known
+            file.content, out, format, held_on=held_on, on=on, name=called, layout=layout, **known
         ),
         format,
-        _file_name(f"{PurePath(name).stem}-rolled", format),
+        _file_name(f"{PurePath(called).stem}-rolled", format),
         for_excel=excel,
     )
     response.headers["X-Occledger-Unresolved"] = str(summary.unresolved)
@@ -310,8 +315,8 @@ def review(ledger: TheLedger, options: ReviewOptions, known: Known) -> list[Find
 
 
 @api.route("POST", "/review", "What needs a person, given an export of OCC's memo search", takes=bytes)
-def review_with_index(ledger: TheLedger, index: Body, options: ReviewOptions, known: Known) -> list[Finding]:
-    return ledger.review(index=index, **options, **known)
+def review_with_index(ledger: TheLedger, index: Files, options: ReviewOptions, known: Known) -> list[Finding]:
+    return ledger.review(index=[file.content for file in index], **options, **known)
 
 
 @api.route("GET", "/checkpoint", "The head of the hash chain")
@@ -329,9 +334,18 @@ def verify_with_checkpoints(ledger: TheLedger, body: Body) -> Verification:
     return ledger.verify(decoded(body, list[Checkpoint]))
 
 
-@api.route("POST", "/ingest", "Record a memo, or a zip of memos", takes=bytes)
-def ingest(ledger: TheLedger, author: Author, file: Body, name: Name = "upload") -> IngestReport:
-    return ledger.ingest_bytes(name, file, actor=author)
+@api.route("POST", "/ingest", "Record memos, or zips of memos", takes=bytes)
+def ingest(ledger: TheLedger, author: Author, files: Files, name: Name = None) -> IngestReport:
+    if name and len(files) > 1:
+        raise BadInput(f"name is for one file, and {len(files)} were sent")
+    reports = [ledger.ingest_bytes(name or file.name or "upload", file.content, actor=author) for file in files]
+    return IngestReport(
+        recorded=sum(each.recorded for each in reports),
+        duplicates=sum(each.duplicates for each in reports),
+        needs_review=sum(each.needs_review for each in reports),
+        refused=sum(each.refused for each in reports),
+        files=tuple(file for each in reports for file in each.files),
+    )
 
 
 @api.route("POST", "/memos/{memo}/correct", "Replace a memo's reading", takes=NewReading)

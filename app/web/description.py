@@ -16,11 +16,13 @@ from occledger.domain.reading import Problem
 from occledger.projections.views import Change
 from occledger.web.access import SECRET_HEADER, Access, Proxy
 from occledger.web.exchange import BYTES, MEDIA_TYPES
+from occledger.web.forms import MULTIPART
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
 _BINARY = {"type": "string", "format": "binary"}
+_FORM = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"], "additionalProperties": False}
 _ERRORS = {
     "400": "A bad parameter, a refused file, or a Host that this server does not answer to.",
     "401": "The token, or the proxy's secret, is missing or wrong.",
@@ -87,7 +89,10 @@ class Api:
         used = (kind for each in self._operations.values() for kind in (each.gives, each.takes))
         types = list(dict.fromkeys((Failure, *(kind for kind in used if kind not in (None, bytes)))))
         found, components = msgspec.json.schema_components(types, ref_template="#/components/schemas/{name}")
-        contents: dict[Any, dict[str, Any]] = {None: {}, bytes: {BYTES: {"schema": _BINARY}}}
+        contents: dict[Any, dict[str, Any]] = {
+            None: {},
+            bytes: {BYTES: {"schema": _BINARY}, MULTIPART: {"schema": _FORM}},
+        }
         contents |= {kind: {MEDIA_TYPES["json"]: {"schema": each}} for kind, each in zip(types, found, strict=True)}
         for path in document["paths"].values():
             for method, described in path.items():

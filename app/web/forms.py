@@ -1,16 +1,21 @@
-"""What a page sends: the fields of an address, or those of a form with its files."""
+"""What a page or a client sends: the fields of an address, a form with its files, or a file as the body."""
 
 from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import Depends, Request
+from starlette.exceptions import HTTPException
 
 from occledger.domain.errors import BadInput
+from occledger.web.access import Denied
 from occledger.web.exchange import Bounds
 from occledger.web.memory import Upload
 
 # A correction has some fifty fields for each contract.
 _MOST_FIELDS = 20_000
+_MOST_FILES = 1000
+
+MULTIPART = "multipart/form-data"
 
 
 @dataclass(frozen=True)
@@ -28,12 +33,47 @@ class Form:
 
 
 async def _form(request: Request) -> Form:
-    async with request.form(max_fields=_MOST_FIELDS) as sent:
-        items = sent.multi_items()
-        return Form(
-            {name: value for name, value in items if isinstance(value, str)},
-            [Upload(x.filename, await x.read()) for _, x in items if not isinstance(x, str) and x.filename],
-        )
+    # A browser that is answered while it is still sending shows a broken connection, and not the answer.
+    await request.body()
+    try:
+        async with request.form(max_fields=_MOST_FIELDS, max_files=_MOST_FILES) as sent:
+            items = sent.multi_items()
+            return Form(
+                {name: value for name, value in items if isinstance(value, str)},
+                [
+                    Upload(each.filename or "upload", await each.read())
+                    for _, each in items
+                    # A browser sends a nameless, empty file where none was chosen.
+                    if not isinstance(each, str) and (each.filename or each.size)
+                ],
+            )
+    except HTTPException as error:
+        if "Too many files" not in error.detail:
+            raise
+        said = f"an upload may hold {_MOST_FILES:,} files, so none of these was taken"
+        raise Denied(413, "too_large", f"{said}: put them in one zip archive, or send fewer at a time") from None
+    except ValueError:
+        raise BadInput("the request is not the multipart form that its Content-Type says") from None
+
+
+async def _files(request: Request) -> list[Upload]:
+    """The files in a multipart form, as `curl -F` sends them; else the body itself, which has no name."""
+    if request.headers.get("content-type", "").partition(";")[0].strip().lower() != MULTIPART:
+        return [Upload("", await request.body())]
+    form = await _form(request)
+    if not form.files:
+        raise BadInput("the form holds no file: with curl, put @ before the file's name, as in -F file=@memo.pdf")
+    for name in form.fields:
+        # A `known_on` that was passed over would give a wrong answer that looks right.
+        raise BadInput(f"the form's field {name[:40]!r} is not a file: parameters go in the address")
+    return form.files
+
+
+async def _file(request: Request) -> Upload:
+    files = await _files(request)
+    if len(files) > 1:
+        raise BadInput(f"this route takes one file, and {len(files)} were sent")
+    return files[0]
 
 
 def bounds_in(request: Request) -> Bounds:
@@ -43,4 +83,6 @@ def bounds_in(request: Request) -> Bounds:
 
 
 Posted = Annotated[Form, Depends(_form)]
+Files = Annotated[list[Upload], Depends(_files)]
+OneFile = Annotated[Upload, Depends(_file)]
 Known = Annotated[Bounds, Depends(bounds_in)]

@@ -16,6 +16,7 @@ from occledger.domain.errors import DatabaseError
 from occledger.infra.store import schema, sqlite_files
 from occledger.infra.store.address import Address
 from occledger.infra.store.glances import Glances
+from occledger.infra.user_files import create_ledger_file
 from occledger.projections.views import VIEW_VERSION
 
 # A rebuild of a full archive holds the lock for well under this.
@@ -181,8 +182,8 @@ class Database:
         try:
             if path.is_dir():
                 raise DatabaseError(f"{path} is a folder, not a ledger")
-            if create and not path.exists():
-                path.touch()
+            if create:
+                create_ledger_file(path)
             if not path.exists():
                 raise DatabaseError(f"there is no ledger at {path}; `occledger ingest` creates one")
             real = path.resolve()

@@ -1,7 +1,6 @@
 import pytest
 import typer
 
-from occledger import Ledger
 from occledger.cli import app
 from occledger.cli.parsing import Commands
 from support.memos import SAMPLES
@@ -9,12 +8,10 @@ from support.memos import SAMPLES
 SYMBOL = "-SNH160115P12.5"
 
 
-@pytest.fixture(scope="module")
-def sample_db(tmp_path_factory):
-    path = tmp_path_factory.mktemp("arguments") / "samples.db"
-    with Ledger(path, actor="ana") as ledger:
-        ledger.ingest(SAMPLES)
-    return path
+@pytest.fixture
+def sample_db(new_db, cli):
+    assert cli("ingest", SAMPLES, "--db", db := new_db()).code == 0
+    return db
 
 
 def commands_that_take_a_symbol():

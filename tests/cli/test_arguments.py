@@ -10,7 +10,8 @@ SYMBOL = "-SNH160115P12.5"
 
 @pytest.fixture
 def sample_db(new_db, cli):
-    assert cli("ingest", SAMPLES, "--db", db := new_db()).code == 0
+    db = new_db()
+    assert cli("ingest", SAMPLES, "--db", db).code == 0
     return db
 
 

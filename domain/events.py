@@ -1,6 +1,8 @@
 """What the ledger records. These are stored for ever: add fields with defaults, and never change one."""
 
 import datetime as dt
+from collections.abc import Iterable
+from typing import Literal
 
 from msgspec import Struct
 
@@ -14,6 +16,8 @@ class Stamp(Struct, frozen=True):
     actor: str
     os_user: str | None = None
     db_user: str | None = None
+    # The position of the first event that the same command recorded. An ingest spans many transactions.
+    act: int | None = None
 
 
 class Body(Struct, frozen=True, omit_defaults=True):
@@ -172,6 +176,42 @@ class FindingAcknowledged(Body, frozen=True):
     reason: str
     root: str | None = None
     memo: str | None = None
+
+
+# Any stream.
+
+ActKind = Literal["ingest", "reread", "correction", "void", "sign-off", "merge", "cancel", "acknowledgement", "undo"]
+
+
+class ActUndone(Body, frozen=True):
+    """The events of this stream with these `versions` no longer count. `act` is the position at which their act began.
+
+    `memo`, `root` and `known` repeat what those events concerned, so that a trail shows their undoing beside them.
+    """
+
+    act: int
+    kind: ActKind
+    versions: tuple[int, ...]
+    reason: str
+    memo: str | None = None
+    root: str | None = None
+    known: dt.date | None = None
+
+
+def undone_by(stream: Iterable[tuple[int, Body]]) -> dict[int, int]:
+    """Each version that is undone, and the version that undid it. An undo that is itself undone undoes nothing."""
+    undone: dict[int, int] = {}
+    for version, body in reversed(list(stream)):
+        if isinstance(body, ActUndone) and version not in undone:
+            undone.update(dict.fromkeys(body.versions, version))
+    return undone
+
+
+def standing(stream: Iterable[tuple[int, Body]]) -> list[tuple[int, Body]]:
+    """The versions and bodies of a stream as it would be, had the acts that are undone never been."""
+    events = list(stream)
+    undone = undone_by(events)
+    return [(version, body) for version, body in events if version not in undone and not isinstance(body, ActUndone)]
 
 
 MEMO_STREAM = "memo/"

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from occledger.domain.errors import BadInput, RuleBroken
 from occledger.domain.events import (
+    ActUndone,
     Body,
     MemoCorrected,
     MemoMerged,
@@ -19,11 +20,12 @@ from occledger.domain.events import (
     MemoReread,
     MemoSignedOff,
     MemoVoided,
+    standing,
 )
 from occledger.domain.identity import disagreements, fingerprint
 from occledger.domain.reading import Problem, Reading, Status
 
-MemoStatus = Literal["read", "notice", "needs_review", "conflict", "void", "merged"]
+MemoStatus = Literal["read", "notice", "needs_review", "conflict", "void", "merged", "undone"]
 
 
 class Memo(Struct, frozen=True, dict=True):
@@ -35,6 +37,8 @@ class Memo(Struct, frozen=True, dict=True):
     # Approvals of the reading that stands now. They lapse when it changes.
     signoffs: tuple[MemoSignedOff, ...] = ()
     merged_into: str | None = None
+    # Every event of its stream, from which an undo works out what is left.
+    history: tuple[Body, ...] = ()
 
     @property
     def number(self) -> int | None:
@@ -53,7 +57,7 @@ class Memo(Struct, frozen=True, dict=True):
     @property
     def status(self) -> MemoStatus:
         if not self.copies:
-            return "merged"
+            return "merged" if self.merged_into else "undone"
         if self.void:
             return "void"
         if self.conflicts:
@@ -75,11 +79,21 @@ class Memo(Struct, frozen=True, dict=True):
         """Names the exact reading that a reviewer saw."""
         return hashlib.sha256(msgspec.json.encode(self.reading, order="sorted")).hexdigest()
 
+    def holds(self, original: str) -> bool:
+        return any(copy.original == original for copy in self.copies)
+
     def readings(self) -> list[Reading]:
         return [*(copy.reading for copy in self.copies), *([self.correction.reading] if self.correction else [])]
 
     def named_roots(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(root for reading in self.readings() for root in reading.named_roots()))
+
+    def roots_if_ever_void(self) -> set[str]:
+        """The roots whose answers may say, or have said, that this memo is void."""
+        if not any(isinstance(body, MemoVoided) for body in self.history):
+            return set()
+        said = (body for body in self.history if isinstance(body, MemoReceived | MemoReread | MemoCorrected))
+        return {root for body in said for root in body.reading.named_roots()}
 
     @cached_property
     def fingerprints(self) -> set[str]:
@@ -118,8 +132,13 @@ class Memo(Struct, frozen=True, dict=True):
         return MemoSignedOff(self.digest, reviewer, note)
 
     def evolve(self, body: Body) -> "Memo":
-        memo = replace(self, version=self.version + 1)
+        memo = replace(self, version=self.version + 1, history=(*self.history, body))
         match body:
+            case ActUndone():
+                left = Memo(self.id).replay(each for _, each in standing(enumerate(memo.history, 1)))
+                return replace(left, version=memo.version, history=memo.history)
+            case MemoReceived() if self.holds(body.original):
+                return memo
             case MemoReceived():
                 memo = replace(memo, copies=(*self.copies, body), merged_into=None)
             case MemoReread():
@@ -131,7 +150,7 @@ class Memo(Struct, frozen=True, dict=True):
             case MemoSignedOff():
                 return replace(memo, signoffs=(*self.signoffs, body))
             case MemoMerged():
-                return Memo(self.id, memo.version, merged_into=body.into)
+                return Memo(self.id, memo.version, merged_into=body.into, history=memo.history)
         if self.signoffs and (memo.status, without_spans(memo.reading)) != (self.status, without_spans(self.reading)):
             return replace(memo, signoffs=())
         return memo

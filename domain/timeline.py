@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from occledger.domain.events import (
     ActionCalledOff,
     ActionCancelled,
+    ActUndone,
     AdjustmentRecited,
     Body,
     CashInLieuDetermined,
@@ -25,6 +26,7 @@ from occledger.domain.events import (
     TermsDetermined,
     TermsStated,
     UpdateNoted,
+    standing,
 )
 from occledger.domain.memo import Memo, without_spans
 from occledger.domain.reading import POLICY_MEMOS, Contract, Kind, Reading
@@ -38,16 +40,22 @@ class Timeline(Struct, frozen=True):
     cancellations: tuple[ActionCancelled, ...] = ()
     # Every root that a fact has ever tied to this one. A withdrawn tie still counts for the times before that.
     related: frozenset[str] = frozenset()
+    # Each cancel and undo, with its version.
+    decisions: tuple[tuple[int, Body], ...] = ()
+    # The ids of the memos whose facts were ever withdrawn, and what those of them that are void would say here.
+    withdrawn: frozenset[str] = frozenset()
+    void_facts: tuple[Fact, ...] = ()
 
     def restate(self, memo_id: str, facts: list[Fact]) -> list[Body]:
         """The events that make `facts` all that the memo says here."""
-        standing = [fact for fact in self.facts if fact.memo.id == memo_id]
-        if standing == facts:
+        said = [fact for fact in self.facts if fact.memo.id == memo_id]
+        if said == facts:
             return []
-        return [FactsWithdrawn(standing[0].memo), *facts] if standing else [*facts]
+        return [FactsWithdrawn(said[0].memo), *facts] if said else [*facts]
 
     def replay(self, bodies: Iterable[Body]) -> "Timeline":
-        version, facts, cancellations, related = self.version, [*self.facts], [*self.cancellations], {*self.related}
+        version, facts, decisions = self.version, [*self.facts], [*self.decisions]
+        related, withdrawn = {*self.related}, {*self.withdrawn}
         for body in bodies:
             version += 1
             if isinstance(body, Fact):
@@ -55,14 +63,23 @@ class Timeline(Struct, frozen=True):
                 related.update(ties(body))
             elif isinstance(body, FactsWithdrawn):
                 facts = [fact for fact in facts if fact.memo.id != body.memo.id]
-            elif isinstance(body, ActionCancelled):
-                cancellations.append(body)
-        return Timeline(self.root, version, tuple(facts), tuple(cancellations), frozenset(related - {self.root}))
+                withdrawn.add(body.memo.id)
+            elif isinstance(body, ActionCancelled | ActUndone):
+                decisions.append((version, body))
+        cancellations = tuple(body for _, body in standing(decisions) if isinstance(body, ActionCancelled))
+        related.discard(self.root)
+        return Timeline(
+            self.root, version, tuple(facts), cancellations, frozenset(related), tuple(decisions), frozenset(withdrawn)
+        )
 
     def known_on(self, day: dt.date) -> "Timeline":
         # A memo without a date may be of any age, so its warning stays.
-        facts = tuple(fact for fact in self.facts if fact.memo.date is None or fact.memo.date <= day)
-        return replace(self, facts=facts, cancellations=tuple(each for each in self.cancellations if each.known <= day))
+        facts, void_facts = (
+            tuple(fact for fact in each if fact.memo.date is None or fact.memo.date <= day)
+            for each in (self.facts, self.void_facts)
+        )
+        cancellations = tuple(each for each in self.cancellations if each.known <= day)
+        return replace(self, facts=facts, void_facts=void_facts, cancellations=cancellations)
 
 
 def ties(body: Body) -> tuple[str, ...]:
@@ -78,7 +95,7 @@ def facts_of(memo: Memo) -> dict[str, list[Fact]]:
     """What the memo, as it stands, says about each root."""
     status = memo.status
     facts: dict[str, list[Fact]] = defaultdict(list)
-    if status in ("void", "merged"):
+    if status in ("void", "merged", "undone"):
         return facts
     reading = memo.reading
     if status in ("needs_review", "conflict"):
@@ -92,6 +109,16 @@ def facts_of(memo: Memo) -> dict[str, list[Fact]]:
     if reading.update and not facts and Kind.FLEX_CONSOLIDATION not in reading.kinds:
         return {root: [UpdateNoted(ref)] for root in reading.roots}
     return facts
+
+
+def void_facts_of(memo: Memo) -> dict[str, list[Fact]]:
+    """What a void memo would say. Of a held one in which no terms were found, a person has ruled that it has none."""
+    if memo.status != "void":
+        return {}
+    memo = replace(memo, void=None)
+    if memo.status in ("needs_review", "conflict") and not any(each.contracts for each in memo.readings()):
+        return {}
+    return facts_of(memo)
 
 
 def _facts(memo: MemoRef, reading: Reading) -> Iterator[tuple[str, Fact]]:

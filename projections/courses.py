@@ -17,6 +17,7 @@ from occledger.projections.deliverables import (
     deliverable_on,
     problems_of,
     steps_between,
+    void_on_the_way,
 )
 from occledger.projections.memos import MemoSummary
 from occledger.projections.views import Change, Period, Source, Step, Terms
@@ -89,7 +90,9 @@ class Planner:
         place = bisect_right(plan.turns, expiration)
         if place not in plan.courses:
             last = plan.turns[place] - _DAY if place < len(plan.turns) else dt.date.max
-            plan.courses[place] = self._follow(root, plan.held_on, last)
+            course = plan.courses[place] = self._follow(root, plan.held_on, last)
+            until = max(plan.held_on, min(last, course.last_expiration, self.on))
+            course.warn(*void_on_the_way(self.lookup, root, plan.held_on, until))
         return plan.courses[place]
 
     def plan(self, root: str, held_on: dt.date) -> Plan:
@@ -120,6 +123,8 @@ class Planner:
             yield from (period.start for period in terms.periods if period.start)
             yield from (step.date for step in terms.steps)
             yield from (change.source.date for change in terms.anticipated if change.source.date)
+            for void in terms.void:
+                yield from (*void.steps, *(day for days in void.days for day in (days.start, days.end) if day))
             ends: tuple[Period | Step, ...] = (*terms.periods, *terms.steps)
             yield from (each.expiration + _DAY for each in ends if each.expiration)
 

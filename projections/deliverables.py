@@ -58,8 +58,8 @@ class NoAnswer(LedgerError, LookupError):
         self.code, self.warnings, self.upcoming = code, warnings, upcoming
 
 
-def unknown_root(root: str, terms: Terms | None) -> NoAnswer:
-    warnings = problems_of(terms.cautions) if terms else ()
+def unknown_root(root: str, terms: Terms | None, on: dt.date | None = None) -> NoAnswer:
+    warnings = problems_of(terms.cautions + terms.void_on(on or dt.date.min, on or dt.date.max)) if terms else ()
     return NoAnswer("unknown_root", f"no memo in this ledger gives terms for {root}", warnings)
 
 
@@ -68,8 +68,8 @@ def deliverable_on(lookup: Lookup, root: str, on: dt.date) -> Deliverable:
     terms = lookup(root)
     period = terms.period_on(on) if terms else None
     if terms is None or period is None:
-        raise unknown_root(root, terms)
-    warnings = problems_of(terms.cautions + period.cautions)
+        raise unknown_root(root, terms, on)
+    warnings = problems_of(terms.cautions + period.cautions + terms.void_on(on))
     upcoming = _upcoming(terms, on)
     if period.basis != "memo" and period.basis != "assumed_standard":
         raise _silence(lookup, terms, period, on, warnings, upcoming)
@@ -109,10 +109,36 @@ def steps_between(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> I
                     break
 
 
+def void_on_the_way(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> tuple[Problem, ...]:
+    """The void memos that would have changed the contracts held on one day, or what became of them by another."""
+    terms, since = lookup(root), held_on
+    cautions = [*terms.void_on(held_on)] if terms else []
+    for here, step in steps_between(lookup, root, held_on, on):
+        if step.change and step.change.new_root != here.root:
+            cautions += here.void_while_held(since, step.date)
+            # The new root may have been adjusted again on the same day.
+            terms, since = lookup(step.change.new_root), step.date - dt.timedelta(days=1)
+    return problems_of([*cautions, *(terms.void_while_held(since, on) if terms else ())])
+
+
+def with_void(warnings: tuple[Problem, ...], void: Iterable[Problem]) -> tuple[Problem, ...]:
+    return (*warnings, *(each for each in dict.fromkeys(void) if each not in warnings))
+
+
 def deliverable_held(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Deliverable:
     """The terms on `on` of the contracts that were held under `root` on `held_on`."""
     if held_on > on:
         raise BadInput(f"the day held, {held_on}, is after the day asked about, {on}")
+    void = void_on_the_way(lookup, root, held_on, on)
+    try:
+        answer = _followed(lookup, root, held_on, on)
+    except NoAnswer as silence:
+        silence.warnings = with_void(silence.warnings, void)
+        raise
+    return replace(answer, warnings=with_void(answer.warnings, void))
+
+
+def _followed(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Deliverable:
     try:
         deliverable_on(lookup, root, held_on)
     except NoAnswer as silence:

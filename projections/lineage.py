@@ -49,6 +49,7 @@ def lineage_of(root: str, group: Mapping[str, RootView]) -> Lineage:
     moved = {(edge.old_root, edge.memo_id) for edge in edges}
     for name, _ in born:
         steps = group[name].terms.steps
+        cautions += [each.caution for each in group[name].terms.void if each.steps]
         cautions += [caution for step in steps if (name, step.source.id) in moved for caution in step.cautions]
     return Lineage(root, chain, tuple(edges), tuple(anticipated), tuple(dict.fromkeys(problems_of(cautions))))
 

@@ -65,20 +65,29 @@ def terms_on(lookup: Lookup, terms: Terms, on: dt.date) -> Iterator[RootTerms]:
 def terms_through_time(lookup: Lookup, terms: Terms) -> Iterator[RootTerms]:
     """Each period, with the warnings that apply on any of its days."""
     for period, end in _ranges(terms):
-        warnings = [*problems_of(terms.cautions + period.cautions)]
+        last_day = dt.date.max if end is None else end - dt.timedelta(days=1)
+        void = terms.void_on(period.start or dt.date.min, last_day)
+        warnings = [*problems_of(terms.cautions + period.cautions + void)]
         for change in terms.anticipated:
             if end is None or change.source.date is None or change.source.date < end:
                 said = f"{change.source} anticipates an adjustment of {change.old_root}"
                 warnings.append(Problem("anticipated", f"{said}; no memo here says whether that took place"))
-        last_day = dt.date.max if end is None else end - dt.timedelta(days=1)
         warnings += problems_of(component_cautions(lookup, terms.root, period, last_day))
         yield from _row(terms, period, end, tuple(warnings))
 
 
 def changes_after(terms: Terms, on: dt.date) -> Iterator[UpcomingChange]:
     """Changes to a root that had been published by that day, and had not taken effect."""
-    announced = [(step.change, step.cautions) for step in terms.steps if step.change and step.date > on]
-    anticipated = [(change, ()) for change in terms.anticipated if change.old_root == terms.root]
+    announced = [
+        (step.change, (*step.cautions, *(each.caution for each in terms.void if step.date in each.steps)))
+        for step in terms.steps
+        if step.change and step.date > on
+    ]
+    anticipated = [
+        (change, terms.void_on(change.source.date or dt.date.min, dt.date.max))
+        for change in terms.anticipated
+        if change.old_root == terms.root
+    ]
     for change, cautions in (*announced, *anticipated):
         if change.source.date is None or change.source.date <= on:
             yield UpcomingChange(

@@ -40,7 +40,7 @@ class MemoSummary(Struct, frozen=True, kw_only=True):
 
 def summarise(memo: Memo) -> MemoSummary:
     status = memo.status
-    if status == "merged":
+    if not memo.copies:
         return MemoSummary(id=memo.id, status=status, merged_into=memo.merged_into, version=memo.version)
     reading = memo.reading
     return MemoSummary(

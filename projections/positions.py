@@ -69,7 +69,9 @@ def position_of(planner: Planner, holding: Holding) -> Position:
         if _TICKER.fullmatch(holding.symbol) and not looks_like_option(holding.symbol):
             terms = planner.lookup(root := bare(holding.symbol))
             if terms is None or terms.instrument != "future":
-                return _not_an_option(holding, problems_of(terms.cautions) if terms else ())
+                # Only a void memo may have said that this is a future.
+                void = terms.void_on(dt.date.min, dt.date.max) if terms and terms.instrument is None else ()
+                return _not_an_option(holding, problems_of(terms.cautions + void) if terms else ())
         else:
             option = parse_symbol(holding.symbol)
             root = option.root

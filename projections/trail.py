@@ -10,6 +10,7 @@ from occledger.domain.events import (
     ROOT_STREAM,
     ActionCalledOff,
     ActionCancelled,
+    ActUndone,
     AdjustmentRecited,
     Body,
     Event,
@@ -83,11 +84,13 @@ def memo_id_in(event: Event) -> str | None:
     body = event.body
     if isinstance(body, Fact | FactsWithdrawn | ActionCancelled):
         return body.memo.id
-    return body.memo if isinstance(body, FindingAcknowledged) else event.originator_id.removeprefix(MEMO_STREAM)
+    if isinstance(body, FindingAcknowledged | ActUndone):
+        return body.memo
+    return event.originator_id.removeprefix(MEMO_STREAM)
 
 
 def root_in(event: Event) -> str | None:
-    if isinstance(event.body, FindingAcknowledged):
+    if isinstance(event.body, FindingAcknowledged | ActUndone):
         return event.body.root
     stream = event.originator_id
     return stream.removeprefix(ROOT_STREAM) if stream.startswith(ROOT_STREAM) else None
@@ -123,6 +126,8 @@ def _summary(body: Body, root: str) -> str:
             return f"the anticipated action on {root} is cancelled, as known on {body.known}"
         case FindingAcknowledged():
             return f"acknowledged {body.code}: {body.message}"
+        case ActUndone():
+            return f"the {body.kind} at position {body.act} is undone" + (f" for {root}" if body.known else "")
     assert isinstance(body, Fact)
     return _fact(body, root)
 

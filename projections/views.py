@@ -12,7 +12,7 @@ from occledger.domain.events import MemoRef
 from occledger.domain.reading import Formula, Kind
 from occledger.domain.roots import Instrument
 
-VIEW_VERSION = 1
+VIEW_VERSION = 2
 
 Basis = Literal["memo", "assumed_standard"]
 Silence = Literal["not_effective", "retired", "gap"]
@@ -147,6 +147,25 @@ class Life(Struct, omit_defaults=True):
     entries: tuple[Entry, ...] = ()
 
 
+class Days(Struct, frozen=True):
+    """From `start` up to, but not on, `end`. None is an open end."""
+
+    start: dt.date | None
+    end: dt.date | None
+
+    def overlap(self, first: dt.date, last: dt.date) -> bool:
+        return (self.start is None or self.start <= last) and (self.end is None or first < self.end)
+
+
+class VoidMemo(Struct, frozen=True):
+    """Where a root's terms would be different, if this memo stood."""
+
+    caution: Caution
+    days: tuple[Days, ...]
+    # The days on which contracts held under the root would have been adjusted otherwise.
+    steps: tuple[dt.date, ...]
+
+
 class Terms(Struct, omit_defaults=True):
     """All that it takes to answer for a root on any day."""
 
@@ -159,6 +178,15 @@ class Terms(Struct, omit_defaults=True):
     anticipated: tuple[Change, ...] = ()
     # These hold for every day.
     cautions: tuple[Caution, ...] = ()
+    void: tuple[VoidMemo, ...] = ()
+
+    def void_on(self, first: dt.date, last: dt.date | None = None) -> tuple[Caution, ...]:
+        """The void memos that would have changed the terms on that day, or on any through `last`."""
+        return tuple([each.caution for each in self.void if any(x.overlap(first, last or first) for x in each.days)])
+
+    def void_while_held(self, since: dt.date, until: dt.date) -> tuple[Caution, ...]:
+        """Those that would have changed what became of contracts held from the close of one day to another."""
+        return tuple([each.caution for each in self.void if any(since < day <= until for day in each.steps)])
 
     def period_on(self, day: dt.date) -> Period | None:
         for period in reversed(self.periods):

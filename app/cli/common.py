@@ -24,6 +24,7 @@ Db = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
 Actor = Annotated[str | None, typer.Option("--actor", metavar="NAME", help="Who acts. [default: the login name]")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what it would do, and record nothing.")]
 Root = Annotated[str, typer.Argument(metavar="ROOT", help="A root such as SNH1, or an option symbol.")]
 On = Annotated[str | None, typer.Option("--on", metavar="DATE", help="The day asked about. [default: today]")]
 KnownOn = Annotated[
@@ -41,6 +42,11 @@ _CONTROLS = dict.fromkeys((*range(9), *range(11, 32), *range(127, 160)), "\ufffd
 def example(*lines: str) -> str:
     """An epilog that the help formatter leaves unwrapped."""
     return "\b\nExample:\n" + "\n".join(f"  occledger {line}" for line in lines)
+
+
+def reason_for(reason: str | None, dry_run: bool) -> str:
+    """A dry run needs none. The ledger refuses any other change without one."""
+    return reason or ("a dry run" if dry_run else "")
 
 
 @contextmanager

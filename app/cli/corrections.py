@@ -6,13 +6,25 @@ from typing import Annotated
 
 import typer
 
-from occledger.cli.common import NEEDS_A_PERSON, Actor, Db, Json, KnownOn, RecordedAt, Root, answer, example, opened
+from occledger.cli.common import (
+    NEEDS_A_PERSON,
+    Actor,
+    Db,
+    DryRun,
+    Json,
+    KnownOn,
+    RecordedAt,
+    Root,
+    answer,
+    example,
+    opened,
+    reason_for,
+)
 from occledger.cli.trail import Memo, hand_over
 from occledger.domain.errors import BadInput, FileRefused
 
 commands = typer.Typer()
 
-Reason = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why. It is recorded with the change.")]
 OptionalReason = Annotated[
     str | None, typer.Option("--reason", metavar="TEXT", help="Why. It is required to record the change.")
 ]
@@ -34,9 +46,7 @@ def correct(
     override: Annotated[
         str | None, typer.Option("--override", metavar="TEXT", help="Why the reading stands though it fails checks.")
     ] = None,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Check FILE and show its changes; record nothing.")
-    ] = False,
+    dry_run: DryRun = False,
     db: Db = None,
     actor: Actor = None,
     as_json: Json = False,
@@ -48,8 +58,9 @@ def correct(
         if template is not None and file is None:
             hand_over(ledger.correction_template(memo).encode(), template, as_json, {})
         elif file is not None and template is None:
-            why = reason or ("a dry run" if dry_run else "")
-            receipt = ledger.correct(memo, _read(file), reason=why, override=override, dry_run=dry_run)
+            receipt = ledger.correct(
+                memo, _read(file), reason=reason_for(reason, dry_run), override=override, dry_run=dry_run
+            )
             answer(
                 receipt, as_json, lambda done: trail_words.receipt("Would correct" if dry_run else "Corrected", done)
             )
@@ -58,24 +69,50 @@ def correct(
 
 
 @commands.command(epilog=example('void 46275 --reason "OCC withdrew this memo"'))
-def void(memo: Memo, reason: Reason, db: Db = None, actor: Actor = None, as_json: Json = False) -> None:
+def void(
+    memo: Memo,
+    reason: OptionalReason = None,
+    dry_run: DryRun = False,
+    db: Db = None,
+    actor: Actor = None,
+    as_json: Json = False,
+) -> None:
     """Withdraw a memo. Its original and its history stay."""
     from occledger.cli import trail_words
 
     with opened(db, as_json, actor) as ledger:
-        answer(ledger.void(memo, reason=reason), as_json, lambda done: trail_words.receipt("Voided", done))
+        receipt = ledger.void(memo, reason=reason_for(reason, dry_run), dry_run=dry_run)
+    answer(receipt, as_json, lambda done: trail_words.receipt("Would void" if dry_run else "Voided", done))
+
+
+@commands.command(epilog=example("undo 57 --dry-run", 'undo 57 --reason "I ingested the wrong folder"'))
+def undo(
+    position: Annotated[int, typer.Argument(metavar="POSITION", help="The number in `audit` of any event of the act.")],
+    reason: OptionalReason = None,
+    dry_run: DryRun = False,
+    db: Db = None,
+    actor: Actor = None,
+    as_json: Json = False,
+) -> None:
+    """Reverse an ingest, or any other act of a person."""
+    from occledger.cli import trail_words
+
+    with opened(db, as_json, actor) as ledger:
+        receipt = ledger.undo(position, reason=reason_for(reason, dry_run), dry_run=dry_run)
+    answer(receipt, as_json, trail_words.undone)
 
 
 @commands.command(epilog=example('cancel BPFH --reason "The merger was terminated" --known-on 2021-05-04'))
 def cancel(
     root: Root,
-    reason: Reason,
+    reason: OptionalReason = None,
     memo: Annotated[
         str | None, typer.Option("--memo", metavar="MEMO", help="Which action, where several are anticipated.")
     ] = None,
     known_on: Annotated[
         str | None, typer.Option("--known-on", metavar="DATE", help="The day the news was public. [default: today]")
     ] = None,
+    dry_run: DryRun = False,
     db: Db = None,
     actor: Actor = None,
     as_json: Json = False,
@@ -84,8 +121,9 @@ def cancel(
     from occledger.cli import trail_words
 
     with opened(db, as_json, actor) as ledger:
-        receipt = ledger.cancel(root, reason=reason, memo=memo, known_on=known_on)
-    answer(receipt, as_json, lambda done: trail_words.receipt("Cancelled the action anticipated by", done))
+        receipt = ledger.cancel(root, reason=reason_for(reason, dry_run), memo=memo, known_on=known_on, dry_run=dry_run)
+    verb = "Would cancel" if dry_run else "Cancelled"
+    answer(receipt, as_json, lambda done: trail_words.receipt(f"{verb} the action anticipated by", done))
 
 
 @commands.command(epilog=example("reread", 'reread 46275 --apply --reason "Upgraded occledger"'))
@@ -116,6 +154,7 @@ def signoff(
         str | None, typer.Option("--digest", metavar="SHA256", help="Approve only the reading that `show` named so.")
     ] = None,
     note: Annotated[str | None, typer.Option("--note", metavar="TEXT", help="A remark to record.")] = None,
+    dry_run: DryRun = False,
     db: Db = None,
     actor: Actor = None,
     as_json: Json = False,
@@ -124,8 +163,8 @@ def signoff(
     from occledger.cli import trail_words
 
     with opened(db, as_json, actor) as ledger:
-        receipt = ledger.signoff(memo, digest=digest, note=note)
-    answer(receipt, as_json, lambda done: trail_words.receipt("Signed off", done))
+        receipt = ledger.signoff(memo, digest=digest, note=note, dry_run=dry_run)
+    answer(receipt, as_json, lambda done: trail_words.receipt("Would sign off" if dry_run else "Signed off", done))
 
 
 def _read(file: str) -> bytes:

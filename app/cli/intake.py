@@ -8,7 +8,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occledger.cli.common import BAD_USAGE, NEEDS_A_PERSON, Actor, Db, Json, example, opened, print_json, say, tell
+from occledger.cli.common import (
+    BAD_USAGE,
+    NEEDS_A_PERSON,
+    Actor,
+    Db,
+    DryRun,
+    Json,
+    example,
+    opened,
+    print_json,
+    say,
+    tell,
+)
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:
@@ -48,15 +60,16 @@ def read(paths: Paths, as_json: Json = False) -> None:
 
 
 @commands.command(epilog=example("ingest memos/ 2021.zip --actor ana"))
-def ingest(paths: Paths, db: Db = None, actor: Actor = None, as_json: Json = False) -> None:
+def ingest(paths: Paths, dry_run: DryRun = False, db: Db = None, actor: Actor = None, as_json: Json = False) -> None:
     """Record memos. The same memo may be given any number of times."""
     with opened(db, as_json, actor) as ledger, _progress(paths) as advance:
-        report = ledger.ingest(paths, progress=advance)
+        report = ledger.ingest(paths, progress=advance, dry_run=dry_run)
     if as_json:
         print_json(report)
     else:
         held = f"{report.needs_review} held for review"
         say([f"{report.recorded} recorded, {report.duplicates} duplicates, {held}, {report.refused} refused"])
+        say(["This was a dry run: the ledger is as it was."] if dry_run else [])
     _finish(found=bool(report.files), refused=report.refused > 0, held=report.needs_review > 0)
 
 
@@ -82,6 +95,8 @@ def _tell_trouble(outcome: "FileOutcome") -> None:
     if outcome.outcome in ("refused", "needs_review"):
         what = "refused" if outcome.outcome == "refused" else f"held for review as memo {outcome.memo_id}"
         tell(f"{outcome.file}: {what}: {'; '.join(problem.message for problem in outcome.problems)}")
+    elif outcome.problems:
+        tell(f"{outcome.file}: a copy of memo {outcome.memo_id}: {outcome.problems[0].message}")
 
 
 @contextmanager

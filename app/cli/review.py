@@ -7,7 +7,20 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occledger.cli.common import NEEDS_A_PERSON, Actor, Db, Json, KnownOn, On, RecordedAt, answer, example, opened
+from occledger.cli.common import (
+    NEEDS_A_PERSON,
+    Actor,
+    Db,
+    DryRun,
+    Json,
+    KnownOn,
+    On,
+    RecordedAt,
+    answer,
+    example,
+    opened,
+    reason_for,
+)
 
 if TYPE_CHECKING:
     from occledger.projections.findings import Finding
@@ -67,16 +80,27 @@ def review(
 @commands.command(epilog=example('acknowledge d9d3540e8a92 --reason "We held no SNH1 by then" --actor ana'))
 def acknowledge(
     finding_id: Annotated[str, typer.Argument(metavar="ID", help="The id that `review` gives the finding.")],
-    reason: Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why nothing more needs doing.")],
+    reason: Annotated[
+        str | None,
+        typer.Option(
+            "--reason", metavar="TEXT", help="Why nothing more needs doing. It is required to record the change."
+        ),
+    ] = None,
     index: Index = None,
+    dry_run: DryRun = False,
     actor: Actor = None,
     db: Db = None,
     as_json: Json = False,
 ) -> None:
     """Accept a finding, so that `review` no longer lists it."""
     with opened(db, as_json, actor) as ledger:
-        finding = ledger.acknowledge(finding_id, reason=reason, index=index)
-    answer(finding, as_json, _in_words)
+        finding = ledger.acknowledge(finding_id, reason=reason_for(reason, dry_run), index=index, dry_run=dry_run)
+    answer(finding, as_json, _would_acknowledge if dry_run else _in_words)
+
+
+def _would_acknowledge(finding: "Finding") -> Iterator[str]:
+    yield f"Would acknowledge {finding.id}  {finding.code}"
+    yield f"  {_one_line(finding.message)}"
 
 
 def _list_in_words(findings: list["Finding"]) -> Iterator[str]:

@@ -8,6 +8,7 @@ from occledger.cli.common import labelled, table, warning_lines
 from occledger.infra.store.log import chunks
 from occledger.ledger.corrections import Receipt, RereadReport
 from occledger.ledger.evidence import EvidencePack
+from occledger.ledger.undo import UndoReceipt
 from occledger.projections.differences import Difference, Side
 from occledger.projections.dossier import Correction, Dossier, SignOff
 from occledger.projections.explanations import ExplainedValue, Explanation
@@ -17,6 +18,7 @@ _HEADER = ("No.", "Recorded (UTC)", "Actor", "OS/DB user", "Event", "Memo", "Wha
 # Columns are as wide as their page needs, so that a whole ledger is never held at once.
 _PAGE = 5000
 _VALUE_WIDTH = 40
+_EVENTS_LISTED = 30
 
 
 def audit(records: Iterable[AuditRecord]) -> Iterator[str]:
@@ -81,7 +83,24 @@ def receipt(verb: str, done: Receipt) -> Iterator[str]:
     yield f"{verb} {_memo(done.memo_id)}"
     yield from labelled("Changes", map(str, done.changes))
     yield from labelled("Overridden", (each.message for each in done.overridden))
-    yield from labelled("Recorded", (f"{each.position}: {each.summary}" for each in done.events))
+    yield from _recorded(done)
+
+
+def undone(done: UndoReceipt) -> Iterator[str]:
+    act = done.act
+    made = f"the {act.kind} by {act.actor} of {moment_in_words(act.recorded_at)}"
+    events = f"event {act.first}" if act.first == act.last else f"events {act.first} to {act.last}"
+    yield f"{'Would undo' if done.dry_run else 'Undid'} {made} ({events})"
+    yield from labelled("Memos", textwrap.wrap(", ".join(map(_memo, done.memos)), 100, max_lines=10))
+    yield from labelled("Note", textwrap.wrap(done.note or "", 100))
+    yield from _recorded(done)
+
+
+def _recorded(done: Receipt | UndoReceipt) -> Iterator[str]:
+    lines = [*done.would_record, *(f"{each.position}: {each.summary}" for each in done.events)]
+    if len(lines) > _EVENTS_LISTED:
+        lines[_EVENTS_LISTED:] = [f"and {len(lines) - _EVENTS_LISTED:,} more"]
+    return labelled("Would record" if done.dry_run else "Recorded", lines)
 
 
 def rereadings(report: RereadReport) -> Iterator[str]:

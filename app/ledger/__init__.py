@@ -10,10 +10,11 @@ from occledger.ledger.queries import Queries
 from occledger.ledger.review import Review
 from occledger.ledger.search import Search
 from occledger.ledger.trail import Trail
+from occledger.ledger.undo import Undo
 from occledger.ledger.valuation import Valuation
 
 
-class Ledger(Intake, Queries, Positions, Valuation, Master, Search, Trail, Corrections, Review, Proof, Evidence):
+class Ledger(Intake, Queries, Positions, Valuation, Master, Search, Trail, Corrections, Undo, Review, Proof, Evidence):
     """A ledger of OCC memos, in a SQLite file or a PostgreSQL database. One may be shared between threads.
 
     Every query takes `known_on` (only memos published by that day) and `recorded_at` (only what this ledger had

@@ -65,11 +65,13 @@ class LedgerBase:
             yield Knowledge(connection, day, clock.Times(connection).now if is_now else moment)
 
     @contextmanager
-    def _journal(self, actor: str | None = None) -> Iterator["Journal"]:
+    def _journal(
+        self, actor: str | None = None, *, act: int | None = None, dry_run: bool = False
+    ) -> Iterator["Journal"]:
         # Queries do without the import of `eventsourcing`.
         from occledger.infra.store.journal import transaction
 
-        with transaction(self._open(), self._actor_for(actor)) as journal:
+        with transaction(self._open(), self._actor_for(actor), act, dry_run) as journal:
             yield journal
 
     def _actor_for(self, actor: str | None) -> str:

@@ -39,7 +39,10 @@ _DIGEST = re.compile(r"[0-9a-f]{12,64}")
 
 
 class Receipt(Struct, frozen=True, kw_only=True):
-    """The memo as it stands after a change, and the events that were appended. A new number gives it a new id."""
+    """The memo as it stands after a change, and the events that were appended. A new number gives it a new id.
+
+    A dry run has no `events`, and says in `would_record` what they would be.
+    """
 
     memo: int | None
     memo_id: str
@@ -48,6 +51,8 @@ class Receipt(Struct, frozen=True, kw_only=True):
     changes: tuple[ValueChange, ...] = ()
     overridden: tuple[Problem, ...] = ()
     events: tuple[AuditRecord, ...] = ()
+    would_record: tuple[str, ...] = ()
+    dry_run: bool = False
 
 
 class Rereading(Struct, frozen=True):
@@ -98,7 +103,7 @@ class Corrections(LedgerBase):
 
         memo_id, edited = memo_id_of(memo), parse(correction)
         override = stated(override) if override and override.strip() else None
-        with self._journal(actor) as journal:
+        with self._journal(actor, dry_run=dry_run) as journal:
             before = _memo_in(journal, memo_id)
             _require_current(journal, before, edited)
             reading = replace(edited.reading, contracts=tuple(_worded(x, before) for x in edited.reading.contracts))
@@ -108,18 +113,24 @@ class Corrections(LedgerBase):
             event = before.correct(reading, journal.stamp.actor, reason, failed, override)
             if not changed and before.status in ("read", "notice") and not summarise(before).stray_copies:
                 raise RuleBroken(f"the correction changes nothing in memo {before.id}; `signoff` approves a reading")
-            after = before.evolve(event) if dry_run else journal.change(before.id, event)
+            after = journal.change(before.id, event)
             return replace(_receipt(journal, after), changes=changes_made(before, event), overridden=failed)
 
-    def void(self, memo: int | str, *, reason: str, actor: str | None = None) -> Receipt:
-        """Withdraws all that the memo says. Its originals stay, and `correct` brings it back."""
+    def void(self, memo: int | str, *, reason: str, actor: str | None = None, dry_run: bool = False) -> Receipt:
+        """Withdraws all that the memo says. Its originals stay, and `undo` or `correct` brings it back."""
         memo_id = memo_id_of(memo)
-        with self._journal(actor) as journal:
+        with self._journal(actor, dry_run=dry_run) as journal:
             found = _memo_in(journal, memo_id)
             return _receipt(journal, journal.change(found.id, found.withdraw(reason)))
 
     def signoff(
-        self, memo: int | str, *, actor: str | None = None, digest: str | None = None, note: str | None = None
+        self,
+        memo: int | str,
+        *,
+        actor: str | None = None,
+        digest: str | None = None,
+        note: str | None = None,
+        dry_run: bool = False,
     ) -> Receipt:
         """Approves the standing reading; with `digest`, or its start, only if it is still the one that `show` gave."""
         memo_id = memo_id_of(memo)
@@ -127,7 +138,7 @@ class Corrections(LedgerBase):
         seen = None if digest is None else digest.strip().lower()
         if seen is not None and not _DIGEST.fullmatch(seen):
             raise BadInput("digest: give the digest that `show` prints, or at least its first 12 characters")
-        with self._journal(actor) as journal:
+        with self._journal(actor, dry_run=dry_run) as journal:
             found = _memo_in(journal, memo_id)
             approval = found.sign_off(journal.stamp.actor, None if found.digest.startswith(seen or "") else seen, note)
             return _receipt(journal, journal.change(found.id, approval))
@@ -140,6 +151,7 @@ class Corrections(LedgerBase):
         actor: str | None = None,
         memo: int | str | None = None,
         known_on: Day | None = None,
+        dry_run: bool = False,
     ) -> Receipt:
         """Calls off an anticipated action, for every root that its memo would adjust.
 
@@ -149,7 +161,7 @@ class Corrections(LedgerBase):
         memo_id = None if memo is None else memo_id_of(memo)
         if day > today():
             raise BadInput(f"known-on: {day} has not come yet")
-        with self._journal(actor) as journal:
+        with self._journal(actor, dry_run=dry_run) as journal:
             known = Knowledge(journal.connection, None, None)
             source = _anticipating(known, name, memo_id and _memo_in(journal, memo_id).id)
             if source.date and day < source.date:
@@ -187,13 +199,15 @@ class Corrections(LedgerBase):
                 ids = list(dict.fromkeys(trails.find_memo(known, each).id for each in given))
         seen: set[str] = set()
         differences: list[Rereading] = []
+        act = None
         for chunk in log.chunks(ids, 250):
             # Reading comes first, outside the lock.
             with self._knowledge(known_on, recorded_at) as known:
                 found = list(_read_again(known, chunk, seen))
             if apply and found:
-                with self._journal(actor) as journal:
+                with self._journal(actor, act=act) as journal:
                     differences += _apply(journal, found, READER_VERSION, reason)
+                act = journal.act
             else:
                 differences += (difference for difference, _, _ in found)
         return RereadReport(READER_VERSION, len(seen), tuple(differences))
@@ -208,12 +222,26 @@ def _memo_in(journal: "Journal", memo_id: str) -> Memo:
     return memo
 
 
-def _receipt(journal: "Journal", memo: Memo) -> Receipt:
+def recorded(journal: "Journal") -> tuple[tuple[AuditRecord, ...], tuple[str, ...]]:
+    """The events that the act appends; or, in a dry run, whose events get no place in the trail, their summaries."""
     head = log.head(journal.connection)
     journal.flush()
     records = log.scan(journal.connection, head.position if head else 0)
     events = tuple(trails.Logged(record, record.event()).line(journal.connection) for record in records)
-    return Receipt(memo=memo.number, memo_id=memo.id, status=memo.status, digest=memo.digest, events=events)
+    return ((), tuple(each.summary for each in events)) if journal.dry_run else (events, ())
+
+
+def _receipt(journal: "Journal", memo: Memo) -> Receipt:
+    events, would_record = recorded(journal)
+    return Receipt(
+        memo=memo.number,
+        memo_id=memo.id,
+        status=memo.status,
+        digest=memo.digest,
+        events=events,
+        would_record=would_record,
+        dry_run=journal.dry_run,
+    )
 
 
 def _require_current(journal: "Journal", memo: Memo, edited: "Edited") -> None:

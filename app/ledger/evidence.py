@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from msgspec import Struct
 
 from occledger.arguments import Day, Moment, day_or_today, root_of, today
-from occledger.domain.events import ActionCancelled, Fact
+from occledger.domain.events import ActionCancelled, Fact, MemoReceived
 from occledger.infra.store import trails
 from occledger.infra.store.chain import Checkpoint, checkpoint_of
 from occledger.infra.store.knowledge import Knowledge
@@ -65,7 +65,14 @@ class Evidence(LedgerBase):
             links = [(each.record, trails.checked_previous(known, each.record)) for each in trail]
             ids = dict.fromkeys(filter(None, _ids(trail)))
             memos = [memo for memo in known.memos(ids).values() if memo.copies]
-            copies = [(memo.id, copy, trails.checked_original(known, copy)) for memo in memos for copy in memo.copies]
+            # A copy whose ingest was undone is in the trail, so its original is in the pack.
+            received = {
+                x.event.body.original: (memo_id_in(x.event) or "", x.event.body)
+                for x in trail
+                if isinstance(x.event.body, MemoReceived)
+            }
+            received |= {copy.original: (memo.id, copy) for memo in memos for copy in memo.copies}
+            copies = [(memo_id, copy, trails.checked_original(known, copy)) for memo_id, copy in received.values()]
             lineage, timeline = None, []
             with suppress(NoAnswer):
                 group = known.group(name)

@@ -4,8 +4,10 @@ import hashlib
 import os
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
-from pathlib import PurePath
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from functools import cache
+from pathlib import Path, PurePath
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Literal
 
 from msgspec import Struct
@@ -18,11 +20,14 @@ from occledger.infra.lots import in_lots
 from occledger.infra.store import log, originals, projector, schema
 from occledger.infra.store.originals import Original
 from occledger.ledger.base import LedgerBase
-from occledger.projections.memos import summarise
+from occledger.projections.memos import MemoSummary, summarise
 
 if TYPE_CHECKING:
     from occledger.documents import AnyPath, FileReading
     from occledger.infra.reader.files import MemoFile
+    from occledger.infra.store.journal import Journal
+
+    _Transaction = AbstractContextManager[Journal]
 
 Outcome = Literal["recorded", "duplicate", "needs_review", "refused"]
 
@@ -47,6 +52,9 @@ class IngestReport(Struct, frozen=True):
     needs_review: int
     refused: int
     files: tuple[FileOutcome, ...]
+    # The position of its first event, which `undo` takes. None if it recorded nothing.
+    position: int | None = None
+    dry_run: bool = False
 
 
 class RebuildReport(Struct, frozen=True):
@@ -60,23 +68,34 @@ Progress = Callable[[FileOutcome], None]
 
 class Intake(LedgerBase):
     def ingest(
-        self, paths: "AnyPath | Iterable[AnyPath]", *, actor: str | None = None, progress: Progress | None = None
+        self,
+        paths: "AnyPath | Iterable[AnyPath]",
+        *,
+        actor: str | None = None,
+        progress: Progress | None = None,
+        dry_run: bool = False,
     ) -> IngestReport:
         """Records files, folders and zip archives. One bad file stops no other.
 
         The ledger is created if need be, unless every file is refused. Its own files are passed over.
-        `progress` hears of each file once its outcome is committed.
+        `progress` hears of each file once its outcome is committed. A dry run records and creates nothing.
         """
         from occledger.documents import paths_of
         from occledger.infra.reader.files import memo_files
 
-        return self._ingest(memo_files(paths_of(paths)), actor, progress)
+        return self._ingest(memo_files(paths_of(paths)), actor, progress, dry_run)
 
-    def ingest_bytes(self, name: str, data: bytes, *, actor: str | None = None) -> IngestReport:
+    def ingest_bytes(self, name: str, data: bytes, *, actor: str | None = None, dry_run: bool = False) -> IngestReport:
         """Records one file, or one zip archive, that is already in memory."""
+        return self.ingest_files([(name, data)], actor=actor, dry_run=dry_run)
+
+    def ingest_files(
+        self, files: Iterable[tuple[str, bytes]], *, actor: str | None = None, dry_run: bool = False
+    ) -> IngestReport:
+        """As `ingest_bytes`, for several names with their bytes. They make one act, which one `undo` reverses."""
         from occledger.infra.reader.files import unpack
 
-        return self._ingest(unpack(name, data), actor, None)
+        return self._ingest((each for name, data in files for each in unpack(name, data)), actor, None, dry_run)
 
     def rebuild(self) -> RebuildReport:
         """Replaces the projections from the events. No memo is parsed again."""
@@ -84,12 +103,18 @@ class Intake(LedgerBase):
             written, last = projector.rebuild(connection), log.head(connection)
         return RebuildReport(last.position if last else 0, written[schema.memos.name], written[schema.roots.name])
 
-    def _ingest(self, files: "Iterable[MemoFile]", actor: str | None, progress: Progress | None) -> IngestReport:
+    def _ingest(
+        self, files: "Iterable[MemoFile]", actor: str | None, progress: Progress | None, dry_run: bool
+    ) -> IngestReport:
         from occledger.readers import read_all
 
         actor = self._actor_for(actor)
         if self._exists():
             self._open()
+        elif dry_run:
+            with TemporaryDirectory() as folder, Intake(Path(folder, "scratch.db")) as scratch:
+                scratch._open(create=True)
+                return scratch._ingest(files, actor, progress, dry_run)
         outcomes: dict[int, FileOutcome] = {}
         awaited: deque[int] = deque()
 
@@ -106,17 +131,26 @@ class Intake(LedgerBase):
                     awaited.append(place)
                     yield file
 
+        act = None
         # Reading comes first, outside the lock.
-        with closing(read_all(new_files())) as readings:
+        with closing(read_all(new_files())) as readings, ExitStack() as stack:
+            journal_for = self._journals(actor, dry_run, stack)
             for batch in in_lots(readings, lambda each: len(each[0].data), _BATCH_FILES, _BATCH_BYTES):
-                for outcome in self._record(batch, actor):
-                    tell(awaited.popleft(), outcome)
+                taken: dict[int, FileOutcome] = {}
+                if any(read.reading.status is not Status.REFUSED for _, read in batch):
+                    with journal_for(act) as journal:
+                        taken = _record(journal, batch)
+                    act = journal.act
+                for place, (_, read) in enumerate(batch):
+                    refused = FileOutcome(read.file, "refused", problems=read.reading.problems)
+                    tell(awaited.popleft(), taken.get(place, refused))
         if not outcomes:
             # Ingesting nothing is how a program makes an empty ledger.
             self._open(create=True)
         count = Counter(each.outcome for each in outcomes.values())
         counts = count["recorded"], count["duplicate"], count["needs_review"], count["refused"]
-        return IngestReport(*counts, tuple(outcomes[place] for place in range(len(outcomes))))
+        in_order = tuple(outcomes[place] for place in range(len(outcomes)))
+        return IngestReport(*counts, in_order, None if dry_run else act, dry_run)
 
     def _exists(self) -> bool:
         path = self._database.address.path
@@ -133,39 +167,67 @@ class Intake(LedgerBase):
             with self._knowledge() as known:
                 homes = known.homes_of(originals.present(known.connection, hashes))
             for file, memo in zip(lot, map(homes.get, hashes), strict=True):
-                yield file, FileOutcome(file.name, "duplicate", memo.number, memo.id) if memo else None
+                yield file, _duplicate(file.name, memo) if memo else None
 
-    def _record(self, batch: "list[tuple[MemoFile, FileReading]]", actor: str) -> list[FileOutcome]:
-        from occledger.infra.reader.memo import READER_VERSION
+    def _journals(self, actor: str, dry_run: bool, stack: ExitStack) -> "Callable[[int | None], _Transaction]":
+        """A transaction for each batch of an act. The batches of a dry run share one, so that each sees the last."""
 
-        outcomes = [FileOutcome(read.file, "refused", problems=read.reading.problems) for _, read in batch]
-        copies: dict[int, tuple[str, MemoReceived]] = {}
-        contents: dict[str, Original] = {}
-        for place, (file, read) in enumerate(batch):
-            if read.reading.status is not Status.REFUSED:
-                original = Original.of(file.data, read.text)
-                contents[original.sha256] = original
-                name = PurePath(read.file).name
-                copy = MemoReceived(original.sha256, original.text_sha256, name, READER_VERSION, read.reading)
-                copies[place] = memo_id(read.reading, read.text), copy
-        if not copies:
-            return outcomes
-        self._open(create=True)
-        with self._journal(actor) as journal:
-            seen = originals.present(journal.connection, contents)
-            originals.keep(journal.connection, (each for each in contents.values() if each.sha256 not in seen))
-            journal.expect(copies.values())
-            for place, (home, copy) in copies.items():
-                if copy.original in seen:
-                    memo = journal.memo_of(home, copy.reading)
-                    outcomes[place] = FileOutcome(outcomes[place].file, "duplicate", memo.number, memo.id)
-                else:
-                    seen.add(copy.original)
-                    outcomes[place] = _outcome(outcomes[place].file, copy, *journal.receive(home, copy))
-        return outcomes
+        @cache
+        def shared() -> "Journal":
+            return stack.enter_context(self._journal(actor, dry_run=True))
+
+        def journal(act: int | None) -> "_Transaction":
+            self._open(create=True)
+            return nullcontext(shared()) if dry_run else self._journal(actor, act=act)
+
+        return journal
+
+
+def _record(journal: "Journal", batch: "list[tuple[MemoFile, FileReading]]") -> dict[int, FileOutcome]:
+    """The outcome of each file that is not refused, by its place in the batch."""
+    from occledger.documents import read_text
+    from occledger.infra.reader.memo import READER_VERSION
+
+    readable = {place: each for place, each in enumerate(batch) if each[1].reading.status is not Status.REFUSED}
+    contents = {place: Original.of(file.data, read.text) for place, (file, read) in readable.items()}
+    stored = originals.present(journal.connection, {each.sha256 for each in contents.values()})
+    originals.keep(journal.connection, {x.sha256: x for x in contents.values() if x.sha256 not in stored}.values())
+    holders = journal.holders(stored)
+    copies: dict[int, tuple[str, MemoReceived]] = {}
+    for place, (_, read) in readable.items():
+        original, reading, text = contents[place], read.reading, read.text
+        if original.sha256 in stored and original.sha256 not in holders:
+            # Its first ingest was undone. The text that was stored then is still the one that spans point into.
+            original = originals.fetch(journal.connection, original.sha256)
+            if original.text != text:
+                reading, text = read_text(original.text), original.text
+        copy = MemoReceived(original.sha256, original.text_sha256, PurePath(read.file).name, READER_VERSION, reading)
+        copies[place] = memo_id(reading, text), copy
+    journal.expect(copies.values())
+    outcomes = {}
+    for place, (home, copy) in copies.items():
+        name = batch[place][1].file
+        if copy.original in holders:
+            memo = journal.memo(holders[copy.original])
+            while memo.merged_into:
+                memo = journal.memo(memo.merged_into)
+            outcomes[place] = _duplicate(name, summarise(memo))
+        else:
+            known, memo = journal.receive(home, copy)
+            holders[copy.original], outcomes[place] = memo.id, _outcome(name, copy, known, memo)
+    journal.flush()
+    return outcomes
+
+
+def _duplicate(file: str, memo: MemoSummary) -> FileOutcome:
+    said = "the memo is void, and another copy does not bring it back; `undo` the void, or `correct` the memo"
+    problems = (Problem("memo_void", said),) if memo.status == "void" else ()
+    return FileOutcome(file, "duplicate", memo.number, memo.id, problems)
 
 
 def _outcome(file: str, copy: MemoReceived, known: list[Memo], memo: Memo) -> FileOutcome:
+    if memo.status == "void":
+        return _duplicate(file, summarise(memo))
     outcome: Outcome = "duplicate" if any(each.status != "needs_review" for each in known) else "recorded"
     problems: tuple[Problem, ...] = ()
     if memo.status in ("needs_review", "conflict"):

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from occledger.arguments import Day, Moment, day_or_today, root_of
 from occledger.domain.errors import BadInput, RuleBroken
-from occledger.domain.events import FINDING_STREAM, FindingAcknowledged
+from occledger.domain.events import FINDING_STREAM, Event, FindingAcknowledged, undone_by
 from occledger.domain.memo import stated
 from occledger.infra.store import log, projector
 from occledger.infra.store.knowledge import Knowledge
@@ -69,6 +69,7 @@ class Review(LedgerBase):
         actor: str | None = None,
         index: Index | None = None,
         root: str | None = None,
+        dry_run: bool = False,
     ) -> Finding:
         """Records that a person has seen a finding and accepts it, so that `review` no longer lists it.
 
@@ -78,7 +79,7 @@ class Review(LedgerBase):
         wanted, why, name = finding_id.strip().lower(), stated(reason), None if root is None else root_of(root)
         with self._knowledge() as known:
             found = _find(known, wanted, name, _read_index(index, known))
-        with self._journal(actor) as journal:
+        with self._journal(actor, dry_run=dry_run) as journal:
             if earlier := _acknowledgements(Knowledge(journal.connection, None, None), [wanted]).get(wanted):
                 raise RuleBroken(f"{earlier.actor} has already acknowledged finding {wanted}: {earlier.reason}")
             if found.code == "correction_unsigned" and found.memo_id:
@@ -204,7 +205,11 @@ def _about_memos(known: Knowledge, memos: list[MemoSummary], shelf: Shelf) -> It
 
 def _acknowledgements(known: Knowledge, ids: Iterable[str]) -> dict[str, Acknowledgement]:
     streams = log.in_streams(known.connection, [FINDING_STREAM + each for each in ids])
-    events = (record.event() for records in streams.values() for record in records if known.counts(record))
+    events: list[Event] = []
+    for records in streams.values():
+        stream = [record.event() for record in records if known.counts(record)]
+        undone = undone_by((event.originator_version, event.body) for event in stream)
+        events += (event for event in stream if event.originator_version not in undone)
     return {
         event.originator_id.removeprefix(FINDING_STREAM): Acknowledgement(
             event.stamp.actor, event.stamp.at, event.body.reason

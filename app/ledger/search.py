@@ -25,7 +25,7 @@ _LONGEST_QUERY = 200
 _LARGEST_PAGE = 1000
 _MOST_ROOTS = 12
 # A merged memo lives on under the id of its twin.
-_STATUSES = tuple(status for status in get_args(MemoStatus) if status != "merged")
+_STATUSES = tuple(status for status in get_args(MemoStatus) if status not in ("merged", "undone"))
 
 
 class RootMatch(Struct, frozen=True):

@@ -193,7 +193,7 @@ def dossier(known: Knowledge, memo: Memo) -> Dossier:
 
     anticipates = memo.reading.anticipated or any(each.effective is None for each in memo.reading.contracts)
     cancelled = trails.cancellations(known, memo.id) if anticipates else []
-    events = [each.event for each in (*trails.memo_history(known, memo.id), *cancelled)]
+    events = [each.event for each in (*trails.memo_history(known, memo.id, undone=False), *cancelled)]
     return dossier_of(memo, events, trails.checked_original(known, quoted_copy(memo)).text, CHECKS)
 
 

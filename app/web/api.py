@@ -21,6 +21,7 @@ from occledger.infra.store.verification import Verification
 from occledger.ledger.corrections import Receipt
 from occledger.ledger.intake import IngestReport
 from occledger.ledger.search import Matches
+from occledger.ledger.undo import UndoReceipt
 from occledger.projections.deliverables import Deliverable
 from occledger.projections.differences import Difference
 from occledger.projections.dossier import Dossier
@@ -54,6 +55,7 @@ Memo = Annotated[str, Path(description="A memo's number, or the id of one that h
 On = Annotated[str | None, _day("The day asked about; else today.")]
 HeldOn = Annotated[str | None, _day("Follow the contracts held at the close of this day.")]
 Prices = Annotated[list[str], Query(default_factory=list, description="A ticker and its price: AIV=41.28. Repeatable.")]
+DryRun = Annotated[bool, Query(description="Answer as usual, and record nothing.")]
 Format = Literal["json", "csv", "xlsx"]
 Excel = Annotated[bool, Query(description="Start CSV that is not all ASCII with the byte-order mark that Excel needs.")]
 Name = Annotated[
@@ -72,6 +74,7 @@ class NewReading(Struct, forbid_unknown_fields=True):
 
 class Reason(Struct, forbid_unknown_fields=True):
     reason: str
+    dry_run: bool = False
 
 
 class Approval(Struct, forbid_unknown_fields=True):
@@ -79,6 +82,7 @@ class Approval(Struct, forbid_unknown_fields=True):
 
     digest: str | None = None
     note: str | None = None
+    dry_run: bool = False
 
 
 class Cancellation(Struct, forbid_unknown_fields=True):
@@ -87,6 +91,7 @@ class Cancellation(Struct, forbid_unknown_fields=True):
     reason: str
     memo: int | str | None = None
     known_on: str | None = None
+    dry_run: bool = False
 
 
 async def _bounds(
@@ -335,44 +340,53 @@ def verify_with_checkpoints(ledger: TheLedger, body: Body) -> Verification:
 
 
 @api.route("POST", "/ingest", "Record memos, or zips of memos", takes=bytes)
-def ingest(ledger: TheLedger, author: Author, files: Files, name: Name = None) -> IngestReport:
+def ingest(ledger: TheLedger, author: Author, files: Files, name: Name = None, dry_run: DryRun = False) -> IngestReport:
     if name and len(files) > 1:
         raise BadInput(f"name is for one file, and {len(files)} were sent")
-    reports = [ledger.ingest_bytes(name or file.name or "upload", file.content, actor=author) for file in files]
-    return IngestReport(
-        recorded=sum(each.recorded for each in reports),
-        duplicates=sum(each.duplicates for each in reports),
-        needs_review=sum(each.needs_review for each in reports),
-        refused=sum(each.refused for each in reports),
-        files=tuple(file for each in reports for file in each.files),
-    )
+    named = [(name or file.name or "upload", file.content) for file in files]
+    return ledger.ingest_files(named, actor=author, dry_run=dry_run)
 
 
 @api.route("POST", "/memos/{memo}/correct", "Replace a memo's reading", takes=NewReading)
-def correct(ledger: TheLedger, author: Author, memo: Memo, body: Body) -> Receipt:
+def correct(ledger: TheLedger, author: Author, memo: Memo, body: Body, dry_run: DryRun = False) -> Receipt:
     sent = decoded(body, NewReading)
     return ledger.correct(
-        memo, bytes(sent.reading), reason=sent.reason, override=sent.override, dry_run=sent.dry_run, actor=author
+        memo,
+        bytes(sent.reading),
+        reason=sent.reason,
+        override=sent.override,
+        dry_run=dry_run or sent.dry_run,
+        actor=author,
     )
 
 
 @api.route("POST", "/memos/{memo}/signoff", "Approve a memo's reading", takes=Approval)
-def signoff(ledger: TheLedger, author: Author, memo: Memo, body: Body) -> Receipt:
+def signoff(ledger: TheLedger, author: Author, memo: Memo, body: Body, dry_run: DryRun = False) -> Receipt:
     sent = decoded(body, Approval)
-    return ledger.signoff(memo, digest=sent.digest, note=sent.note, actor=author)
+    return ledger.signoff(memo, digest=sent.digest, note=sent.note, dry_run=dry_run or sent.dry_run, actor=author)
 
 
 @api.route("POST", "/memos/{memo}/void", "Withdraw a memo", takes=Reason)
-def void(ledger: TheLedger, author: Author, memo: Memo, body: Body) -> Receipt:
-    return ledger.void(memo, reason=decoded(body, Reason).reason, actor=author)
+def void(ledger: TheLedger, author: Author, memo: Memo, body: Body, dry_run: DryRun = False) -> Receipt:
+    sent = decoded(body, Reason)
+    return ledger.void(memo, reason=sent.reason, dry_run=dry_run or sent.dry_run, actor=author)
 
 
 @api.route("POST", "/roots/{root}/cancel", "Call off an anticipated action", takes=Cancellation)
-def cancel(ledger: TheLedger, author: Author, root: Root, body: Body) -> Receipt:
+def cancel(ledger: TheLedger, author: Author, root: Root, body: Body, dry_run: DryRun = False) -> Receipt:
     sent = decoded(body, Cancellation)
-    return ledger.cancel(root, reason=sent.reason, memo=sent.memo, known_on=sent.known_on, actor=author)
+    return ledger.cancel(
+        root, reason=sent.reason, memo=sent.memo, known_on=sent.known_on, dry_run=dry_run or sent.dry_run, actor=author
+    )
 
 
 @api.route("POST", "/findings/{finding}/acknowledge", "Accept a finding", takes=Reason)
-def acknowledge(ledger: TheLedger, author: Author, finding: str, body: Body) -> Finding:
-    return ledger.acknowledge(finding, reason=decoded(body, Reason).reason, actor=author)
+def acknowledge(ledger: TheLedger, author: Author, finding: str, body: Body, dry_run: DryRun = False) -> Finding:
+    sent = decoded(body, Reason)
+    return ledger.acknowledge(finding, reason=sent.reason, dry_run=dry_run or sent.dry_run, actor=author)
+
+
+@api.route("POST", "/audit/{position}/undo", "Reverse the act to which an event belongs", takes=Reason)
+def undo(ledger: TheLedger, author: Author, position: int, body: Body, dry_run: DryRun = False) -> UndoReceipt:
+    sent = decoded(body, Reason)
+    return ledger.undo(position, reason=sent.reason, dry_run=dry_run or sent.dry_run, actor=author)

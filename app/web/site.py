@@ -9,7 +9,7 @@ from starlette.types import ASGIApp
 from occledger.domain.errors import BadInput, LedgerError
 from occledger.ledger import Ledger
 from occledger.records import error_json
-from occledger.web import memo_pages, pages, positions_page, review_pages
+from occledger.web import memo_pages, pages, positions_page, review_pages, undo_page
 from occledger.web.access import Access, Denied
 from occledger.web.api import api
 from occledger.web.description import json_response
@@ -25,7 +25,14 @@ def create_site(ledger: Ledger, access: Access) -> ASGIApp:
     app = FastAPI(docs_url=None, redoc_url=None, redirect_slashes=False)
     app.state.ledger, app.state.access = ledger, access
     app.state.surveys, app.state.uploads = Surveys(ledger), Uploads()
-    for router in (api.router, pages.router, memo_pages.router, review_pages.router, positions_page.router):
+    for router in (
+        api.router,
+        pages.router,
+        memo_pages.router,
+        review_pages.router,
+        positions_page.router,
+        undo_page.router,
+    ):
         app.include_router(router)
     app.mount("/static", DeskFiles())
     document = api.document(access)

@@ -33,6 +33,7 @@ TOPICS: dict[str, type[Body]] = {
     "withdrawn.v1": events.FactsWithdrawn,
     "cancelled.v1": events.ActionCancelled,
     "finding_acknowledged.v1": events.FindingAcknowledged,
+    "undone.v1": events.ActUndone,
 }
 _TOPIC_OF = {body: topic for topic, body in TOPICS.items()}
 

@@ -1,6 +1,6 @@
 """One write to the ledger: aggregates are loaded, events appended and read tables updated, under one lock."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar, cast
 
@@ -14,6 +14,7 @@ from occledger.domain.errors import DatabaseError
 from occledger.domain.events import (
     MEMO_STREAM,
     ROOT_STREAM,
+    ActUndone,
     Body,
     Event,
     MemoCorrected,
@@ -29,14 +30,17 @@ from occledger.infra.store import clock, log, projector, schema, tables
 from occledger.infra.store.database import Database
 from occledger.infra.store.recorder import EventMapper, Recorder
 from occledger.infra.system import os_user
+from occledger.projections.memos import original_term
 from occledger.projections.views import VIEW_VERSION
 
 _Aggregate = TypeVar("_Aggregate", Memo, Timeline)
 
 
 class Journal(Application[str]):
-    def __init__(self, connection: Connection, stamp: Stamp) -> None:
-        self.connection, self.stamp = connection, stamp
+    def __init__(self, connection: Connection, stamp: Stamp, act: int | None = None, dry_run: bool = False) -> None:
+        self.connection, self.stamp, self.dry_run = connection, stamp, dry_run
+        # What to give the next transaction of the same command. None until the command has recorded something.
+        self.act = act
         self._recorder = Recorder(lambda: nullcontext(connection), lambda: nullcontext(connection))
         self._memos: dict[str, Memo] = {}
         self._timelines: dict[str, Timeline] = {}
@@ -78,6 +82,12 @@ class Journal(Application[str]):
             | {ROOT_STREAM + root for _, copy in copies for root in copy.reading.named_roots()}
         )
 
+    def holders(self, hashes: Collection[str]) -> dict[str, str]:
+        """The id of the memo that holds each of these originals. One whose ingest was undone has none."""
+        named = tables.mentioning(self.connection, [original_term(each) for each in hashes])
+        candidates = ((each, memo_id) for each in hashes for memo_id in named.get(original_term(each), ()))
+        return {each: memo_id for each, memo_id in candidates if self.memo(memo_id).holds(each)}
+
     def memo_of(self, memo_id: str, reading: Reading) -> Memo:
         """The memo that a reading belongs with: that of its id, unless it has no number and a twin is here."""
         memo = self.memo(memo_id)
@@ -97,11 +107,27 @@ class Journal(Application[str]):
         """Appends to a memo's stream, and brings every root's stream into line with what the memo then says."""
         roots = set(self.memo(memo_id).named_roots())
         memo = self._append_to_memo(memo_id, bodies)
-        home = self._home(memo)
-        if home.id != memo.id:
-            self._merge(memo, home.id, roots, its_correction_stands=isinstance(bodies[-1], MemoCorrected))
-            return self._gather(home.id, set())
-        return self._gather(memo_id, roots)
+        return self._settle(memo, roots, its_correction_stands=isinstance(bodies[-1], MemoCorrected))
+
+    def undo(self, events: Mapping[str, ActUndone]) -> None:
+        """Appends each to its stream, and brings the roots into line with what is left of the memos."""
+        self._recorder.prefetch(events.keys())
+        roots: dict[str, set[str]] = {}
+        for stream, body in events.items():
+            if stream.startswith(MEMO_STREAM):
+                memo_id = stream.removeprefix(MEMO_STREAM)
+                roots[memo_id] = set(self.memo(memo_id).named_roots())
+                self._append_to_memo(memo_id, [body])
+            elif stream.startswith(ROOT_STREAM):
+                self.note(stream.removeprefix(ROOT_STREAM), body)
+            else:
+                self.record(stream, body)
+        # Only now: memos that the act had merged must all be apart before any looks for its twin.
+        for memo_id, named in roots.items():
+            if (memo := self.memo(memo_id)).copies:
+                self._settle(memo, named, its_correction_stands=False)
+            else:
+                self._restate(memo_id, named)
 
     def note(self, root: str, *bodies: Body) -> None:
         timeline = self.timeline(root)
@@ -127,10 +153,11 @@ class Journal(Application[str]):
         if before:
             projector.project_times(self.connection, before)
         streams = {event.originator_id for event in pending}
-        projector.project_memos(
-            self.connection, [memo for memo in self._memos.values() if MEMO_STREAM + memo.id in streams], pending
-        )
+        changed = [memo for memo in self._memos.values() if MEMO_STREAM + memo.id in streams]
+        projector.project_memos(self.connection, changed, pending)
         touched = {root for root in self._timelines if ROOT_STREAM + root in streams}
+        # A void memo adds nothing to a root's stream, but the root's warnings follow it.
+        touched |= {root for memo in changed for root in memo.roots_if_ever_void() if self.timeline(root).version}
         projector.project_roots(self.connection, touched, self.timelines)
 
     def _load(self, stream: str, empty: _Aggregate) -> _Aggregate:
@@ -147,6 +174,7 @@ class Journal(Application[str]):
     def _append(self, stream: str, version: int, bodies: Iterable[Body]) -> None:
         for body in bodies:
             version += 1
+            self.act = self.stamp.act
             self._pending.append(Event(stream, version, self.stamp, body))
         self._versions[stream] = version
 
@@ -172,6 +200,13 @@ class Journal(Application[str]):
         self._find_twins({twin})
         memos = (memo for memo in map(self.memo, self._twins[twin]) if twin in memo.fingerprints)
         return sorted(memos, key=lambda memo: (memo.number is None, memo.number or 0, memo.id))
+
+    def _settle(self, memo: Memo, roots: set[str], its_correction_stands: bool) -> Memo:
+        home = self._home(memo)
+        if home.id != memo.id:
+            self._merge(memo, home.id, roots, its_correction_stands)
+            return self._gather(home.id, set())
+        return self._gather(memo.id, roots)
 
     def _home(self, memo: Memo) -> Memo:
         """Where a memo belongs, given what it now says: a correction or a new reading may change that."""
@@ -217,12 +252,18 @@ class Journal(Application[str]):
 
 
 @contextmanager
-def transaction(database: Database, actor: str) -> Iterator[Journal]:
+def transaction(database: Database, actor: str, act: int | None = None, dry_run: bool = False) -> Iterator[Journal]:
+    """`act` continues a command that an earlier transaction began. A dry run does all the same, and rolls back."""
     with database.writing() as connection:
         about = schema.read_meta(connection)
         if (about.get("format"), about.get("views")) != (str(schema.FORMAT_VERSION), str(VIEW_VERSION)):
             raise DatabaseError(f"another release has taken over {database.address} since it was opened: start again")
         db_user = connection.exec_driver_sql("SELECT session_user").scalar() if database.is_postgresql else None
-        journal = Journal(connection, Stamp(clock.time_of_write(connection), actor, os_user(), db_user))
+        head = log.head(connection)
+        first = act or (head.position + 1 if head else 1)
+        stamp = Stamp(clock.time_of_write(connection), actor, os_user(), db_user, first)
+        journal = Journal(connection, stamp, act, dry_run)
         yield journal
         journal.flush()
+        if dry_run:
+            connection.rollback()

@@ -81,7 +81,7 @@ class Knowledge:
         streams = log.in_streams(self.connection, [MEMO_STREAM + memo_id for memo_id in ids])
         records = {memo_id: filter(self.counts, streams[MEMO_STREAM + memo_id]) for memo_id in ids}
         memos = (Memo(each).replay(record.event().body for record in records[each]) for each in ids)
-        return {memo.id: memo for memo in memos if memo.version and self._was_known(memo)}
+        return {memo.id: memo for memo in memos if (memo.copies or memo.merged_into) and self._was_known(memo)}
 
     def summaries(self, ids: Collection[str]) -> dict[str, MemoSummary]:
         if self.through is not None:
@@ -108,7 +108,13 @@ class Knowledge:
         named = tables.mentioning(self.connection, [original_term(each) for each in hashes])
         ids = {each: found[0] for each in hashes if len(found := named.get(original_term(each), [])) == 1}
         summaries = self.summaries(set(ids.values()))
-        return {each: summaries[memo_id] for each, memo_id in ids.items() if memo_id in summaries}
+        # Only a memo with other events than its copies' arrivals can have lost one to an undo.
+        changed = self.memos([memo.id for memo in summaries.values() if memo.version != memo.originals])
+        return {
+            each: summaries[memo_id]
+            for each, memo_id in ids.items()
+            if memo_id in summaries and (memo_id not in changed or changed[memo_id].holds(each))
+        }
 
     def _refold_terms(self, roots: set[str]) -> None:
         unknown = roots - self._terms.keys()

@@ -5,15 +5,16 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 from sqlalchemy import Connection, Table
 
 from occledger.domain.events import MEMO_STREAM, ROOT_STREAM, Event
 from occledger.domain.memo import Memo
-from occledger.domain.timeline import Timeline, ties
+from occledger.domain.timeline import Timeline, ties, void_facts_of
 from occledger.infra.store import clock, log, schema, tables
-from occledger.projections.fold import fold
 from occledger.projections.memos import search_terms, summarise
 from occledger.projections.views import RootView
+from occledger.projections.void_memos import fold_with_void_memos
 
 # In the order of the table's columns.
 Row = dict[str, Any]
@@ -34,7 +35,7 @@ def project_roots(connection: Connection, touched: set[str], load: Callable[[Col
             yield from others
 
     timelines = {timeline.root: timeline for timeline in load(tables.closure(touched, neighbours))}
-    _write(connection, schema.roots, _root_rows(timelines))
+    _write(connection, schema.roots, _root_rows(_with_void_facts(connection, timelines, lambda record: True)))
 
 
 def project_times(connection: Connection, before: log.Record) -> None:
@@ -47,7 +48,7 @@ def fold_groups(timelines: Mapping[str, Timeline]) -> dict[str, RootView]:
     """`timelines` must hold whole groups."""
     views: dict[str, RootView] = {}
     for group in _groups({root: timeline.related for root, timeline in timelines.items()}):
-        views.update(fold(timelines[root] for root in group))
+        views.update(fold_with_void_memos([timelines[root] for root in group]))
     return views
 
 
@@ -84,9 +85,29 @@ def load_timelines(
     connection: Connection, roots: Collection[str], counts: Callable[[log.Record], bool] = lambda record: True
 ) -> dict[str, Timeline]:
     streams = log.in_streams(connection, [ROOT_STREAM + root for root in roots])
-    return {
+    timelines = {
         root: Timeline(root).replay(each.event().body for each in streams[ROOT_STREAM + root] if counts(each))
         for root in roots
+    }
+    return _with_void_facts(connection, timelines, counts)
+
+
+def _with_void_facts(
+    connection: Connection, timelines: dict[str, Timeline], counts: Callable[[log.Record], bool]
+) -> dict[str, Timeline]:
+    """A root's stream says that a memo's facts were withdrawn. Only the memo's own says whether it is void."""
+    ids = {memo_id for timeline in timelines.values() for memo_id in timeline.withdrawn}
+    streams = log.in_streams(connection, [MEMO_STREAM + memo_id for memo_id in ids])
+    said = {
+        each: void_facts_of(Memo(each).replay(x.event().body for x in streams[MEMO_STREAM + each] if counts(x)))
+        for each in ids
+    }
+    return timelines | {
+        root: replace(
+            timeline, void_facts=tuple(x for each in sorted(timeline.withdrawn) for x in said[each].get(root, ()))
+        )
+        for root, timeline in timelines.items()
+        if timeline.withdrawn
     }
 
 

@@ -163,6 +163,7 @@ def _terms(sql: _Sql) -> str:
         f"CASE {basis} WHEN 'gap' THEN ' | gap: ' || {sql.text('p.value', 'reason')} ELSE '' END",
         _cautions(sql, terms),
         _cautions(sql, "p.value"),
+        _void(sql, _days_between(sql, _start(sql), _end(sql))),
         _anticipated(sql),
         _component_cautions(sql),
     )
@@ -221,8 +222,11 @@ def _changes(sql: _Sql) -> str:
             warnings=f"substr({warnings}, 4)",
         )
 
-    firm = changes("steps", "change.", f"{_cautions(sql, terms)} || {_cautions(sql, 'x.value')}")
-    return f"{firm}\nUNION ALL\n{changes('anticipated', '', _cautions(sql, terms))}"
+    that_day = _void(sql, f"{sql.each('v.value', 'steps', 'd')} WHERE {sql.plain('d')} = {sql.text('x.value', 'date')}")
+    firm = changes("steps", "change.", f"{_cautions(sql, terms)} || {_cautions(sql, 'x.value')} || {that_day}")
+    since = _void(sql, _days_between(sql, _day(sql, "x.value", "source.date"), "NULL"))
+    anticipated = changes("anticipated", "", f"{_cautions(sql, terms)} || {since}")
+    return f"{firm}\nUNION ALL\n{anticipated}"
 
 
 def _upcoming(sql: _Sql) -> str:
@@ -263,6 +267,20 @@ def _memo(sql: _Sql, json: str) -> str:
 def _cautions(sql: _Sql, json: str) -> str:
     said = f"' | ' || {sql.text('w.value', 'code')} || ': ' || {sql.text('w.value', 'message')}"
     return sql.joined(said, sql.each(json, "cautions", "w"), sql.place("w"))
+
+
+def _void(sql: _Sql, rows: str) -> str:
+    """The warning of each void memo `v` for which there are such rows."""
+    said = f"' | memo_void: ' || {sql.text('v.value', 'caution.message')}"
+    memos = f"{sql.each(sql.terms('r'), 'void', 'v')} WHERE EXISTS (SELECT 1 FROM {rows})"
+    return sql.joined(said, memos, sql.place("v"))
+
+
+def _days_between(sql: _Sql, start: str, end: str) -> str:
+    return (
+        f"{sql.each('v.value', 'days', 'd')} WHERE coalesce({_day(sql, 'd.value', 'start')} < {end}, 1 = 1) "
+        f"AND coalesce({start} < {_day(sql, 'd.value', 'end')}, 1 = 1)"
+    )
 
 
 def _anticipated(sql: _Sql) -> str:

@@ -21,8 +21,10 @@ _TERMS = select(roots.c.terms).where(roots.c.root == bindparam("root"))
 _TERMS_AFTER = select(roots.c.root, roots.c.terms).where(roots.c.root > bindparam("after")).order_by(roots.c.root)
 _RELATED = select(roots.c.root, roots.c.related).where(roots.c.root.in_(_KEYS))
 _VIEWS = select(roots).where(roots.c.root.in_(_KEYS))
-_SUMMARIES = select(memos.c.id, memos.c.summary).where(memos.c.id.in_(_KEYS))
-_SUMMARIES_AFTER = select(memos.c.id, memos.c.summary).where(memos.c.id > bindparam("after")).order_by(memos.c.id)
+# A writer may lack the right to delete, so a memo whose ingest was undone keeps a row.
+_HELD = select(memos.c.id, memos.c.summary).where(memos.c.status != "undone")
+_SUMMARIES = _HELD.where(memos.c.id.in_(_KEYS))
+_SUMMARIES_AFTER = _HELD.where(memos.c.id > bindparam("after")).order_by(memos.c.id)
 _MENTIONING = select(mentions).where(mentions.c.term.in_(_KEYS))
 _PAGE = 500
 

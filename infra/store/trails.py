@@ -12,11 +12,13 @@ from occledger.domain.events import (
     MEMO_STREAM,
     ROOT_STREAM,
     ActionCancelled,
+    ActUndone,
     Event,
     MemoCorrected,
     MemoReceived,
     MemoReread,
     TermsStated,
+    standing,
 )
 from occledger.domain.memo import Memo
 from occledger.domain.timeline import Timeline
@@ -93,19 +95,32 @@ def memo_trail(known: Knowledge, memo_id: str) -> list[Logged]:
     return _in_order(_published(known, [*history, *others]))
 
 
-def memo_history(known: Knowledge, memo_id: str, before: int | None = None) -> list[Logged]:
-    """The memo's stream, and those of the memos that moved into it, as far as their move."""
-    own = [each for each in _streams(known, MEMO_STREAM, [memo_id]) if before is None or each.record.position < before]
+def memo_history(known: Knowledge, memo_id: str, before: int | None = None, *, undone: bool = True) -> list[Logged]:
+    """The memo's stream, and those of the memos that moved into it, as far as their move.
+
+    Without `undone`, it leaves out the acts that were undone, and their undoing.
+    """
+    stream = _streams(known, MEMO_STREAM, [memo_id])
+    own = [
+        each for each in (stream if undone else _standing(stream)) if before is None or each.record.position < before
+    ]
     moves = {
         each.event.body.moved_from: each.record.position
         for each in own
         if isinstance(each.event.body, MemoReceived) and each.event.body.moved_from
     }
-    return _in_order([*own, *(each for origin, at in moves.items() for each in memo_history(known, origin, at))])
+    return _in_order(
+        [*own, *(each for origin, at in moves.items() for each in memo_history(known, origin, at, undone=undone))]
+    )
 
 
 def cancellations(known: Knowledge, memo_id: str) -> list[Logged]:
-    return [each for each in memo_trail(known, memo_id) if isinstance(each.event.body, ActionCancelled)]
+    """Those that stand."""
+    trail = memo_trail(known, memo_id)
+    found = [each for each in trail if isinstance(each.event.body, ActionCancelled)]
+    roots = {root for each in found if (root := root_in(each.event))}
+    stand = {each.record.position for root in roots for each in _standing(_streams(known, ROOT_STREAM, [root]))}
+    return [each for each in found if each.record.position in stand]
 
 
 def find_memo(known: Knowledge, memo_id: str) -> Memo:
@@ -152,6 +167,11 @@ def end_of_write(known: Knowledge, position: int) -> int:
     return next((run[-1] for run in known.times.dated(at, at) if position in run), position)
 
 
+def _standing(stream: list[Logged]) -> list[Logged]:
+    versions = dict(standing((each.record.version, each.event.body) for each in stream))
+    return [each for each in stream if each.record.version in versions]
+
+
 def _leading_into(root: str, other: str, stream: list[Logged]) -> list[Logged]:
     """What memos said of `other` becoming `root`, and what overtook that."""
     bodies = [each.event.body for each in stream]
@@ -183,7 +203,8 @@ def _published(known: Knowledge, found: list[Logged]) -> list[Logged]:
     days = _memo_dates(known, {memo_id for each in found if (memo_id := memo_id_in(each.event))})
 
     def day_of(event: Event) -> dt.date | None:
-        return event.body.known if isinstance(event.body, ActionCancelled) else days.get(memo_id_in(event) or "")
+        day = event.body.known if isinstance(event.body, ActionCancelled | ActUndone) else None
+        return day or days.get(memo_id_in(event) or "")
 
     return [each for each in found if known.was_published(day_of(each.event))]
 
@@ -192,7 +213,10 @@ def _memo_dates(known: Knowledge, ids: set[str]) -> dict[str, dt.date | None]:
     summaries = known.as_known_on(None).summaries(ids)
     moved = {memo_id: each.merged_into for memo_id, each in summaries.items() if each.merged_into}
     homes = _memo_dates(known, set(moved.values())) if moved else {}
-    return {memo_id: homes[moved[memo_id]] if memo_id in moved else each.date for memo_id, each in summaries.items()}
+    # A memo whose ingest was undone has no summary, and is as old as its last reading says.
+    undone = _streams(known, MEMO_STREAM, ids - summaries.keys())
+    days = {memo_id_in(each.event) or "": reading.date for each in undone if (reading := reading_in(each.event))}
+    return days | {each: homes[moved[each]] if each in moved else memo.date for each, memo in summaries.items()}
 
 
 def _in_order(found: Iterable[Logged]) -> list[Logged]:

@@ -65,6 +65,12 @@ def record_decisions(ledger):
         misread = msgspec.structs.replace(copy.reading, issuer="Example")
         journal.change("80011", TOPICS["memo_reread.v1"](copy.original, copy.reader, misread, "an earlier reader"))
     ledger.reread(80011, apply=True, reason="a better reader")
+    wrong = ledger.ingest_bytes(
+        "other.txt", adjustment(80013, "2021-07-01", "QJJ>QJJ1", "2021-07-06", "50 QJJ").encode()
+    )
+    ledger.undo(wrong.position, reason="the wrong file")
+    ledger.undo(ledger.void(80011, reason="sent in error").events[0].position, reason="the wrong memo")
+    ledger.undo(ledger.cancel("BPFH", reason="the bid lapsed").events[0].position, reason="the wrong root")
 
 
 def dump(export):

@@ -1,7 +1,6 @@
 """Commands with which people change or approve what the ledger holds."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -169,11 +168,12 @@ def signoff(
 
 def _read(file: str) -> bytes:
     from occledger.infra.correction_file import MAX_BYTES
+    from occledger.infra.user_files import open_input
 
     try:
         if file == "-":
             return sys.stdin.buffer.read(MAX_BYTES + 1)
-        with Path(file).open("rb") as source:
+        with open_input(file) as source:
             return source.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         raise FileRefused(f"cannot read {file}: {getattr(error, 'strerror', None) or error}") from None

@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from sqlalchemy import Connection, Engine, NullPool, QueuePool, create_engine
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from occledger.domain.errors import DatabaseError
-from occledger.infra.store import schema, sqlite_files
+from occledger.infra.store import postgresql, schema, sqlite_files, wal
 from occledger.infra.store.address import Address
 from occledger.infra.store.glances import Glances
 from occledger.infra.user_files import create_ledger_file
@@ -21,7 +20,6 @@ from occledger.projections.views import VIEW_VERSION
 
 # A rebuild of a full archive holds the lock for well under this.
 LOCK_SECONDS = 300
-_CONNECT_SECONDS = 10
 # LOCK TABLE needs rights that an append-only role lacks. The key is the ledger's schema, which need not be the first
 # on every writer's search path.
 _LOCK = (
@@ -29,8 +27,8 @@ _LOCK = (
     "WHERE tablename = 'ledger_meta' AND schemaname = ANY (current_schemas(false)) "
     "ORDER BY array_position(current_schemas(false), schemaname) LIMIT 1), current_schema(), '')))"
 )
-_BEGIN_WRITING = (
-    f"BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '{LOCK_SECONDS}s'; "
+_TAKE_LOCK = (
+    f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'; "
     # What is acknowledged must outlive a crash, whatever the server's default.
     "SELECT set_config('synchronous_commit', 'local', true) WHERE current_setting('synchronous_commit') = 'off'; "
     + _LOCK
@@ -45,7 +43,12 @@ class Database:
     def __init__(self, address: Address) -> None:
         self.address = address
         self.is_postgresql = address.path is None
-        self._engine = _sqlite(address.path) if address.path else _postgresql(address.url or "")
+        self._engine = _sqlite(address.path) if address.path else postgresql.engine(address.url or "")
+        self._begin_reading, self._begin_writing = "BEGIN", "BEGIN IMMEDIATE"
+        if address.url:
+            choosing = postgresql.choosing_schema(address.url)
+            self._begin_reading = f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {choosing}"
+            self._begin_writing = f"BEGIN ISOLATION LEVEL READ COMMITTED; {choosing}{_TAKE_LOCK}"
         # The SQLite file, where this user may not write to it or beside it.
         self._read_only: Path | None = None
         self._read_only_engines: dict[str, Engine] = {}
@@ -101,9 +104,7 @@ class Database:
     def reading(self) -> Iterator[Connection]:
         """One snapshot, whatever writers do meanwhile."""
         with self._only_reading(self._read_only) if self._read_only else self._connection() as connection:
-            connection.exec_driver_sql(
-                "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" if self.is_postgresql else "BEGIN"
-            )
+            connection.exec_driver_sql(self._begin_reading)
             yield connection
 
     @contextmanager
@@ -111,9 +112,11 @@ class Database:
         """One transaction, which holds the ledger's lock from before its first read. It commits on leaving."""
         self._must_be_writable()
         with self._connection() as connection:
-            connection.exec_driver_sql(_BEGIN_WRITING if self.is_postgresql else "BEGIN IMMEDIATE")
+            connection.exec_driver_sql(self._begin_writing)
             yield connection
             connection.commit()
+        if path := self.address.path:
+            wal.checkpoint_if_due(path, partial(_connect_to_file, path))
 
     @contextmanager
     def creating(self) -> Iterator[Connection]:
@@ -245,6 +248,7 @@ def _connect_to_file(path: Path, options: str = "mode=rw") -> sqlite3.Connection
     connection = sqlite3.connect(uri, uri=True, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False)
     try:
         connection.execute("PRAGMA synchronous = FULL")
+        wal.configure(connection)
         # Room for the indexes of a full archive, in KiB. Their keys arrive in no order.
         connection.execute("PRAGMA cache_size = -32000")
     except sqlite3.Error:
@@ -263,14 +267,3 @@ def _sqlite(path: Path, options: str = "mode=rw") -> Engine:
         # An immutable connection would go on serving the pages that it has cached.
         return create_engine("sqlite://", creator=connect, poolclass=NullPool)
     return create_engine("sqlite://", creator=connect, poolclass=QueuePool, max_overflow=-1)
-
-
-def _postgresql(url: str) -> Engine:
-    import psycopg
-
-    def connect() -> psycopg.Connection[Any]:
-        patience: dict[str, Any] = {} if "connect_timeout=" in url else {"connect_timeout": _CONNECT_SECONDS}
-        # Transactions begin where this module says, and in the mode that it says.
-        return psycopg.connect(url, autocommit=True, client_encoding="utf8", **patience)
-
-    return create_engine("postgresql+psycopg://", creator=connect, pool_pre_ping=True, use_native_hstore=False)

@@ -79,6 +79,10 @@ class Memo(Struct, frozen=True, dict=True):
         """Names the exact reading that a reviewer saw."""
         return hashlib.sha256(msgspec.json.encode(self.reading, order="sorted")).hexdigest()
 
+    def as_seen(self) -> tuple[MemoStatus, Reading] | None:
+        """What a person who decides about the memo has before them."""
+        return (self.status, without_spans(self.reading)) if self.copies else None
+
     def holds(self, original: str) -> bool:
         return any(copy.original == original for copy in self.copies)
 
@@ -151,7 +155,7 @@ class Memo(Struct, frozen=True, dict=True):
                 return replace(memo, signoffs=(*self.signoffs, body))
             case MemoMerged():
                 return Memo(self.id, memo.version, merged_into=body.into, history=memo.history)
-        if self.signoffs and (memo.status, without_spans(memo.reading)) != (self.status, without_spans(self.reading)):
+        if self.signoffs and memo.as_seen() != self.as_seen():
             return replace(memo, signoffs=())
         return memo
 

@@ -5,7 +5,7 @@ again from the memos as they then stand.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from occledger.domain.errors import RuleBroken
@@ -28,7 +28,7 @@ from occledger.domain.events import (
     undone_by,
 )
 from occledger.domain.identity import fingerprint
-from occledger.domain.memo import Memo, without_spans
+from occledger.domain.memo import Memo
 
 KINDS: dict[type[Body], ActKind] = {
     MemoReceived: "ingest",
@@ -75,9 +75,15 @@ class Act(NamedTuple):
 def undoing(act: Act, reason: str, streams: Streams, cancellations: Sequence[Placed]) -> dict[str, ActUndone]:
     """The event to append to each stream. `cancellations` are those recorded since the act began."""
     taken: dict[str, dict[int, Placed]] = defaultdict(dict)
-    for each in act.events:
-        for placed in _with_moves(each, streams):
+
+    def take(found: Iterable[Placed]) -> None:
+        for placed in (moved for each in found for moved in _with_moves(each, streams)):
             taken[placed.event.originator_id][placed.version] = placed
+
+    take(act.events)
+    for name, own in list(taken.items()):
+        if name.startswith(MEMO_STREAM) and (versions := sorted(own.keys() - _undone(streams(name)).keys())):
+            take(_merges_it_caused(name, streams, _event(act, reason, name, own[versions[0]].body, tuple(versions))))
     cancelled = defaultdict(list)
     for each in cancellations:
         if isinstance(each.body, ActionCancelled) and each.version not in _undone(streams(each.event.originator_id)):
@@ -97,10 +103,11 @@ def undoing(act: Act, reason: str, streams: Streams, cancellations: Sequence[Pla
         raise RuleBroken(f"the {act.kind} at position {act.first} is already undone, at position {by.position}")
     if obstacles:
         later = max(obstacles, key=lambda each: each.position)
-        what = KINDS.get(type(later.body), "change")
+        what = "merge" if getattr(later.body, "moved_from", None) else KINDS.get(type(later.body), "change")
+        position = later.event.stamp.act or later.position
         raise RuleBroken(
-            f"the {what} by {later.event.stamp.actor} at position {later.position} builds on the {act.kind} "
-            f"at position {act.first}: undo {later.position} first"
+            f"the {what} by {later.event.stamp.actor} at position {position} builds on the {act.kind} "
+            f"at position {act.first}: undo {position} first"
         )
     return events
 
@@ -124,6 +131,21 @@ def _with_moves(placed: Placed, streams: Streams) -> Iterator[Placed]:
                     yield from _with_moves(each, streams)
                     break
             return
+
+
+def _merges_it_caused(name: str, streams: Streams, undo: ActUndone) -> Iterator[Placed]:
+    """The events by which an unnumbered memo later moved here, because it matched a reading that is now taken back."""
+    stream = streams(name)
+    for copy in _built_on_memo(name.removeprefix(MEMO_STREAM), stream, undo, ()):
+        if (
+            isinstance(copy.body, MemoReceived)
+            and copy.body.reading.number is None
+            and (origin := copy.body.moved_from)
+        ):
+            merges = (each for each in streams(MEMO_STREAM + origin) if isinstance(each.body, MemoMerged))
+            yield [each for each in merges if each.position < copy.position][-1]
+            same_write = (each for each in stream if each.event.stamp == copy.event.stamp)
+            yield from (each for each in same_write if getattr(each.body, "moved_from", None) == origin)
 
 
 def _event(act: Act, reason: str, stream: str, first: Body, versions: tuple[int, ...]) -> ActUndone:
@@ -176,7 +198,7 @@ def _built_on_memo(
             case MemoReceived() as copy:
                 builds_on = _filed_by(copy, met, would_meet)
             case _:
-                builds_on = _as_seen(met) != _as_seen(would_meet)
+                builds_on = met.as_seen() != would_meet.as_seen()
         if builds_on:
             yield each
 
@@ -191,8 +213,3 @@ def _filed_by(copy: MemoReceived, met: Memo, would_meet: Memo) -> bool:
     twin = fingerprint(copy.reading) if copy.reading.number is None else None
     is_matched = twin != met.id and twin in met.fingerprints - would_meet.fingerprints
     return is_matched or would_meet.holds(copy.original)
-
-
-def _as_seen(memo: Memo) -> object:
-    """What a person who decides about the memo has before them."""
-    return memo.copies and (memo.status, without_spans(memo.reading))

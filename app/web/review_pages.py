@@ -74,8 +74,8 @@ def acknowledge(
 
 @router.post("/ingest")
 def ingest(request: Request, ledger: TheLedger, author: Author, form: Posted) -> Response:
-    reports = (ledger.ingest_bytes(each.name, each.content, actor=author) for each in form.chosen())
-    files = sorted((file for report in reports for file in report.files), key=lambda x: _OUTCOMES.index(x.outcome))
+    report = ledger.ingest_files(((each.name, each.content) for each in form.chosen()), actor=author)
+    files = sorted(report.files, key=lambda x: _OUTCOMES.index(x.outcome))
     counts = Counter(each.outcome for each in files)
     return render(request, "ingested", files=files[:_FILES_LISTED], counts=counts)
 

@@ -127,7 +127,8 @@ def _summary(body: Body, root: str) -> str:
         case FindingAcknowledged():
             return f"acknowledged {body.code}: {body.message}"
         case ActUndone():
-            return f"the {body.kind} at position {body.act} is undone" + (f" for {root}" if body.known else "")
+            about = body.root or (body.memo and f"memo {body.memo}")
+            return f"the {body.kind} at position {body.act} is undone" + (f" for {about}" if about else "")
     assert isinstance(body, Fact)
     return _fact(body, root)
 

@@ -13,6 +13,8 @@ from occledger.cli import app
 from support.memos import SAMPLES, ingest
 from support.postgres import Cluster, find_binaries, scratch_schema
 
+pytest_plugins = ["support.position_fixtures", "support.proof_fixtures", "support.trail_fixtures"]
+
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
 

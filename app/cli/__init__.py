@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from occledger.cli import corrections, demo, intake, master, positions, proof, queries, review, serve, trail
+from occledger.cli.commands import corrections, demo, intake, master, positions, proof, queries, review, serve, trail
 from occledger.cli.parsing import Commands
 
 app = typer.Typer(

@@ -63,7 +63,7 @@ def reported(as_json: bool) -> Iterator[None]:
     try:
         yield
     except LedgerError as error:
-        from occledger.records import error_json
+        from occledger.ledger.json_output import error_json
 
         if as_json:
             print_json(error_json(error))

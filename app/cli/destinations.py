@@ -11,7 +11,7 @@ import typer
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:
-    from occledger.infra.sheets.rolled import Format
+    from occledger.infra.brokers.rolled import Format
 
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 Output = Annotated[
@@ -40,7 +40,7 @@ def format_of(as_json: bool, as_csv: bool, output: str | None) -> "Format":
 def destination(output: str | None) -> Iterator[IO[bytes]]:
     """All or nothing: half a book, cut short by a fault in its file, would pass for a whole one down a pipe."""
     if output is not None:
-        from occledger.infra.outputs import new_file
+        from occledger.infra.files.outputs import new_file
         from occledger.infra.sheets.excel_csv import mark_for_excel
 
         with new_file(output) as file:

@@ -7,13 +7,14 @@ from contextlib import contextmanager
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
-from occledger.arguments import Day, Moment, actor_of, moment_of, optional_day
-from occledger.infra.store import clock, projector
-from occledger.infra.store.address import Address
-from occledger.infra.store.database import Database
-from occledger.infra.store.knowledge import Knowledge
-from occledger.infra.user_files import protect
-from occledger.projections.views import VIEW_VERSION
+from occledger.infra.files.user_files import protect
+from occledger.infra.store.database.address import Address
+from occledger.infra.store.database.transactions import Database
+from occledger.infra.store.events import clock
+from occledger.infra.store.read_tables import projector
+from occledger.infra.store.read_tables.snapshot import Snapshot
+from occledger.ledger.arguments import Day, Moment, actor_of, moment_of, optional_day
+from occledger.projections.history.records import VIEW_VERSION
 
 if TYPE_CHECKING:
     from occledger.infra.store.journal import Journal
@@ -58,11 +59,11 @@ class LedgerBase:
         return self._database
 
     @contextmanager
-    def _knowledge(self, known_on: Day | None = None, recorded_at: Moment | None = None) -> Iterator[Knowledge]:
+    def _snapshot(self, known_on: Day | None = None, recorded_at: Moment | None = None) -> Iterator[Snapshot]:
         is_now = isinstance(recorded_at, str) and recorded_at.strip().lower() == "now"
         day, moment = optional_day(known_on, "known-on"), None if is_now else moment_of(recorded_at, "recorded-at")
         with self._open().reading() as connection:
-            yield Knowledge(connection, day, clock.Times(connection).now if is_now else moment)
+            yield Snapshot(connection, day, clock.Times(connection).now if is_now else moment)
 
     @contextmanager
     def _journal(

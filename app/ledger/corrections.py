@@ -8,17 +8,19 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 from msgspec.structs import replace
 
-from occledger.arguments import Day, Moment, day_or_today, memo_id_of, root_of, today
 from occledger.domain.corrections import oversights
 from occledger.domain.errors import BadInput, FileRefused, RuleBroken
 from occledger.domain.events import MEMO_STREAM, ActionCancelled, MemoCorrected, MemoReceived, MemoReread, TermsStated
 from occledger.domain.memo import Memo, MemoStatus, stated
 from occledger.domain.reading import Contract, Problem, Reading
 from occledger.domain.timeline import facts_of
-from occledger.infra.store import log, trails
-from occledger.infra.store.knowledge import Knowledge
+from occledger.infra.store.events import log
+from occledger.infra.store.read_tables import trails
+from occledger.infra.store.read_tables.snapshot import Snapshot
+from occledger.ledger.arguments import Day, Moment, day_or_today, memo_id_of, root_of, today
 from occledger.ledger.base import LedgerBase
-from occledger.projections.claims import (
+from occledger.projections.answers.deliverables import unknown_root
+from occledger.projections.audit.fields import (
     ValueChange,
     changes_between,
     changes_made,
@@ -26,13 +28,12 @@ from occledger.projections.claims import (
     values_of,
     verdict_of,
 )
-from occledger.projections.deliverables import unknown_root
-from occledger.projections.memos import summarise
-from occledger.projections.trail import AuditRecord
-from occledger.projections.views import Source
+from occledger.projections.audit.trail import AuditRecord
+from occledger.projections.history.memo_summary import summarise
+from occledger.projections.history.records import Source
 
 if TYPE_CHECKING:
-    from occledger.infra.correction_file import Edited
+    from occledger.infra.reader.correction_file import Edited
     from occledger.infra.store.journal import Journal
 
 _DIGEST = re.compile(r"[0-9a-f]{12,64}")
@@ -78,10 +79,10 @@ class RereadReport(Struct, frozen=True):
 class Corrections(LedgerBase):
     def correction_template(self, memo: int | str) -> str:
         """The standing reading as JSON for a person to edit, with blanks where the reader found no terms."""
-        from occledger.infra.correction_file import template
+        from occledger.infra.reader.correction_file import template
 
         memo_id = memo_id_of(memo)
-        with self._knowledge() as known:
+        with self._snapshot() as known:
             return template(trails.find_memo(known, memo_id))
 
     def correct(
@@ -98,8 +99,8 @@ class Corrections(LedgerBase):
 
         Raises `BadInput` if it is malformed, and `RuleBroken` if it fails a check and `override` gives no reason.
         """
-        from occledger.infra.correction_file import parse
-        from occledger.infra.reader.checks import check_reading
+        from occledger.infra.reader.checks.consistency import check_reading
+        from occledger.infra.reader.correction_file import parse
 
         memo_id, edited = memo_id_of(memo), parse(correction)
         override = stated(override) if override and override.strip() else None
@@ -162,7 +163,7 @@ class Corrections(LedgerBase):
         if day > today():
             raise BadInput(f"known-on: {day} has not come yet")
         with self._journal(actor, dry_run=dry_run) as journal:
-            known = Knowledge(journal.connection, None, None)
+            known = Snapshot(journal.connection, None, None)
             source = _anticipating(known, name, memo_id and _memo_in(journal, memo_id).id)
             if source.date and day < source.date:
                 raise BadInput(f"known-on: {day} is before {source} anticipated the action, on {source.date}")
@@ -192,7 +193,7 @@ class Corrections(LedgerBase):
         reason, actor = (stated(reason or ""), self._actor_for(actor)) if apply else ("", actor)
         named = [memos] if isinstance(memos, int | str) else memos
         given = None if named is None else [memo_id_of(each) for each in named]
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             if given is None:
                 ids = [summary.id for summary in known.all_summaries()]
             else:
@@ -202,7 +203,7 @@ class Corrections(LedgerBase):
         act = None
         for chunk in log.chunks(ids, 250):
             # Reading comes first, outside the lock.
-            with self._knowledge(known_on, recorded_at) as known:
+            with self._snapshot(known_on, recorded_at) as known:
                 found = list(_read_again(known, chunk, seen))
             if apply and found:
                 with self._journal(actor, act=act) as journal:
@@ -245,14 +246,14 @@ def _receipt(journal: "Journal", memo: Memo) -> Receipt:
 
 
 def _require_current(journal: "Journal", memo: Memo, edited: "Edited") -> None:
-    from occledger.infra.correction_file import basis_of
+    from occledger.infra.reader.correction_file import basis_of
 
     if edited.memo_id is not None and _memo_in(journal, memo_id_of(edited.memo_id)).id != memo.id:
         raise BadInput(f"this file corrects memo {edited.memo_id}, not memo {memo.id}")
     if edited.based_on in (None, basis_of(memo)):
         return
     # A second edit of one's own file is fine, as long as it undoes nothing else that has happened since.
-    events = [each.event for each in trails.memo_history(Knowledge(journal.connection, None, None), memo.id)]
+    events = [each.event for each in trails.memo_history(Snapshot(journal.connection, None, None), memo.id)]
     own = {x.stamp for x in events if isinstance(x.body, MemoCorrected) and x.body.author == journal.stamp.actor}
     states: dict[str, Memo] = {}
     is_current, basis = False, None
@@ -281,7 +282,7 @@ def _taken(journal: "Journal", memo: Memo, reading: Reading) -> Iterator[Problem
         yield Problem("number_taken", said)
 
 
-def _anticipating(known: Knowledge, root: str, memo_id: str | None) -> Source:
+def _anticipating(known: Snapshot, root: str, memo_id: str | None) -> Source:
     terms = known.terms(root)
     if terms is None:
         raise unknown_root(root, None)
@@ -297,8 +298,8 @@ def _anticipating(known: Knowledge, root: str, memo_id: str | None) -> Source:
 _Found = tuple[Rereading, MemoReceived, Reading | None]
 
 
-def _read_again(known: Knowledge, ids: list[str], seen: set[str]) -> Iterator[_Found]:
-    from occledger.documents import read_text
+def _read_again(known: Snapshot, ids: list[str], seen: set[str]) -> Iterator[_Found]:
+    from occledger.ledger.reading import read_text
 
     for memo in known.memos(ids).values():
         for copy in memo.copies:

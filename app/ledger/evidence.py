@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from msgspec import Struct
 
-from occledger.arguments import Day, Moment, day_or_today, root_of, today
 from occledger.domain.events import ActionCancelled, Fact, MemoReceived
-from occledger.infra.store import trails
-from occledger.infra.store.chain import Checkpoint, checkpoint_of
-from occledger.infra.store.knowledge import Knowledge
+from occledger.infra.store.proof.chain import Checkpoint, checkpoint_of
+from occledger.infra.store.read_tables import trails
+from occledger.infra.store.read_tables.snapshot import Snapshot
+from occledger.ledger.arguments import Day, Moment, day_or_today, root_of, today
 from occledger.ledger.base import LedgerBase
 from occledger.ledger.trail import dossier, explained, side_of, unnamed
-from occledger.projections.deliverables import NoAnswer, deliverable_on
-from occledger.projections.differences import Turn, turns_of
-from occledger.projections.lineage import lineage_of, timeline_of
-from occledger.projections.trail import AuditRecord, memo_id_in
+from occledger.projections.answers.deliverables import NoAnswer, deliverable_on
+from occledger.projections.answers.lineage import lineage_of, timeline_of
+from occledger.projections.audit.differences import Turn, turns_of
+from occledger.projections.audit.trail import AuditRecord, memo_id_in
 
 if TYPE_CHECKING:
-    from occledger.infra.reports import Chapter
+    from occledger.infra.reports.evidence import Chapter
 
 
 class EvidencePack(Struct, frozen=True):
@@ -52,14 +52,14 @@ class Evidence(LedgerBase):
 
         Nothing is written if one of its events or originals fails its hash.
         """
-        from occledger.infra import reports
-        from occledger.infra.outputs import new_file
+        from occledger.infra.files.outputs import new_file
+        from occledger.infra.reports import evidence as reports
 
         name, day, actor = root_of(root), day_or_today(on), self._actor_for(actor)
-        with self._knowledge(known_on, recorded_at) as asked:
+        with self._snapshot(known_on, recorded_at) as asked:
             head = checkpoint_of(trails.last_counted(asked))
             # With a bound of time, terms are folded from the events, and an altered read table cannot show in them.
-            known = Knowledge(asked.connection, asked.known_on, head.recorded_at or asked.recorded_at, head.position)
+            known = Snapshot(asked.connection, asked.known_on, head.recorded_at or asked.recorded_at, head.position)
             if not (trail := trails.root_trail(known, name)):
                 raise unnamed(asked, name)
             links = [(each.record, trails.checked_previous(known, each.record)) for each in trail]
@@ -102,7 +102,7 @@ class Evidence(LedgerBase):
         return EvidencePack(name, len(trail), len(copies), head, (*files, reports.MANIFEST), manifest)
 
 
-def _as_published(known: Knowledge, root: str, on: dt.date, trail: list[trails.Logged]) -> tuple[Turn, ...]:
+def _as_published(known: Snapshot, root: str, on: dt.date, trail: list[trails.Logged]) -> tuple[Turn, ...]:
     causes: dict[dt.date, list[AuditRecord]] = defaultdict(list)
     dates = {memo_id: each.date for memo_id, each in known.summaries({*filter(None, _ids(trail))}).items()}
     for each, memo_id in zip(trail, _ids(trail), strict=True):
@@ -113,12 +113,12 @@ def _as_published(known: Knowledge, root: str, on: dt.date, trail: list[trails.L
     return turns_of(Turn(side_of(known.as_known_on(day), root, on, None), tuple(causes[day])) for day in sorted(causes))
 
 
-def _as_recorded(known: Knowledge, root: str, on: dt.date, lines: Iterable[AuditRecord]) -> tuple[Turn, ...]:
+def _as_recorded(known: Snapshot, root: str, on: dt.date, lines: Iterable[AuditRecord]) -> tuple[Turn, ...]:
     writes = ((moment, tuple(events)) for moment, events in groupby(lines, key=lambda each: each.recorded_at))
     return turns_of(
         Turn(
             side_of(
-                Knowledge(known.connection, known.known_on, moment, trails.end_of_write(known, events[-1].position)),
+                Snapshot(known.connection, known.known_on, moment, trails.end_of_write(known, events[-1].position)),
                 root,
                 on,
                 None,
@@ -134,8 +134,8 @@ def _ids(trail: list[trails.Logged]) -> list[str | None]:
     return [memo_id_in(each.event) for each in trail]
 
 
-def _chapters(known: Knowledge, root: str) -> Iterator["Chapter"]:
-    from occledger.infra.reports import Chapter
+def _chapters(known: Snapshot, root: str) -> Iterator["Chapter"]:
+    from occledger.infra.reports.evidence import Chapter
 
     terms = known.terms(root)
     periods = terms.periods if terms else ()

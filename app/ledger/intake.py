@@ -16,16 +16,18 @@ from occledger.domain.events import MemoReceived
 from occledger.domain.identity import memo_id
 from occledger.domain.memo import Memo
 from occledger.domain.reading import Problem, Status
-from occledger.infra.lots import in_lots
-from occledger.infra.store import log, originals, projector, schema
-from occledger.infra.store.originals import Original
+from occledger.infra.files.batches import in_batches
+from occledger.infra.store.database import schema
+from occledger.infra.store.events import log, originals
+from occledger.infra.store.events.originals import Original
+from occledger.infra.store.read_tables import projector
 from occledger.ledger.base import LedgerBase
-from occledger.projections.memos import MemoSummary, summarise
+from occledger.projections.history.memo_summary import MemoSummary, summarise
 
 if TYPE_CHECKING:
-    from occledger.documents import AnyPath, FileReading
-    from occledger.infra.reader.files import MemoFile
+    from occledger.infra.documents.files import MemoFile
     from occledger.infra.store.journal import Journal
+    from occledger.ledger.reading import AnyPath, FileReading
 
     _Transaction = AbstractContextManager[Journal]
 
@@ -80,8 +82,8 @@ class Intake(LedgerBase):
         The ledger is created if need be, unless every file is refused. Its own files are passed over.
         `progress` hears of each file once its outcome is committed. A dry run records and creates nothing.
         """
-        from occledger.documents import paths_of
-        from occledger.infra.reader.files import memo_files
+        from occledger.infra.documents.files import memo_files
+        from occledger.ledger.reading import paths_of
 
         return self._ingest(memo_files(paths_of(paths)), actor, progress, dry_run)
 
@@ -93,7 +95,7 @@ class Intake(LedgerBase):
         self, files: Iterable[tuple[str, bytes]], *, actor: str | None = None, dry_run: bool = False
     ) -> IngestReport:
         """As `ingest_bytes`, for several names with their bytes. They make one act, which one `undo` reverses."""
-        from occledger.infra.reader.files import unpack
+        from occledger.infra.documents.files import unpack
 
         return self._ingest((each for name, data in files for each in unpack(name, data)), actor, None, dry_run)
 
@@ -106,7 +108,7 @@ class Intake(LedgerBase):
     def _ingest(
         self, files: "Iterable[MemoFile]", actor: str | None, progress: Progress | None, dry_run: bool
     ) -> IngestReport:
-        from occledger.readers import read_all
+        from occledger.ledger.reading_processes import read_all
 
         actor = self._actor_for(actor)
         if self._exists():
@@ -135,7 +137,7 @@ class Intake(LedgerBase):
         # Reading comes first, outside the lock.
         with closing(read_all(new_files())) as readings, ExitStack() as stack:
             journal_for = self._journals(actor, dry_run, stack)
-            for batch in in_lots(readings, lambda each: len(each[0].data), _BATCH_FILES, _BATCH_BYTES):
+            for batch in in_batches(readings, lambda each: len(each[0].data), _BATCH_FILES, _BATCH_BYTES):
                 taken: dict[int, FileOutcome] = {}
                 if any(read.reading.status is not Status.REFUSED for _, read in batch):
                     with journal_for(act) as journal:
@@ -159,12 +161,12 @@ class Intake(LedgerBase):
 
     def _repeats(self, files: "Iterable[MemoFile]") -> "Iterator[tuple[MemoFile, FileOutcome | None]]":
         """Each file, with its outcome if the ledger already holds those very bytes. It is not read again."""
-        for lot in in_lots(files, lambda file: len(file.data), _BATCH_FILES, _BATCH_BYTES):
+        for lot in in_batches(files, lambda file: len(file.data), _BATCH_FILES, _BATCH_BYTES):
             if not self._is_open:
                 yield from ((file, None) for file in lot)
                 continue
             hashes = [hashlib.sha256(file.data).hexdigest() for file in lot]
-            with self._knowledge() as known:
+            with self._snapshot() as known:
                 homes = known.homes_of(originals.present(known.connection, hashes))
             for file, memo in zip(lot, map(homes.get, hashes), strict=True):
                 yield file, _duplicate(file.name, memo) if memo else None
@@ -185,8 +187,8 @@ class Intake(LedgerBase):
 
 def _record(journal: "Journal", batch: "list[tuple[MemoFile, FileReading]]") -> dict[int, FileOutcome]:
     """The outcome of each file that is not refused, by its place in the batch."""
-    from occledger.documents import read_text
     from occledger.infra.reader.memo import READER_VERSION
+    from occledger.ledger.reading import read_text
 
     readable = {place: each for place, each in enumerate(batch) if each[1].reading.status is not Status.REFUSED}
     contents = {place: Original.of(file.data, read.text) for place, (file, read) in readable.items()}

@@ -2,10 +2,10 @@
 
 from collections.abc import Generator
 
-from occledger.arguments import Day, Moment, day_or_today
 from occledger.domain.errors import BadInput
+from occledger.ledger.arguments import Day, Moment, day_or_today
 from occledger.ledger.base import LedgerBase
-from occledger.projections.master import (
+from occledger.projections.answers.master import (
     RootTerms,
     UpcomingChange,
     changes_after,
@@ -39,7 +39,7 @@ class Master(LedgerBase):
         if history and on is not None:
             raise BadInput("ask for the terms on a day, or for their history, but not for both")
         day = day_or_today(on)
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             for terms in known.all_terms():
                 yield from terms_through_time(known.terms, terms) if history else terms_on(known.terms, terms, day)
 
@@ -48,7 +48,7 @@ class Master(LedgerBase):
     ) -> list[UpcomingChange]:
         """The changes published by that day and not yet in effect: the announced by date, then the anticipated."""
         day = day_or_today(on)
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             return sorted(
                 (each for terms in known.all_terms() for each in changes_after(terms, day)), key=soonest_first
             )

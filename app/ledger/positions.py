@@ -7,17 +7,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import IO, TYPE_CHECKING
 
-from occledger.arguments import Day, Moment, day_of, day_or_today, optional_day
 from occledger.domain.errors import BadInput, FileRefused
-from occledger.infra.user_files import open_input
+from occledger.infra.files.user_files import open_input
+from occledger.ledger.arguments import Day, Moment, day_of, day_or_today, optional_day
 from occledger.ledger.base import LedgerBase
 
 if TYPE_CHECKING:
-    from occledger.infra.sheets.books import FileLayout
-    from occledger.infra.sheets.rolled import Format, PositionsSummary, Rolling
-    from occledger.projections.courses import Planner
-    from occledger.projections.positions import Holding, Position
-    from occledger.projections.views import Terms
+    from occledger.infra.brokers.books import FileLayout
+    from occledger.infra.brokers.rolled import Format, PositionsSummary, Rolling
+    from occledger.projections.answers.adjustment_paths import Planner
+    from occledger.projections.answers.positions import Holding, Position
+    from occledger.projections.history.records import Terms
 
 File = str | os.PathLike[str] | bytes | IO[bytes]
 
@@ -57,7 +57,7 @@ class Positions(LedgerBase):
         recorded_at: Moment | None = None,
     ) -> "PositionsSummary":
         """Streams what `positions` returns, as `csv`, `xlsx`, `json` or a `table`, however long the file is."""
-        from occledger.infra.sheets.printers import PRINTERS
+        from occledger.infra.reports.positions import PRINTERS
 
         if format not in PRINTERS:
             raise BadInput(f"format: expected one of {', '.join(PRINTERS)}")
@@ -75,7 +75,7 @@ class Positions(LedgerBase):
         recorded_at: Moment | None = None,
     ) -> list["Position"]:
         """`positions`, for holdings given as `(symbol, quantity)` or `(symbol, quantity, held_on)`."""
-        from occledger.projections.positions import position_of
+        from occledger.projections.answers.positions import position_of
 
         held, day = _days(held_on, on)
         with self._planner(day, known_on, recorded_at) as planner:
@@ -92,8 +92,8 @@ class Positions(LedgerBase):
         known_on: Day | None,
         recorded_at: Moment | None,
     ) -> Iterator["Rolling"]:
-        from occledger.infra.sheets.books import FileLayout, opened_book
-        from occledger.infra.sheets.rolled import Rolling
+        from occledger.infra.brokers.books import FileLayout, opened_book
+        from occledger.infra.brokers.rolled import Rolling
 
         held, day = _days(held_on, on)
         name = name or (os.fspath(file) if isinstance(file, str | os.PathLike) else "the file")
@@ -106,9 +106,9 @@ class Positions(LedgerBase):
 
     @contextmanager
     def _planner(self, on: dt.date, known_on: Day | None, recorded_at: Moment | None) -> Iterator["Planner"]:
-        from occledger.projections.courses import Planner
+        from occledger.projections.answers.adjustment_paths import Planner
 
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             asked: set[str] = set()
 
             def lookup(root: str) -> "Terms | None":
@@ -130,7 +130,7 @@ def _days(held_on: Day | None, on: Day | None) -> tuple[dt.date | None, dt.date]
 
 def _holding(line: int, given: Sequence[object], held_on: dt.date | None) -> "Holding":
     from occledger.infra.sheets.notation import Quantities
-    from occledger.projections.positions import Holding
+    from occledger.projections.answers.positions import Holding
 
     if isinstance(given, str) or not isinstance(given, Sequence) or len(given) not in (2, 3):
         raise BadInput(f"holding {line}: expected (symbol, quantity) or (symbol, quantity, held_on)")

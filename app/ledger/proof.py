@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from occledger.domain.errors import BadInput, RuleBroken
-from occledger.infra.store import log, originals
-from occledger.infra.store.database import Damaged
+from occledger.infra.store.database.transactions import Damaged
+from occledger.infra.store.events import log, originals
 from occledger.ledger.base import LedgerBase
 
 if TYPE_CHECKING:
-    from occledger.infra.store.chain import Checkpoint
-    from occledger.infra.store.exports import Transfer
-    from occledger.infra.store.verification import Verification
+    from occledger.infra.store.proof.chain import Checkpoint
+    from occledger.infra.store.proof.exports import Transfer
+    from occledger.infra.store.proof.verification import Verification
 
     Checkpoints = Checkpoint | Iterable[Checkpoint] | str | os.PathLike[str]
 
@@ -26,8 +26,8 @@ class Proof(LedgerBase):
 
         `checkpoint` is one or more earlier checkpoints, or a file of them. Damage is reported, not raised.
         """
-        from occledger.infra.store.chain import Flaw
-        from occledger.infra.store.verification import Verification, verify
+        from occledger.infra.store.proof.chain import Flaw
+        from occledger.infra.store.proof.verification import Verification, verify
 
         checkpoints = _checkpoints(checkpoint)
         try:
@@ -39,7 +39,7 @@ class Proof(LedgerBase):
 
     def checkpoint(self) -> "Checkpoint":
         """The head of the chain, to keep where those who can change the ledger cannot reach it."""
-        from occledger.infra.store.chain import checkpoint_of
+        from occledger.infra.store.proof.chain import checkpoint_of
 
         self._database.find()
         with self._database.reading() as connection:
@@ -48,7 +48,7 @@ class Proof(LedgerBase):
 
     def export(self, path: str | os.PathLike[str]) -> "Transfer":
         """Writes every event and original to a new file, compressed if its name ends in `.gz`."""
-        from occledger.infra.store import exports
+        from occledger.infra.store.proof import exports
 
         target = _path(path)
         self._database.find()
@@ -58,7 +58,7 @@ class Proof(LedgerBase):
 
     def restore(self, path: str | os.PathLike[str], checkpoint: "Checkpoints | None" = None) -> "Transfer":
         """Fills a new or empty ledger from an export: with all of it, checked, or with nothing."""
-        from occledger.infra.store import exports
+        from occledger.infra.store.proof import exports
 
         checkpoints = _checkpoints(checkpoint)
         with exports.opened(_path(path)) as lines:
@@ -71,8 +71,8 @@ class Proof(LedgerBase):
 
 
 def _checkpoints(given: "Checkpoints | None") -> "list[Checkpoint]":
-    from occledger.infra.store import checkpoints
-    from occledger.infra.store.chain import Checkpoint
+    from occledger.infra.store.proof import checkpoints
+    from occledger.infra.store.proof.chain import Checkpoint
 
     if given is None:
         return []

@@ -1,10 +1,10 @@
 """Deliverables, timelines and lineage."""
 
-from occledger.arguments import Day, Moment, day_of, day_or_today, root_of, today
+from occledger.ledger.arguments import Day, Moment, day_of, day_or_today, root_of, today
 from occledger.ledger.base import LedgerBase
-from occledger.projections.deliverables import Deliverable, Lookup, deliverable_held, deliverable_on
-from occledger.projections.lineage import Lineage, lineage_of, timeline_of
-from occledger.projections.views import Entry
+from occledger.projections.answers.deliverables import Deliverable, Lookup, deliverable_held, deliverable_on
+from occledger.projections.answers.lineage import Lineage, lineage_of, timeline_of
+from occledger.projections.history.records import Entry
 
 
 class Queries(LedgerBase):
@@ -27,19 +27,19 @@ class Queries(LedgerBase):
         def answer(terms: Lookup) -> Deliverable:
             return deliverable_on(terms, name, day) if held is None else deliverable_held(terms, name, held, day)
 
-        glances = self._open().glances if known_on is None and recorded_at is None else None
-        if found := glances and glances.at_terms(answer):
+        fast_lookup = self._open().fast_lookup if known_on is None and recorded_at is None else None
+        if found := fast_lookup and fast_lookup.at_terms(answer):
             return found
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             return answer(known.terms)
 
     def timeline(self, root: str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> list[Entry]:
         """The stages of every action in the root's chain, oldest first."""
         name = root_of(root)
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             return timeline_of(name, known.group(name), today())
 
     def lineage(self, root: str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> Lineage:
         name = root_of(root)
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             return lineage_of(name, known.group(name))

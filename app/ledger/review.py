@@ -6,21 +6,24 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec.structs import replace
 
-from occledger.arguments import Day, Moment, day_or_today, root_of
 from occledger.domain.errors import BadInput, RuleBroken
 from occledger.domain.events import FINDING_STREAM, Event, FindingAcknowledged, undone_by
 from occledger.domain.memo import stated
-from occledger.infra.store import log, projector
-from occledger.infra.store.knowledge import Knowledge
+from occledger.infra.store.events import log
+from occledger.infra.store.read_tables import projector
+from occledger.infra.store.read_tables.snapshot import Snapshot
+from occledger.ledger.arguments import Day, Moment, day_or_today, root_of
 from occledger.ledger.base import LedgerBase
-from occledger.projections import clock_findings, index_findings, memo_findings
-from occledger.projections.component_findings import Components
-from occledger.projections.findings import CODES, Acknowledgement, Finding, worklist
-from occledger.projections.index_findings import MemoIndex, Tracked
-from occledger.projections.memo_findings import Shelf
-from occledger.projections.memos import MemoSummary
-from occledger.projections.terms_findings import TermsReview
-from occledger.projections.views import Terms
+from occledger.projections.findings import clock as clock_findings
+from occledger.projections.findings import index as index_findings
+from occledger.projections.findings import memos as memo_findings
+from occledger.projections.findings.components import Components
+from occledger.projections.findings.finding import CODES, Acknowledgement, Finding, worklist
+from occledger.projections.findings.index import MemoIndex, Tracked
+from occledger.projections.findings.memos import KnownMemos
+from occledger.projections.findings.terms import TermsReview
+from occledger.projections.history.memo_summary import MemoSummary
+from occledger.projections.history.records import Terms
 
 _Export = str | os.PathLike[str] | bytes
 Index = _Export | Sequence[_Export]
@@ -53,7 +56,7 @@ class Review(LedgerBase):
             _days(open_days, "open"),
             _days(anticipated_days, "anticipated"),
         )
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             found = _findings(known, name, _read_index(index, known), day, days)
             found = [each for each in found if not wanted or each.code in wanted]
             seen = _acknowledgements(known, [each.id for each in found])
@@ -77,10 +80,10 @@ class Review(LedgerBase):
         from, the record also holds the listed memo's title and root.
         """
         wanted, why, name = finding_id.strip().lower(), stated(reason), None if root is None else root_of(root)
-        with self._knowledge() as known:
+        with self._snapshot() as known:
             found = _find(known, wanted, name, _read_index(index, known))
         with self._journal(actor, dry_run=dry_run) as journal:
-            if earlier := _acknowledgements(Knowledge(journal.connection, None, None), [wanted]).get(wanted):
+            if earlier := _acknowledgements(Snapshot(journal.connection, None, None), [wanted]).get(wanted):
                 raise RuleBroken(f"{earlier.actor} has already acknowledged finding {wanted}: {earlier.reason}")
             if found.code == "correction_unsigned" and found.memo_id:
                 # Taking a correction off the list needs the second person that approving it does.
@@ -105,23 +108,23 @@ def _days(value: int, name: str) -> int:
     return value
 
 
-def _read_index(index: Index | None, known: Knowledge) -> MemoIndex | None:
+def _read_index(index: Index | None, known: Snapshot) -> MemoIndex | None:
     files = [index] if isinstance(index, str | bytes | os.PathLike) else index
     if not files:
         return None
-    from occledger.infra.memo_index import read_index
+    from occledger.infra.memo_index.export import read_index
 
     return read_index(files, dated=known.known_on is not None)
 
 
-def _find(known: Knowledge, finding_id: str, root: str | None, index: MemoIndex | None) -> Finding:
+def _find(known: Snapshot, finding_id: str, root: str | None, index: MemoIndex | None) -> Finding:
     found = index_findings.from_id(finding_id) if index is None else None
     if found is None:
         # Whatever is due on any day, under any threshold, is due on the last day.
         found = next(
             (each for each in _findings(known, root, index, dt.date.max, (0, 0, 0)) if each.id == finding_id), None
         )
-    elif found.memo is not None and not Shelf(known.summaries([str(found.memo)]).values()).lacks(found.memo):
+    elif found.memo is not None and not KnownMemos(known.summaries([str(found.memo)]).values()).lacks(found.memo):
         found = None
     if found is None:
         where = f" on {root}" if root else ""
@@ -130,13 +133,13 @@ def _find(known: Knowledge, finding_id: str, root: str | None, index: MemoIndex 
 
 
 def _findings(
-    known: Knowledge, root: str | None, index: MemoIndex | None, on: dt.date, days: tuple[int, int, int]
+    known: Snapshot, root: str | None, index: MemoIndex | None, on: dt.date, days: tuple[int, int, int]
 ) -> list[Finding]:
     listings = [each for each in index.listings if known.was_published(each.posted)] if index else []
     # A listed memo may name a security that any basket in the ledger holds.
     only = None if index else root
     if only is None:
-        shelf, all_terms = Shelf(known.all_summaries()), known.all_terms()
+        shelf, all_terms = KnownMemos(known.all_summaries()), known.all_terms()
         memos = list(shelf.standing())
     else:
         # A finding may start under an earlier name of the same contracts.
@@ -162,7 +165,7 @@ def _findings(
     return worklist([*cuts, *(each for each in found if root is None or root in each.roots)])
 
 
-def _about_clocks(known: Knowledge) -> Iterator[Finding]:
+def _about_clocks(known: Snapshot) -> Iterator[Finding]:
     times = known.times
     last = times.head if known.through is None else known.through
     for position in times.set_back:
@@ -172,15 +175,15 @@ def _about_clocks(known: Knowledge) -> Iterator[Finding]:
         yield clock_findings.in_future(last, times.at(last))
 
 
-def _memos_around(known: Knowledge, roots: list[str]) -> tuple[list[MemoSummary], Shelf]:
+def _memos_around(known: Snapshot, roots: list[str]) -> tuple[list[MemoSummary], KnownMemos]:
     """The memos behind some roots, and a shelf with the others that it takes to judge them."""
     memos = {memo.id: memo for root in roots for memo in known.memos_naming(root)}
     memos |= known.summaries({each for root in roots for each in _source_ids(known.terms(root))} - memos.keys())
-    standing = list(Shelf(memos.values()).standing())
+    standing = list(KnownMemos(memos.values()).standing())
     cited = known.summaries({str(number) for memo in standing for number in memo.cites})
     updated = {root for memo in standing if memo_findings.is_update(memo) for root in memo.roots}.difference(roots)
     others = (memo for root in updated for memo in known.memos_naming(root))
-    return standing, Shelf([*memos.values(), *cited.values(), *others])
+    return standing, KnownMemos([*memos.values(), *cited.values(), *others])
 
 
 def _source_ids(terms: Terms | None) -> Iterator[str]:
@@ -189,7 +192,7 @@ def _source_ids(terms: Terms | None) -> Iterator[str]:
         yield from (source.id for period in terms.periods for source in period.sources)
 
 
-def _about_memos(known: Knowledge, memos: list[MemoSummary], shelf: Shelf) -> Iterator[Finding]:
+def _about_memos(known: Snapshot, memos: list[MemoSummary], shelf: KnownMemos) -> Iterator[Finding]:
     for memo in memos:
         yield from memo_findings.waiting(memo)
     yield from memo_findings.cited_and_missing(memos, shelf)
@@ -203,7 +206,7 @@ def _about_memos(known: Knowledge, memos: list[MemoSummary], shelf: Shelf) -> It
         yield from memo_findings.without_original(updates, shelf, bounded)
 
 
-def _acknowledgements(known: Knowledge, ids: Iterable[str]) -> dict[str, Acknowledgement]:
+def _acknowledgements(known: Snapshot, ids: Iterable[str]) -> dict[str, Acknowledgement]:
     streams = log.in_streams(known.connection, [FINDING_STREAM + each for each in ids])
     events: list[Event] = []
     for records in streams.values():

@@ -9,17 +9,17 @@ from typing import get_args
 
 from msgspec import Struct
 
-from occledger.arguments import Day, Moment, memo_id_of, root_of, today
 from occledger.domain.basket import Basket
 from occledger.domain.errors import BadInput
 from occledger.domain.memo import Memo, MemoStatus
 from occledger.domain.reading import Problem
 from occledger.domain.roots import bare
-from occledger.infra.store import catalogue, tables
-from occledger.infra.store.knowledge import Knowledge
+from occledger.infra.store.read_tables import catalogue, tables
+from occledger.infra.store.read_tables.snapshot import Snapshot
+from occledger.ledger.arguments import Day, Moment, memo_id_of, root_of, today
 from occledger.ledger.base import LedgerBase
-from occledger.projections.deliverables import NoAnswer, deliverable_on
-from occledger.projections.memos import MemoSummary, search_terms
+from occledger.projections.answers.deliverables import NoAnswer, deliverable_on
+from occledger.projections.history.memo_summary import MemoSummary, search_terms
 
 _LONGEST_QUERY = 200
 _LARGEST_PAGE = 1000
@@ -75,7 +75,7 @@ class Search(LedgerBase):
             raise BadInput(f"page-size: a page holds from 1 to {_LARGEST_PAGE} memos")
         statuses = _STATUSES if status is None else (status,)
         root = _parsed(root_of, query)
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             named, in_subject = _named(known, query, root), _word_test(query)
             found = sorted(
                 (
@@ -98,7 +98,7 @@ def _parsed(parse: Callable[[str], str], query: str) -> str | None:
     return None
 
 
-def _named(known: Knowledge, query: str, root: str | None) -> set[str]:
+def _named(known: Snapshot, query: str, root: str | None) -> set[str]:
     terms = {f"cusip:{bare(query)}", *((f"root:{root}", f"security:{root}") if root else ())}
     ids = {memo_id for each in tables.mentioning(known.connection, terms).values() for memo_id in each}
     if known.recorded_at is not None:
@@ -130,7 +130,7 @@ def _folded(text: str) -> str:
     return text.casefold().replace("'", "").replace("’", "")
 
 
-def _roots(known: Knowledge, asked: str | None, memos: tuple[MemoSummary, ...]) -> Iterator[RootMatch]:
+def _roots(known: Snapshot, asked: str | None, memos: tuple[MemoSummary, ...]) -> Iterator[RootMatch]:
     names = dict.fromkeys([*([asked] if asked else []), *(root for memo in memos for root in memo.roots)])
     for name in sorted(names, key=lambda name: not (asked and asked in name)):
         try:

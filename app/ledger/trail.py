@@ -7,20 +7,21 @@ from itertools import islice
 
 from msgspec import Struct
 
-from occledger.arguments import Day, Moment, day_or_today, memo_id_of, moment_of, optional_day, root_of
 from occledger.domain.errors import BadInput, UnknownMemo
 from occledger.domain.memo import Memo
 from occledger.domain.reading import Problem
-from occledger.infra.store import codec, trails
-from occledger.infra.store.knowledge import Knowledge
+from occledger.infra.store.events import codec
+from occledger.infra.store.read_tables import trails
+from occledger.infra.store.read_tables.snapshot import Snapshot
+from occledger.ledger.arguments import Day, Moment, day_or_today, memo_id_of, moment_of, optional_day, root_of
 from occledger.ledger.base import LedgerBase
-from occledger.projections.claims import quoted_copy
-from occledger.projections.deliverables import Deliverable, NoAnswer, deliverable_held, deliverable_on
-from occledger.projections.differences import Difference, Side, changes_of
-from occledger.projections.dossier import Dossier, dossier_of
-from occledger.projections.explanations import Explanation, explanation_of
-from occledger.projections.lineage import lineage_of
-from occledger.projections.trail import AuditRecord, event_name
+from occledger.projections.answers.deliverables import Deliverable, NoAnswer, deliverable_held, deliverable_on
+from occledger.projections.answers.lineage import lineage_of
+from occledger.projections.audit.differences import Difference, Side, changes_of
+from occledger.projections.audit.explanations import Explanation, explanation_of
+from occledger.projections.audit.fields import quoted_copy
+from occledger.projections.audit.memo_record import MemoRecord, memo_record
+from occledger.projections.audit.trail import AuditRecord, event_name
 
 EVENT_KINDS = tuple(dict.fromkeys(map(event_name, codec.TOPICS)))
 
@@ -89,7 +90,7 @@ class Trail(LedgerBase):
         name = None if root is None else root_of(root)
         memo_id = None if memo is None else memo_id_of(memo)
         person = None if actor is None else actor.casefold().split()
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             # Stamps need not rise, so a period may be several runs of positions.
             runs = known.times.dated(first, last) if first or last else [range(1, 2**63)]
             # An unknown root or memo is an error even in an empty period.
@@ -100,10 +101,10 @@ class Trail(LedgerBase):
                     if person in (None, each.event.stamp.actor.casefold().split()):
                         yield each.line(known.connection)
 
-    def show(self, memo: int | str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> Dossier:
+    def show(self, memo: int | str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> MemoRecord:
         """A memo's standing reading, the words behind it, its checks, and who did what to it."""
         memo_id = memo_id_of(memo)
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             return dossier(known, trails.find_memo(known, memo_id))
 
     def original(
@@ -116,7 +117,7 @@ class Trail(LedgerBase):
     ) -> OriginalFile:
         """The file as it arrived, checked against its hash. `sha256`, or its start, picks one of several copies."""
         memo_id = memo_id_of(memo)
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             found = trails.find_memo(known, memo_id)
             copy = quoted_copy(found)
             if sha256 is not None:
@@ -138,7 +139,7 @@ class Trail(LedgerBase):
     ) -> Explanation:
         """The answer of `deliverable`, with the memo, the words or the correction behind each value."""
         name, day, held = root_of(root), day_or_today(on), optional_day(held_on, "held-on")
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             return explained(known, _answer(known, name, day, held))
 
     def diff(
@@ -160,14 +161,14 @@ class Trail(LedgerBase):
         published, recorded = optional_day(from_known_on, "from"), moment_of(from_recorded_at, "from-recorded-at")
         if published is None and recorded is None:
             raise BadInput("say what to compare with: an earlier day of publication, or an earlier time of recording")
-        with self._knowledge(known_on, recorded_at) as later:
+        with self._snapshot(known_on, recorded_at) as later:
             if (published and later.known_on and published > later.known_on) or (
                 recorded and later.recorded_at and recorded > later.recorded_at
             ):
                 raise BadInput("the earlier date of knowledge is after the later one")
             earlier = later.as_known_on(published or later.known_on)
             if recorded:
-                earlier = Knowledge(later.connection, earlier.known_on, recorded, later.times.last_by(recorded))
+                earlier = Snapshot(later.connection, earlier.known_on, recorded, later.times.last_by(recorded))
             before, after = side_of(earlier, name, day, held), side_of(later, name, day, held)
             names = {name, *(side.answer.root for side in (before, after) if side.answer)}
             trail = {each.record.position: each for root in names for each in trails.root_trail(later, root)}
@@ -180,24 +181,24 @@ class Trail(LedgerBase):
 
 def time_of_head(ledger: LedgerBase) -> dt.datetime | None:
     """The `recorded_at` that gives the present state. After a wrong clock it is not the last event's stamp."""
-    with ledger._knowledge() as known:
+    with ledger._snapshot() as known:
         return known.times.of_head()
 
 
-def unnamed(known: Knowledge, root: str) -> NoAnswer:
+def unnamed(known: Snapshot, root: str) -> NoAnswer:
     return NoAnswer("unknown_root", f"no memo in this ledger {'then named' if known.is_bounded else 'names'} {root}")
 
 
-def dossier(known: Knowledge, memo: Memo) -> Dossier:
-    from occledger.infra.reader.checks import CHECKS
+def dossier(known: Snapshot, memo: Memo) -> MemoRecord:
+    from occledger.infra.reader.checks.consistency import CHECKS
 
     anticipates = memo.reading.anticipated or any(each.effective is None for each in memo.reading.contracts)
     cancelled = trails.cancellations(known, memo.id) if anticipates else []
     events = [each.event for each in (*trails.memo_history(known, memo.id, undone=False), *cancelled)]
-    return dossier_of(memo, events, trails.checked_original(known, quoted_copy(memo)).text, CHECKS)
+    return memo_record(memo, events, trails.checked_original(known, quoted_copy(memo)).text, CHECKS)
 
 
-def explained(known: Knowledge, answer: Deliverable) -> Explanation:
+def explained(known: Snapshot, answer: Deliverable) -> Explanation:
     memos = [trails.find_memo(known, source.id) for source in answer.sources]
     kin: tuple[str, ...] = ()
     with suppress(NoAnswer):
@@ -205,11 +206,11 @@ def explained(known: Knowledge, answer: Deliverable) -> Explanation:
     return explanation_of(answer, [(memo, dossier(known, memo)) for memo in memos], kin)
 
 
-def _answer(known: Knowledge, root: str, on: dt.date, held_on: dt.date | None) -> Deliverable:
+def _answer(known: Snapshot, root: str, on: dt.date, held_on: dt.date | None) -> Deliverable:
     return deliverable_held(known.terms, root, held_on, on) if held_on else deliverable_on(known.terms, root, on)
 
 
-def side_of(known: Knowledge, root: str, on: dt.date, held_on: dt.date | None) -> Side:
+def side_of(known: Snapshot, root: str, on: dt.date, held_on: dt.date | None) -> Side:
     try:
         answer = _answer(known, root, on, held_on)
     except NoAnswer as silence:
@@ -229,7 +230,7 @@ def _topics(kind: str | Iterable[str] | None) -> set[str] | None:
 
 
 def _selected(
-    known: Knowledge, root: str | None, memo_id: str | None, after: int, topics: set[str] | None
+    known: Snapshot, root: str | None, memo_id: str | None, after: int, topics: set[str] | None
 ) -> Iterator[trails.Logged]:
     if root is None and memo_id is None:
         return trails.whole_trail(known, after, topics)

@@ -8,10 +8,10 @@ from msgspec import Struct
 from occledger.domain.errors import BadInput
 from occledger.domain.events import ActKind
 from occledger.domain.memo import stated
-from occledger.infra.store import acts
+from occledger.infra.store.events import acts
 from occledger.ledger.base import LedgerBase
 from occledger.ledger.corrections import recorded
-from occledger.projections.trail import AuditRecord
+from occledger.projections.audit.trail import AuditRecord
 
 if TYPE_CHECKING:
     from occledger.infra.store.journal import Journal

@@ -1,11 +1,11 @@
 """What contracts are worth."""
 
-from occledger.arguments import Day, Moment, Prices, day_or_today, prices_of, root_of
 from occledger.domain.errors import BadInput
 from occledger.domain.symbols import parse_symbol
+from occledger.ledger.arguments import Day, Moment, Prices, day_or_today, prices_of, root_of
 from occledger.ledger.base import LedgerBase
-from occledger.projections.deliverables import deliverable_on
-from occledger.projections.valuation import Exercise, UnderlyingPrice, exercise_of, price_of
+from occledger.projections.answers.deliverables import deliverable_on
+from occledger.projections.answers.valuation import Exercise, UnderlyingPrice, exercise_of, price_of
 
 _MOST_CONTRACTS = 999_999_999
 
@@ -22,7 +22,7 @@ class Valuation(LedgerBase):
     ) -> UnderlyingPrice:
         """`prices` is a mapping such as `{"AIV": "41.28"}`, or texts such as `["AIV=41.28"]`."""
         name, day, quotes = root_of(root), day_or_today(on), prices_of(prices)
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             return price_of(deliverable_on(known.terms, name, day), quotes)
 
     def exercise(
@@ -39,5 +39,5 @@ class Valuation(LedgerBase):
         option, day, quotes = parse_symbol(symbol), day_or_today(on), prices_of(prices)
         if not 1 <= contracts <= _MOST_CONTRACTS or contracts != int(contracts):
             raise BadInput(f"contracts: expected a whole number from 1 to {_MOST_CONTRACTS:,}")
-        with self._knowledge(known_on, recorded_at) as known:
+        with self._snapshot(known_on, recorded_at) as known:
             return exercise_of(known.terms, option, day, int(contracts), quotes)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from starlette.requests import Request
 
-from occledger.arguments import actor_of
 from occledger.domain.errors import BadInput, LedgerError
+from occledger.ledger.arguments import actor_of
 
 SECRET_HEADER = "X-Occledger-Secret"
 LOOPBACK_NAMES = frozenset({"127.0.0.1", "localhost", "::1"})

@@ -9,30 +9,30 @@ import msgspec
 from fastapi import Depends, Path, Query, Response
 from msgspec import Struct
 
-from occledger.arguments import root_of
 from occledger.domain.errors import BadInput
-from occledger.infra.audit_file import write_audit
-from occledger.infra.drawings import FORMATS
-from occledger.infra.sheets.books import FileLayout
-from occledger.infra.sheets.master import write_master, write_upcoming
+from occledger.infra.brokers.books import FileLayout
+from occledger.infra.reports.audit import write_audit
+from occledger.infra.reports.drawings import FORMATS
+from occledger.infra.reports.master import write_master, write_upcoming
 from occledger.infra.sheets.notation import DateOrder, DecimalMark
-from occledger.infra.store.chain import Checkpoint
-from occledger.infra.store.verification import Verification
+from occledger.infra.store.proof.chain import Checkpoint
+from occledger.infra.store.proof.verification import Verification
+from occledger.ledger.arguments import root_of
 from occledger.ledger.corrections import Receipt
 from occledger.ledger.intake import IngestReport
 from occledger.ledger.search import Matches
 from occledger.ledger.undo import UndoReceipt
-from occledger.projections.deliverables import Deliverable
-from occledger.projections.differences import Difference
-from occledger.projections.dossier import Dossier
-from occledger.projections.explanations import Explanation
-from occledger.projections.findings import Finding
-from occledger.projections.lineage import Lineage
-from occledger.projections.master import RootTerms, UpcomingChange
-from occledger.projections.positions import Position
-from occledger.projections.trail import AuditRecord
-from occledger.projections.valuation import Exercise, UnderlyingPrice
-from occledger.projections.views import Entry
+from occledger.projections.answers.deliverables import Deliverable
+from occledger.projections.answers.lineage import Lineage
+from occledger.projections.answers.master import RootTerms, UpcomingChange
+from occledger.projections.answers.positions import Position
+from occledger.projections.answers.valuation import Exercise, UnderlyingPrice
+from occledger.projections.audit.differences import Difference
+from occledger.projections.audit.explanations import Explanation
+from occledger.projections.audit.memo_record import MemoRecord
+from occledger.projections.audit.trail import AuditRecord
+from occledger.projections.findings.finding import Finding
+from occledger.projections.history.records import Entry
 from occledger.web.description import Api, decoded, json_response
 from occledger.web.exchange import BYTES, MEDIA_TYPES, Actor, Author, Bounds, TheLedger, attachment, spooled
 from occledger.web.forms import Files, OneFile
@@ -294,7 +294,7 @@ def audit(
 
 
 @api.route("GET", "/memos/{memo}", "A memo's reading, text, checks and history")
-def show(ledger: TheLedger, memo: Memo, known: Known) -> Dossier:
+def show(ledger: TheLedger, memo: Memo, known: Known) -> MemoRecord:
     return ledger.show(memo, **known)
 
 

@@ -13,7 +13,7 @@ from msgspec import Struct
 
 from occledger.domain.errors import BadInput
 from occledger.domain.reading import Problem
-from occledger.projections.views import Change
+from occledger.projections.history.records import Change
 from occledger.web.access import SECRET_HEADER, Access, Proxy
 from occledger.web.exchange import BYTES, MEDIA_TYPES
 from occledger.web.forms import MULTIPART

@@ -9,7 +9,7 @@ from fastapi import Depends, Request
 from fastapi.responses import Response, StreamingResponse
 
 from occledger.domain.errors import DatabaseError, LedgerError, RuleBroken
-from occledger.infra.outputs import portable_name
+from occledger.infra.files.outputs import portable_name
 from occledger.infra.sheets.excel_csv import mark_for_excel
 from occledger.ledger import Ledger
 from occledger.web.access import Denied

@@ -9,7 +9,7 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from occledger.infra.reader.files import MEGABYTE
+from occledger.infra.documents.files import MEGABYTE
 from occledger.web.access import LOOPBACK_NAMES, Access, Denied, Proxy, Token, bearer, cookie_name
 
 # An upload is held in memory. Within it, each file has the reader's own limits.

@@ -10,12 +10,12 @@ from typing import Annotated, Generic, TypeVar
 from fastapi import Depends, Request
 from msgspec.structs import replace
 
-from occledger.arguments import today
 from occledger.domain.errors import LedgerError
-from occledger.infra.store.chain import Checkpoint
+from occledger.infra.store.proof.chain import Checkpoint
 from occledger.ledger import Ledger
-from occledger.projections.findings import Finding
-from occledger.projections.master import UpcomingChange
+from occledger.ledger.arguments import today
+from occledger.projections.answers.master import UpcomingChange
+from occledger.projections.findings.finding import Finding
 from occledger.web.access import Denied
 from occledger.web.guard import MAX_REQUEST_BYTES
 

@@ -8,15 +8,19 @@ from starlette.types import ASGIApp
 
 from occledger.domain.errors import BadInput, LedgerError
 from occledger.ledger import Ledger
-from occledger.records import error_json
-from occledger.web import memo_pages, pages, positions_page, review_pages, undo_page
+from occledger.ledger.json_output import error_json
 from occledger.web.access import Access, Denied
 from occledger.web.api import api
 from occledger.web.description import json_response
 from occledger.web.exchange import status_of
 from occledger.web.guard import Guard
 from occledger.web.memory import Surveys, Uploads
-from occledger.web.rendering import error_page
+from occledger.web.pages import answers as pages
+from occledger.web.pages import memos as memo_pages
+from occledger.web.pages import positions as positions_page
+from occledger.web.pages import review as review_pages
+from occledger.web.pages import undo as undo_page
+from occledger.web.pages.rendering import error_page
 from occledger.web.static_files import DeskFiles
 
 

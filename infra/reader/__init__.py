@@ -1,0 +1,1 @@
+"""From a memo's text to a reading: segments, grammar, prose, assembly and checks, in that order."""

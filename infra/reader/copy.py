@@ -1,8 +1,8 @@
 """One copy of a memo while it is read: its plain text, and what has been found wrong with it."""
 
 from occledger.domain.reading import Problem, Span
-from occledger.infra.reader.residue import flatten
-from occledger.infra.reader.rewriting import Edit
+from occledger.infra.documents.clean_up import flatten
+from occledger.infra.documents.rewriting import Edit
 
 _ENDINGS = ("DISCLAIMER", "ALL CLEARING MEMBERS ARE REQUESTED", "QUESTIONS REGARDING THIS MEMO")
 _MOST_PROBLEMS = 50

@@ -8,25 +8,25 @@ from msgspec.structs import replace
 from occledger.domain.basket import Shares
 from occledger.domain.errors import FileRefused
 from occledger.domain.reading import Contract, Kind, Reading, Status
-from occledger.infra.reader.agreement import check_heading, check_instruments, check_recited_shares
-from occledger.infra.reader.cash_in_lieu import read_priced_fractions
-from occledger.infra.reader.checks import check_reading
-from occledger.infra.reader.contracts import build_contracts
+from occledger.infra.reader.assembly.contracts import build_contracts
+from occledger.infra.reader.assembly.details import with_particulars
+from occledger.infra.reader.assembly.tables import Table, read_tables
+from occledger.infra.reader.checks.agreement import check_heading, check_instruments, check_recited_shares
+from occledger.infra.reader.checks.consistency import check_reading
+from occledger.infra.reader.checks.ratios import check_ratio
+from occledger.infra.reader.checks.strike_table import check_strike_table
 from occledger.infra.reader.copy import Copy
-from occledger.infra.reader.endings import read_accelerations, read_settlements
-from occledger.infra.reader.heading import Heading, find_opening, read_heading
-from occledger.infra.reader.kinds import FOLLOW_UP_KINDS, NOTICE_KINDS, refined, title_kinds
-from occledger.infra.reader.labels import Field, find_labels
-from occledger.infra.reader.mending import mend
-from occledger.infra.reader.notices import called_off, check_notice
-from occledger.infra.reader.numbering import drop_page_headers, own_number
-from occledger.infra.reader.particulars import with_particulars
-from occledger.infra.reader.prose_terms import prose_contracts
-from occledger.infra.reader.ratios import check_ratio
-from occledger.infra.reader.recitals import read_recitals
-from occledger.infra.reader.strike_table import check_strike_table
-from occledger.infra.reader.tables import Table, read_tables
-from occledger.infra.reader.wrapped_labels import rejoin_labels
+from occledger.infra.reader.grammar.heading import Heading, find_opening, read_heading
+from occledger.infra.reader.grammar.kinds import FOLLOW_UP_KINDS, NOTICE_KINDS, refined, title_kinds
+from occledger.infra.reader.prose.adjustments import prose_contracts
+from occledger.infra.reader.prose.cash_in_lieu import read_priced_fractions
+from occledger.infra.reader.prose.notices import called_off, check_notice
+from occledger.infra.reader.prose.recitals import read_recitals
+from occledger.infra.reader.prose.settlements import read_accelerations, read_settlements
+from occledger.infra.reader.segments.labels import Field, find_labels
+from occledger.infra.reader.segments.numbering import drop_page_headers, own_number
+from occledger.infra.reader.segments.repair import mend
+from occledger.infra.reader.segments.wrapped_labels import rejoin_labels
 
 # Stored with each reading. Raise it whenever the same text may read differently.
 READER_VERSION = 1

@@ -26,12 +26,14 @@ from occledger.domain.identity import fingerprint
 from occledger.domain.memo import Memo
 from occledger.domain.reading import Reading
 from occledger.domain.timeline import Timeline, facts_of
-from occledger.infra.store import clock, log, projector, schema, tables
-from occledger.infra.store.database import Database
-from occledger.infra.store.recorder import EventMapper, Recorder
-from occledger.infra.system import os_user
-from occledger.projections.memos import original_term
-from occledger.projections.views import VIEW_VERSION
+from occledger.infra.files.system import os_user
+from occledger.infra.store.database import schema
+from occledger.infra.store.database.transactions import Database
+from occledger.infra.store.events import clock, log
+from occledger.infra.store.events.recorder import EventMapper, Recorder
+from occledger.infra.store.read_tables import projector, tables
+from occledger.projections.history.memo_summary import original_term
+from occledger.projections.history.records import VIEW_VERSION
 
 _Aggregate = TypeVar("_Aggregate", Memo, Timeline)
 

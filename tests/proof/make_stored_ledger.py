@@ -14,7 +14,7 @@ from pathlib import Path
 import msgspec
 
 from occledger import Ledger
-from occledger.infra.store.codec import TOPICS
+from occledger.infra.store.events.codec import TOPICS
 from support.memos import SAMPLES, adjustment, called_off, cash_in_lieu, ingest
 from support.pdfs import memo_pdf
 from support.postgres import Cluster, find_binaries

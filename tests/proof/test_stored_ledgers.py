@@ -6,11 +6,11 @@ import uuid
 from pathlib import Path
 
 import pytest
-from proof.material import memo_texts
 
 from occledger import Ledger
-from occledger.infra.store import codec
+from occledger.infra.store.events import codec
 from support.memos import delivers, ingest, refusal, stages, warnings
+from support.proof import memo_texts
 from support.sql import execute
 
 STORED = Path(__file__).parent / "stored"

@@ -1,7 +1,7 @@
 """All that a ledger says, as plain values to compare."""
 
 from occledger import NoAnswer, to_json
-from occledger.records import error_json
+from occledger.ledger.json_output import error_json
 
 LAST_DAY = "2026-01-01"
 

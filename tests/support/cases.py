@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from occledger.arguments import today
+from occledger.ledger.arguments import today
 from support.memos import SAMPLES, adjustment
 
 # The view of upcoming changes reads the clock of the database.

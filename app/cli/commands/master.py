@@ -1,0 +1,110 @@
+"""Commands that feed downstream systems."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from occledger.cli.common import Db, Json, KnownOn, On, RecordedAt, example, opened, say, table, warning_lines
+from occledger.cli.destinations import Csv, Output, destination, format_of
+
+if TYPE_CHECKING:
+    from occledger.projections.answers.master import RootTerms, UpcomingChange
+
+commands = typer.Typer()
+
+
+@commands.command(epilog=example("master --on 2020-01-02", "master --history --out master.csv"))
+def master(
+    on: On = None,
+    history: Annotated[bool, typer.Option("--history", help="Every period of every root, not one day.")] = False,
+    output: Output = None,
+    as_csv: Csv = False,
+    known_on: KnownOn = None,
+    recorded_at: RecordedAt = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """List every root with its terms, on a day or through time."""
+    from contextlib import closing
+
+    from occledger.infra.reports.master import write_master
+
+    with opened(db, as_json) as ledger:
+        chosen = format_of(as_json, as_csv, output)
+        with closing(ledger.iter_master(on, history=history, known_on=known_on, recorded_at=recorded_at)) as rows:
+            if chosen == "table":
+                say(_master_in_words(rows))
+            else:
+                with destination(output) as out:
+                    write_master(out, chosen, rows)
+
+
+@commands.command(epilog=example("upcoming", "upcoming --on 2024-05-01 --known-on 2024-05-01 --csv"))
+def upcoming(
+    on: On = None,
+    output: Output = None,
+    as_csv: Csv = False,
+    known_on: KnownOn = None,
+    recorded_at: RecordedAt = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """List the announced and anticipated changes that are not yet in effect."""
+    from occledger.infra.reports.master import write_upcoming
+
+    with opened(db, as_json) as ledger:
+        chosen = format_of(as_json, as_csv, output)
+        changes = ledger.upcoming(on, known_on=known_on, recorded_at=recorded_at)
+        if chosen == "table":
+            say(_upcoming_in_words(changes))
+        else:
+            with destination(output) as out:
+                write_upcoming(out, chosen, changes)
+
+
+def _master_in_words(master: Iterable["RootTerms"]) -> Iterator[str]:
+    from occledger.domain.basket import describe_basket
+
+    rows, warnings = [], {}
+    for each in master:
+        multiplier = "unknown" if each.multiplier is None else each.multiplier
+        delivers = describe_basket(each.deliverable) + (f"; expires by {each.expiration}" if each.expiration else "")
+        basis, memos = each.basis.replace("_", " "), " ".join(map(str, each.sources))
+        rows.append((each.root, each.valid_from, each.valid_to, basis, multiplier, memos, delivers))
+        warnings.update(dict.fromkeys(f"warning: {each.root}: {warning.message}" for warning in each.warnings))
+    header = ("Root", "From", "Until", "Basis", "Multiplier", "Memos", "Delivers")
+    yield from table(header, rows) if rows else ["No root has terms."]
+    yield from warnings
+
+
+def _upcoming_in_words(changes: list["UpcomingChange"]) -> Iterator[str]:
+    rows = (
+        (
+            each.effective or "unknown",
+            each.stage,
+            each.root,
+            each.new_root,
+            each.memo_id if each.memo is None else f"#{each.memo}",
+            "; ".join(_terms(each)),
+        )
+        for each in changes
+    )
+    header = ("Effective", "Stage", "Root", "New root", "Memo", "Terms")
+    yield from table(header, rows) if changes else ["No change is announced or anticipated."]
+    yield from warning_lines(dict.fromkeys(warning for each in changes for warning in each.warnings))
+
+
+def _terms(change: "UpcomingChange") -> Iterator[str]:
+    from occledger.domain.basket import describe_basket, plain
+
+    yield "deliverable not stated" if change.deliverable is None else describe_basket(change.deliverable)
+    prices = "strikes" if change.instrument == "option" else "prices"
+    for words, number, usual in (
+        ("multiplier", change.multiplier, 100),
+        ("strikes less", change.strike_reduction, 0),
+        (f"{prices} divided by", change.strike_divisor, 1),
+        ("contracts times", change.contract_multiplier, 1),
+    ):
+        if number is not None and number != usual:
+            yield f"{words} {plain(number)}"

@@ -1,0 +1,140 @@
+"""Commands that carry positions through adjustments, and say what they are worth."""
+
+import sys
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from occledger.cli.common import NEEDS_A_PERSON, Db, Json, KnownOn, On, RecordedAt, Root, answer, example, opened, tell
+from occledger.cli.destinations import Csv, Output, destination, format_of
+
+if TYPE_CHECKING:
+    from occledger.infra.brokers.rolled import PositionsSummary
+
+commands = typer.Typer()
+
+Prices = Annotated[
+    list[str] | None, typer.Option("--price", metavar="X=P", help="The price of a security in the basket; repeatable.")
+]
+
+
+class DecimalMark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+class DateOrder(StrEnum):
+    MDY = "mdy"
+    DMY = "dmy"
+
+
+@commands.command(
+    epilog=example(
+        "positions book.csv --held-on 2015-12-14 --on 2016-01-04",
+        "positions book.xlsx --held-on 2015-12-14 --out rolled.xlsx",
+    )
+)
+def positions(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="CSV or xlsx with symbols and quantities; - for input.")],
+    held_on: Annotated[
+        str | None,
+        typer.Option("--held-on", metavar="DATE", help="The day at whose close they were held, unless a row says."),
+    ] = None,
+    on: On = None,
+    output: Output = None,
+    as_csv: Csv = False,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    symbol_column: Annotated[str | None, typer.Option(metavar="HEADER", help="The column of symbols.")] = None,
+    quantity_column: Annotated[str | None, typer.Option(metavar="HEADER", help="The column of quantities.")] = None,
+    held_on_column: Annotated[str | None, typer.Option(metavar="HEADER", help="The column of days held.")] = None,
+    decimal: Annotated[DecimalMark | None, typer.Option(help="The decimal mark, where 1.000 is ambiguous.")] = None,
+    date_order: Annotated[DateOrder | None, typer.Option(help="The order, where 01/02/2020 is ambiguous.")] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The code page, if not Unicode.")] = None,
+    known_on: KnownOn = None,
+    recorded_at: RecordedAt = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Carry a file of positions through every adjustment between two days."""
+    from occledger.infra.brokers.books import FileLayout
+
+    with opened(db, as_json) as ledger:
+        chosen = format_of(as_json, as_csv, output)
+        layout = FileLayout(
+            sheet=sheet,
+            symbol_column=symbol_column,
+            quantity_column=quantity_column,
+            held_on_column=held_on_column,
+            decimal=decimal.value if decimal else None,
+            date_order=date_order.value if date_order else None,
+            encoding=encoding,
+        )
+        with destination(output) as out:
+            summary = ledger.write_positions(
+                sys.stdin.buffer if file == "-" else file,
+                out,
+                chosen,
+                held_on=held_on,
+                on=on,
+                name="standard input" if file == "-" else file,
+                layout=layout,
+                known_on=known_on,
+                recorded_at=recorded_at,
+            )
+    if as_json and output is not None:
+        answer(summary, True, _summary)
+    for line in _summary(summary, with_problems=chosen != "table"):
+        tell(line)
+    if summary.unresolved:
+        raise typer.Exit(NEEDS_A_PERSON)
+
+
+@commands.command(epilog=example("price AIV1 --on 2020-12-08 --price AIV=41.28"))
+def price(
+    root: Root,
+    on: On = None,
+    prices: Prices = None,
+    known_on: KnownOn = None,
+    recorded_at: RecordedAt = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Work out a root's underlying price from the prices of its components."""
+    from occledger.cli.text import valuation as valuation_words
+
+    with opened(db, as_json) as ledger:
+        found = ledger.price(root, on, prices, known_on=known_on, recorded_at=recorded_at)
+    answer(found, as_json, valuation_words.price)
+
+
+@commands.command(epilog=example("exercise .AIV1201218C40 --on 2020-12-08 --contracts 10 --price AIV=41.28"))
+def exercise(
+    symbol: Annotated[str, typer.Argument(metavar="SYMBOL", help="An option symbol, as it traded on that day.")],
+    on: On = None,
+    contracts: Annotated[int, typer.Option("--contracts", metavar="N", help="How many are exercised.")] = 1,
+    prices: Prices = None,
+    known_on: KnownOn = None,
+    recorded_at: RecordedAt = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Show what an exercise pays and brings, and what it is worth."""
+    from occledger.cli.text import valuation as valuation_words
+
+    with opened(db, as_json) as ledger:
+        found = ledger.exercise(symbol, on, contracts, prices, known_on=known_on, recorded_at=recorded_at)
+    answer(found, as_json, valuation_words.exercise)
+
+
+def _summary(summary: "PositionsSummary", with_problems: bool = True) -> Iterator[str]:
+    if with_problems:
+        yield from (problem.message for problem in summary.problems)
+        if more := summary.unresolved - len(summary.problems):
+            yield f"and {more:,} more, each marked in its row"
+    if summary.guessed_encoding:
+        yield f"The file is not Unicode, and was read as {summary.guessed_encoding}; --encoding names another."
+    counts = ", ".join(f"{rows:,} {status.replace('_', ' ')}" for status, rows in summary.statuses.items())
+    warned = f"; {summary.warned:,} with warnings" if summary.warned else ""
+    yield f"{summary.rows:,} row{'' if summary.rows == 1 else 's'}{counts and ': '}{counts}{warned}"

@@ -1,0 +1,129 @@
+"""Commands that list what needs a person, and record that a person has seen it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from occledger.cli.common import (
+    NEEDS_A_PERSON,
+    Actor,
+    Db,
+    DryRun,
+    Json,
+    KnownOn,
+    On,
+    RecordedAt,
+    answer,
+    example,
+    opened,
+    reason_for,
+)
+
+if TYPE_CHECKING:
+    from occledger.projections.findings.finding import Finding
+
+commands = typer.Typer()
+
+Index = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--index", metavar="FILE", readable=False, help="An export of OCC's memo search, as CSV or xlsx. Repeatable."
+    ),
+]
+
+
+@commands.command(epilog=example("review", "review SNH1 --on 2020-01-31", "review --index memo_export.csv"))
+def review(
+    root: Annotated[str | None, typer.Argument(metavar="[ROOT]", help="Only the findings on this root.")] = None,
+    on: On = None,
+    index: Index = None,
+    codes: Annotated[
+        list[str] | None, typer.Option("--code", metavar="CODE", help="Only findings of this kind. Repeatable.")
+    ] = None,
+    include_acknowledged: Annotated[bool, typer.Option("--all", help="List acknowledged findings too.")] = False,
+    cash_in_lieu_days: Annotated[
+        int, typer.Option(metavar="N", help="Days for which cash in lieu may stay unpriced, or settlement delayed.")
+    ] = 10,
+    open_days: Annotated[
+        int, typer.Option(metavar="N", help="Days for which a quantity or an allocation may stay open.")
+    ] = 0,
+    anticipated_days: Annotated[
+        int, typer.Option(metavar="N", help="Days for which an action without a date may stay anticipated.")
+    ] = 60,
+    known_on: KnownOn = None,
+    recorded_at: RecordedAt = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """List what needs a person, and what to do about it."""
+    with opened(db, as_json) as ledger:
+        findings = ledger.review(
+            on,
+            index=index,
+            root=root,
+            codes=codes,
+            include_acknowledged=include_acknowledged,
+            known_on=known_on,
+            recorded_at=recorded_at,
+            cash_in_lieu_days=cash_in_lieu_days,
+            open_days=open_days,
+            anticipated_days=anticipated_days,
+        )
+    answer(findings, as_json, _list_in_words)
+    if any(finding.acknowledgement is None for finding in findings):
+        raise typer.Exit(NEEDS_A_PERSON)
+
+
+@commands.command(epilog=example('acknowledge d9d3540e8a92 --reason "We held no SNH1 by then" --actor ana'))
+def acknowledge(
+    finding_id: Annotated[str, typer.Argument(metavar="ID", help="The id that `review` gives the finding.")],
+    reason: Annotated[
+        str | None,
+        typer.Option(
+            "--reason", metavar="TEXT", help="Why nothing more needs doing. It is required to record the change."
+        ),
+    ] = None,
+    index: Index = None,
+    dry_run: DryRun = False,
+    actor: Actor = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Accept a finding, so that `review` no longer lists it."""
+    with opened(db, as_json, actor) as ledger:
+        finding = ledger.acknowledge(finding_id, reason=reason_for(reason, dry_run), index=index, dry_run=dry_run)
+    answer(finding, as_json, _would_acknowledge if dry_run else _in_words)
+
+
+def _would_acknowledge(finding: "Finding") -> Iterator[str]:
+    yield f"Would acknowledge {finding.id}  {finding.code}"
+    yield f"  {_one_line(finding.message)}"
+
+
+def _list_in_words(findings: list["Finding"]) -> Iterator[str]:
+    for finding in findings:
+        yield from _in_words(finding)
+        yield ""
+    by_code = Counter(finding.code for finding in findings if finding.acknowledgement is None)
+    left = by_code.total()
+    seen = len(findings) - left
+    yield f"{left or 'No'} open finding{'' if left == 1 else 's'}" + (f", {seen} acknowledged" if seen else "")
+    if len(by_code) > 1:
+        yield from (f"  {count:>{len(str(left))}} {code}" for code, count in by_code.items())
+
+
+def _in_words(finding: "Finding") -> Iterator[str]:
+    memo = finding.memo_id if finding.memo is None else f"#{finding.memo}"
+    yield "  ".join(part for part in (finding.id, finding.code, finding.root, memo) if part)
+    yield f"  {_one_line(finding.message)}"
+    if seen := finding.acknowledgement:
+        yield f"  Acknowledged by {seen.actor} at {seen.recorded_at:%Y-%m-%dT%H:%M:%SZ}: {_one_line(seen.reason)}"
+    else:
+        yield f"  Next: {finding.next_step}"
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())

@@ -1,0 +1,96 @@
+"""Starts the review desk and the HTTP API."""
+
+import os
+import re
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from occledger.cli.common import Actor, Db, example, opened, tell
+from occledger.domain.errors import BadInput
+
+if TYPE_CHECKING:
+    from occledger.ledger import Ledger
+    from occledger.web.access import Access, Proxy, Token
+
+commands = typer.Typer()
+
+LOOPBACK, USUAL_PORT = "127.0.0.1", 8620
+Port = Annotated[
+    int, typer.Option("--port", metavar="N", min=0, max=65535, help="The port to listen on; 0 picks a free one.")
+]
+
+
+@commands.command(
+    epilog=example(
+        "serve", "serve --port 0 --read-only", "serve --actor-header X-Forwarded-User --allow-host desk.example"
+    )
+)
+def serve(
+    port: Port = USUAL_PORT,
+    read_only: Annotated[bool, typer.Option("--read-only", help="Refuse every change.")] = False,
+    actor_header: Annotated[
+        str | None,
+        typer.Option(
+            "--actor-header",
+            metavar="NAME",
+            help="For a team: take the actor from this header of a proxy that sends $OCCLEDGER_PROXY_SECRET.",
+        ),
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option("--allow-host", metavar="NAME", help="A host name to answer to, besides loopback. Repeatable."),
+    ] = None,
+    host: Annotated[
+        str, typer.Option("--host", metavar="ADDRESS", help="Where to listen. Beyond loopback needs --actor-header.")
+    ] = LOOPBACK,
+    actor: Actor = None,
+    db: Db = None,
+) -> None:
+    """Start the review desk and the HTTP API."""
+    from occledger.web.access import LOOPBACK_NAMES, Access
+
+    with opened(db) as ledger:
+        if host not in LOOPBACK_NAMES and actor_header is None:
+            raise BadInput("the token would cross the network unencrypted: beyond loopback, use --actor-header")
+        access = Access(_identity(actor, actor_header), read_only, frozenset(map(_host_name, allow_host or ())))
+        # A ledger that cannot be opened is an error now, and not on the first page.
+        ledger.search(page_size=1)
+        run(ledger, access, host, port)
+
+
+def run(ledger: "Ledger", access: "Access", host: str, port: int) -> None:
+    from occledger.web import server
+
+    def announce(address: str) -> None:
+        print(address, flush=True)
+        tell(f"The desk is open{', read-only' * access.read_only}. Ctrl+C closes it.")
+
+    server.serve(ledger, access, host, port, announce)
+
+
+def _identity(actor: str | None, actor_header: str | None) -> "Token | Proxy":
+    from occledger.ledger.arguments import actor_of
+    from occledger.web.access import Proxy, Token
+
+    if actor_header is None:
+        fixed = os.environ.get("OCCLEDGER_TOKEN")
+        return Token(actor_of(actor), _secret("OCCLEDGER_TOKEN")) if fixed else Token(actor_of(actor))
+    if actor is not None:
+        raise BadInput("give --actor or --actor-header, not both")
+    if not re.fullmatch(r"[A-Za-z0-9_-]+", actor_header):
+        raise BadInput(f"--actor-header: {actor_header[:40]!r} is not the name of a header, such as X-Forwarded-User")
+    return Proxy(actor_header, _secret("OCCLEDGER_PROXY_SECRET"))
+
+
+def _secret(variable: str) -> str:
+    value = os.environ.get(variable, "").strip()
+    if not re.fullmatch(r"[A-Za-z0-9_-]{16,}", value):
+        raise BadInput(f"set {variable} to 16 or more letters, digits, - or _; `openssl rand -hex 32` makes one")
+    return value
+
+
+def _host_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9._-]+|[0-9A-Fa-f]*(?::[0-9A-Fa-f]*){2,}", name):
+        raise BadInput(f"--allow-host: {name[:80]!r} is not a bare host name, such as desk.example")
+    return name.lower()

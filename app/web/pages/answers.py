@@ -1,0 +1,117 @@
+"""The pages that only read: home, search, a root, upcoming changes and the audit trail."""
+
+from contextlib import suppress
+
+from fastapi import APIRouter, Request, Response
+
+from occledger.domain.errors import BadInput
+from occledger.infra.reports import drawings
+from occledger.ledger.arguments import root_of, today
+from occledger.ledger.trail import EVENT_KINDS, time_of_head
+from occledger.projections.answers.deliverables import NoAnswer
+from occledger.web.exchange import TheLedger
+from occledger.web.forms import Known
+from occledger.web.memory import TheSurveys
+from occledger.web.pages.rendering import PAGE_SIZE, address, paged, render
+from occledger.web.pages.stages import STAGES, tracks_of
+
+router = APIRouter()
+
+_AT_A_GLANCE = 8
+# Beyond so many memos a pass over the ledger takes seconds, and the search box must not wait for it.
+_QUICKLY_SURVEYED = 3000
+
+
+@router.get("/")
+def home(request: Request, ledger: TheLedger, surveys: TheSurveys) -> Response:
+    latest = ledger.search(page_size=_AT_A_GLANCE)
+    surveyed = latest.total <= _QUICKLY_SURVEYED or surveys.prepare()
+    return render(
+        request,
+        "home",
+        latest=latest,
+        surveyed=surveyed,
+        upcoming=surveys.upcoming() if surveyed else [],
+        findings=[each for each in surveys.findings() if each.acknowledgement is None] if surveyed else [],
+        head=ledger.checkpoint(),
+        shown=_AT_A_GLANCE,
+    )
+
+
+@router.get("/search")
+def search(request: Request, ledger: TheLedger, known: Known, q: str = "", status: str = "", page: int = 1) -> Response:
+    found = ledger.search(q, status=status or None, page=page, page_size=PAGE_SIZE, **known)
+    return render(request, "search", found=found)
+
+
+@router.get("/upcoming")
+def upcoming(request: Request, surveys: TheSurveys, page: int = 1) -> Response:
+    return render(request, "upcoming", changes=paged(surveys.upcoming(), page))
+
+
+@router.get("/roots/{root}")
+def root(request: Request, ledger: TheLedger, known: Known, root: str, on: str = "", held_on: str = "") -> Response:
+    name, day = root_of(root), on.strip() or str(today())
+    present = time_of_head(ledger)
+    explanation, silence, lineage, timeline, trail, drawing = None, None, None, [], [], None
+    with suppress(NoAnswer):
+        trail = ledger.audit(name, limit=PAGE_SIZE + 1, **known)
+    with suppress(NoAnswer):
+        lineage, timeline = ledger.lineage(name, **known), ledger.timeline(name, **known)
+        drawing = drawings.svg(
+            lineage,
+            lambda each: address(f"/roots/{each}", on=on, **known),
+            lambda each: address(f"/memos/{each}", **known),
+        )
+    try:
+        explanation = ledger.explain(name, day, held_on=held_on.strip() or None, **known)
+    except (NoAnswer, BadInput) as error:
+        silence = error
+    roots = dict.fromkeys([name, explanation.answer.root if explanation else name])
+    findings = {finding.id: finding for each in roots for finding in ledger.review(root=each, **known)}
+    return render(
+        request,
+        "root",
+        400 if isinstance(silence, BadInput) else 200 if explanation or trail or findings else 404,
+        root=name,
+        on=day,
+        held_on=held_on.strip(),
+        present=present,
+        explanation=explanation,
+        silence=silence,
+        lineage=lineage,
+        drawing=drawing,
+        timeline=timeline,
+        stages=STAGES,
+        tracks=tracks_of(timeline),
+        findings=list(findings.values()),
+        trail=trail[:PAGE_SIZE],
+        more=len(trail) > PAGE_SIZE,
+    )
+
+
+@router.get("/audit")
+def audit(request: Request, ledger: TheLedger, known: Known, after: int | None = None) -> Response:
+    names = ("root", "memo", "actor", "kind", "since", "until")
+    filters = {name: request.query_params.get(name, "").strip() or None for name in names}
+    head, whole = ledger.checkpoint(), not any((*filters.values(), *known.values()))
+    if after is None:
+        after = max(0, head.position - PAGE_SIZE) if whole else 0
+    found = ledger.audit(after=after, limit=PAGE_SIZE + 1, **filters, **known)
+    return render(
+        request,
+        "audit",
+        trail=found[:PAGE_SIZE],
+        more=len(found) > PAGE_SIZE,
+        after=after,
+        # Only the whole trail has no holes in its positions, to step back by.
+        earlier=max(0, after - PAGE_SIZE) if whole else None,
+        filters=filters,
+        kinds=EVENT_KINDS,
+        head=head,
+    )
+
+
+@router.get("/verify")
+def verify(request: Request, ledger: TheLedger) -> Response:
+    return render(request, "verify", result=ledger.verify())

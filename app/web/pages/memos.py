@@ -1,0 +1,110 @@
+"""A memo beside its reading, and what people do to it: correct, sign off and void."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+
+from occledger.domain.errors import BadInput, LedgerError, RuleBroken
+from occledger.ledger import Ledger
+from occledger.ledger.corrections import Receipt
+from occledger.projections.audit.memo_record import MemoRecord, MemoValue
+from occledger.web.exchange import Author, Bounds, TheLedger, status_of
+from occledger.web.forms import Form, Known, Posted
+from occledger.web.pages import correction_form
+from occledger.web.pages.highlights import pieces
+from occledger.web.pages.rendering import PAGE_SIZE, go_to, render
+
+router = APIRouter(prefix="/memos/{memo}")
+
+_NOW: Bounds = {"known_on": None, "recorded_at": None}
+
+
+@router.get("")
+def show(request: Request, ledger: TheLedger, known: Known, memo: str) -> Response:
+    return _memo_page(request, ledger, memo, known, Form({}, []))
+
+
+@router.post("/signoff")
+def signoff(request: Request, ledger: TheLedger, author: Author, memo: str, form: Posted) -> Response:
+    # Without a digest, the ledger would approve a reading that the reviewer may not have seen.
+    digest, note = form.get("digest") or "", form.get("note")
+    return _change(request, ledger, memo, form, lambda: ledger.signoff(memo, digest=digest, note=note, actor=author))
+
+
+@router.post("/void")
+def void(request: Request, ledger: TheLedger, author: Author, memo: str, form: Posted) -> Response:
+    reason = form.get("reason") or ""
+    return _change(request, ledger, memo, form, lambda: ledger.void(memo, reason=reason, actor=author))
+
+
+@router.get("/correct")
+def open_correction(request: Request, ledger: TheLedger, _: Author, memo: str) -> Response:
+    template = json.loads(ledger.correction_template(memo))
+    form = Form({"based_on": template["_based_on"]}, [])
+    return _correction_page(request, ledger.show(memo), correction_form.filled(template), form)
+
+
+@router.post("/correct")
+def correct(request: Request, ledger: TheLedger, author: Author, memo: str, form: Posted) -> Response:
+    dossier, entry, order = ledger.show(memo), correction_form.submitted(form.fields), form.get("do") or "check"
+    if order not in ("check", "record"):
+        return _correction_page(request, dossier, entry, form, focus=correction_form.edit(entry, order))
+    try:
+        edited = json.dumps({**correction_form.reading_of(entry), "_based_on": form.get("based_on") or ""})
+        if order == "check":
+            # The stand-in override brings the failed checks back as a list, and not as a refusal.
+            preview = ledger.correct(memo, edited, reason="a check", override="a check", dry_run=True, actor=author)
+            return _correction_page(request, dossier, entry, form, preview=preview)
+        reason, override = form.get("reason") or "", form.get("override")
+        return go_to(f"/memos/{ledger.correct(memo, edited, reason=reason, override=override, actor=author).memo_id}")
+    except (BadInput, RuleBroken) as refusal:
+        return _correction_page(request, dossier, entry, form, refusal=refusal)
+
+
+def _change(request: Request, ledger: Ledger, memo: str, form: Form, change: Callable[[], Receipt]) -> Response:
+    try:
+        return go_to(f"/memos/{change().memo_id}")
+    except (BadInput, RuleBroken) as refusal:
+        return _memo_page(request, ledger, memo, _NOW, form, refusal)
+
+
+def _memo_page(
+    request: Request, ledger: Ledger, memo: str, known: Bounds, form: Form, refusal: LedgerError | None = None
+) -> Response:
+    dossier = ledger.show(memo, **known)
+    parts: dict[str, list[tuple[str, MemoValue]]] = {}
+    for value in dossier.values:
+        scope, _, name = value.name.rpartition(": ")
+        parts.setdefault(scope, []).append((name, value))
+    trail = ledger.audit(memo=dossier.id, limit=PAGE_SIZE + 1, **known)
+    context = {"parts": parts, "trail": trail[:PAGE_SIZE], "more": len(trail) > PAGE_SIZE}
+    return _beside_text(request, "memo", dossier, form, refusal, context)
+
+
+def _correction_page(
+    request: Request,
+    dossier: MemoRecord,
+    entry: correction_form.Entry,
+    form: Form,
+    *,
+    focus: str | None = None,
+    preview: Receipt | None = None,
+    refusal: LedgerError | None = None,
+) -> Response:
+    context = {"entry": entry, "focus": focus, "preview": preview}
+    return _beside_text(request, "correct", dossier, form, refusal, context)
+
+
+def _beside_text(
+    request: Request,
+    template: str,
+    dossier: MemoRecord,
+    form: Form,
+    refusal: LedgerError | None,
+    context: dict[str, Any],
+) -> Response:
+    status = status_of(refusal) if refusal else 200
+    shared = {"memo": dossier, "pieces": pieces(dossier), "typed": form.fields, "refusal": refusal}
+    return render(request, template, status, **shared, **context)

@@ -1,0 +1,133 @@
+"""Templates, and the words and addresses that they use."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+from importlib.metadata import version
+from typing import Any, Generic, TypeVar
+from urllib.parse import urlencode
+
+import jinja2
+from fastapi import Request
+from fastapi.responses import HTMLResponse, RedirectResponse
+
+from occledger.domain.basket import Cash, describe, describe_basket, plain
+from occledger.domain.errors import BadInput, LedgerError
+from occledger.projections.audit.trail import moment_in_words
+from occledger.web.access import Access
+from occledger.web.forms import bounds_in
+from occledger.web.pages.highlights import anchor
+
+_T = TypeVar("_T")
+
+PAGE_SIZE = 50
+
+# OCC's subjects end with the symbols and the date, which a list has columns for.
+_SYMBOLS = re.compile(r"\s(?:Adjusted )?(?:(?:Flex )?Options?|Futures?) (?:Root )?Symbols?:", re.IGNORECASE)
+_COMMAND = re.compile(r"`(\w+) ?([^`]*)`")
+# A finding's next step names commands. On a page, each is a link to the place that does the same.
+_PLACES = {
+    "show": ("the memo viewer", "/memos/{}"),
+    "correct": ("correct it", "/memos/{}/correct"),
+    "void": ("void it", "/memos/{}#void"),
+    "cancel": ("call it off", "/roots/{}#upcoming"),
+    "signoff": ("sign it off", "/memos/{}#signoff"),
+}
+
+
+@dataclass(frozen=True)
+class Page(Generic[_T]):
+    items: Sequence[_T]
+    total: int
+    page: int
+    pages: int
+
+
+def paged(items: Sequence[_T], page: int) -> Page[_T]:
+    """A page past the end is the last: a list shrinks while people work through it."""
+    if page < 1:
+        raise BadInput("page: the first page is 1")
+    pages = max(1, -(-len(items) // PAGE_SIZE))
+    page = min(page, pages)
+    return Page(items[(page - 1) * PAGE_SIZE : page * PAGE_SIZE], len(items), page, pages)
+
+
+def address(path: str, /, **parameters: object) -> str:
+    query = urlencode({name: value for name, value in parameters.items() if value not in (None, "")}, safe=":")
+    return f"{path}?{query}" if query else path
+
+
+def go_to(place: str) -> RedirectResponse:
+    return RedirectResponse(place, 303)
+
+
+def render(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
+    return _render(request, request.app.state.access, template, status, context)
+
+
+def error_page(request: Request, access: Access, error: LedgerError, status: int) -> HTMLResponse:
+    return _render(request, access, "error", status, {"error": error, "status": status})
+
+
+def _render(request: Request, access: Access, template: str, status: int, context: dict[str, Any]) -> HTMLResponse:
+    bounds = bounds_in(request)
+    query = {name: value for name, value in request.query_params.items() if name != "token"}
+    page = _TEMPLATES.get_template(f"{template}.html").render(
+        actor=getattr(request.state, "actor", None),
+        read_only=access.read_only,
+        # A view of the past is no place to change the present.
+        may_change=not access.read_only and not any(bounds.values()),
+        bounds=bounds,
+        query=query,
+        now=dt.datetime.now(dt.UTC),
+        # `link` stays within this page's bounds of time, and `here` changes some parameters of this page.
+        link=partial(address, **bounds),
+        here=lambda **changes: address("", **query | changes) or "?",
+        **context,
+    )
+    return HTMLResponse(page.encode(errors="replace"), status)
+
+
+def _sentence(text: object) -> str:
+    words = str(text)
+    # A message may begin with the name of a file or a parameter, which must stay as it is spelt.
+    return words[:1].upper() + words[1:] if re.match(r"[a-z]+,?(?: |$)", words) else words
+
+
+def _figure(number: Decimal | int) -> str:
+    return f"{Decimal(plain(Decimal(number))):,f}"
+
+
+def _step_parts(step: str) -> list[tuple[str, str | None]]:
+    parts: list[tuple[str, str | None]] = []
+    *pieces, last = _COMMAND.split(step)
+    for before, command, memo in zip(pieces[::3], pieces[1::3], pieces[2::3], strict=True):
+        words, place = _PLACES[command] if memo and command in _PLACES else (f"{command} {memo}".strip(), "")
+        parts += [(before, None), ("upload" if command == "ingest" else words, place.format(memo) or None)]
+    return [*parts, (last, None)]
+
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("occledger.web"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals |= {"address": address, "release": version("occledger"), "one_day": dt.timedelta(days=1)}
+_TEMPLATES.filters |= {
+    "anchor": anchor,
+    "basket": describe_basket,
+    "component": describe,
+    "dollars": lambda amount: describe(Cash(amount)).removesuffix(" cash"),
+    "figure": _figure,
+    "headline": lambda subject: _SYMBOLS.split(subject)[0],
+    "kind": lambda part: part.__struct_config__.tag,
+    "moment": moment_in_words,
+    "sentence": _sentence,
+    "spaced": lambda code: _sentence(code.replace("_", " ")),
+    "step_parts": _step_parts,
+}

@@ -1,0 +1,87 @@
+"""The review queue: findings, and memos to upload."""
+
+from collections import Counter
+
+from fastapi import APIRouter, Request, Response
+
+from occledger.ledger.arguments import root_of
+from occledger.web.exchange import Actor, Author, TheLedger
+from occledger.web.forms import Posted
+from occledger.web.memory import TheSurveys, TheUploads
+from occledger.web.pages.rendering import address, go_to, paged, render
+
+router = APIRouter()
+
+_FILES_LISTED = 500
+_OUTCOMES = ("refused", "needs_review", "recorded", "duplicate")
+
+
+@router.get("/review")
+def review(
+    request: Request,
+    surveys: TheSurveys,
+    uploads: TheUploads,
+    actor: Actor,
+    code: str = "",
+    root: str = "",
+    acknowledged: bool = False,
+    index: str = "",
+    done: str = "",
+    page: int = 1,
+) -> Response:
+    export, name = uploads.fetch(actor, index) if index else None, root_of(root) if root.strip() else None
+    every = surveys.findings(export.content if export else None)
+    listed = [each for each in every if bool(each.acknowledgement) == acknowledged and name in (None, *each.roots)]
+    return render(
+        request,
+        "review",
+        findings=paged([each for each in listed if code in ("", each.code)], page),
+        codes=Counter(each.code for each in listed),
+        acknowledged=acknowledged,
+        export=export,
+        done=next((each for each in every if each.id == done and each.acknowledgement), None),
+    )
+
+
+@router.post("/review/index")
+def compare_with_index(surveys: TheSurveys, uploads: TheUploads, actor: Actor, form: Posted) -> Response:
+    export = form.chosen()[0]
+    # A file that is refused is not kept.
+    surveys.findings(export.content)
+    return go_to(address("/review", index=uploads.keep(actor, export)))
+
+
+@router.post("/findings/{finding}/acknowledge")
+def acknowledge(
+    request: Request,
+    ledger: TheLedger,
+    surveys: TheSurveys,
+    uploads: TheUploads,
+    author: Author,
+    finding: str,
+    form: Posted,
+    index: str = "",
+) -> Response:
+    """The parameters of its address are those of the list to return to."""
+    export = uploads.fetch(author, index).content if index else None
+    reason, root = form.get("reason") or "", form.get("root")
+    found = surveys.acknowledge(
+        lambda: ledger.acknowledge(finding, reason=reason, root=root, index=export, actor=author)
+    )
+    view = {name: request.query_params.get(name) for name in ("code", "root", "index", "page")}
+    return go_to(address("/review", **view, done=found.id))
+
+
+@router.post("/ingest")
+def ingest(request: Request, ledger: TheLedger, author: Author, form: Posted) -> Response:
+    report = ledger.ingest_files(((each.name, each.content) for each in form.chosen()), actor=author)
+    files = sorted(report.files, key=lambda x: _OUTCOMES.index(x.outcome))
+    counts = Counter(each.outcome for each in files)
+    return render(request, "ingested", files=files[:_FILES_LISTED], counts=counts)
+
+
+@router.post("/roots/{root}/cancel")
+def cancel(ledger: TheLedger, author: Author, root: str, form: Posted) -> Response:
+    reason = form.get("reason") or ""
+    ledger.cancel(root, reason=reason, memo=form.get("memo"), known_on=form.get("known_on"), actor=author)
+    return go_to(f"/roots/{root_of(root)}")

@@ -1,0 +1,1 @@
+"""Brokers' files of positions."""

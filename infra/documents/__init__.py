@@ -1,0 +1,1 @@
+"""From bytes to clean text with positions. Nothing here knows about options."""

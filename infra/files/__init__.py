@@ -1,0 +1,1 @@
+"""Users' files, opened and written safely on each system."""

@@ -1,0 +1,1 @@
+"""OCC's lists of the memos that it has published."""

@@ -1,0 +1,1 @@
+"""Puts values together as tables, contracts and a reading."""

@@ -1,0 +1,1 @@
+"""Holds a memo that contradicts itself."""

@@ -1,0 +1,1 @@
+"""Reads the heading and the values in a table of terms."""

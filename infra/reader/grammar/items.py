@@ -1,0 +1,287 @@
+"""One item of a deliverable. An item is understood to its last word, or not at all."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from occledger.domain.basket import Cash, CashInLieu, Component, Shares, Undetermined
+from occledger.infra.reader.copy import Copy, Unread
+from occledger.infra.reader.grammar.arithmetic import comes_to, evaluate
+from occledger.infra.reader.segments.labels import REMARK, SECTION
+from occledger.infra.reader.tokens import (
+    ASIDE,
+    BRACKETED_TICKER,
+    DATE,
+    MONEY,
+    NUMBER,
+    TICKER,
+    number,
+    sentence_end,
+    ticker,
+)
+
+# Whether an item may end at a position.
+Boundary = Callable[[int], bool]
+
+_ABOUT = r"(?P<about>APPROXIMATELY |APPROX\.? |ABOUT |AN ESTIMATED |~ ?)?"
+_NOUN = r"(?:SHARES?|STOCK|UNITS?|ADSS?|ADRS?|GDRS?|RECEIPTS?|RIGHTS?|WARRANTS?|CVRS?|ETFS?|ETNS?|NOTES|INTERESTS?)"
+_ADJECTIVE = (
+    r"(?:(?:CLASS|SERIES) \"?[A-Z0-9]{1,2}(?:-\d)?\"?|\(?NEW\)?|COMMON|ORDINARY|PREFERRED|PREFERENCE|AMERICAN|GLOBAL"
+    r"|DEPOSIT[AO]RY|SPONSORED|(?:NON-? ?)?VOTING|SUBORDINATED?|LIMITED|PARTNER(?:SHIP)?|LIABILITY COMPANY|L\.?P\.?"
+    r"|REGISTERED|YORK|\d{1,2}(?:\.\d{1,3})?%|N\.?Y\.?|REGISTRY|CAPITAL|TRUST|FUND|TRACKING|EXCHANGEABLE|CONVERTIBLE|CUMULATIVE|PERPETUAL"
+    r"|REDEEMABLE|MANDATORY|VARIABLE|RESTRICTED|SPECIAL|PAIRED|STAPLED|(?:NON-? ?)?TRANSFERR?ABLE|SUBSCRIPTION|PURCHASE"
+    r"|CONTINGENT VALUE|EXCHANGE[ -]TRADED|WHEN[ -]ISSUED|POST-SPLIT|(?:OF )?BENEFICIAL|REPRESENTING(?= LIMITED)"
+    r"|OF(?= COMMON| CLASS)|LIBERTY [A-Z]{3,9}(?: ONE)?(?= COMMON)|\(\"?(?:ADS|ADR|CVR|ETF|ETN)S?\"?\)"
+    r"|\(WHEN[ -]ISSUED\))"
+)
+_KIND = rf"(?: (?:{_ADJECTIVE}|{_NOUN})(?![A-Z0-9])){{0,10}}"
+_A_KIND = re.compile(_KIND)
+# An issuer may call its security anything, but none of these words belongs in such a name.
+_OTHER_KIND = re.compile(
+    r"(?: (?!(?:AND|OR|PLUS|LESS|WITH|FOR|OF|TO|PER|IN|ON|IF|THE|NO|NOT|CASH|FRACTIONAL|EACH|WILL|IS|ARE)\b)"
+    rf"[A-Z][A-Z-]{{1,15}}){{1,5}}? {_NOUN}(?![A-Z0-9]){_KIND}"
+)
+_PURPOSE = re.compile(r",? (?:EACH )?(?:TO (?:PURCHASE|SUBSCRIBE|ACQUIRE|BUY)|EXERCISABLE|EXPIRING) ")
+_A_NOUN = re.compile(rf"\b{_NOUN}\b")
+_QUANTITY = re.compile(rf"{_ABOUT}(?P<quantity>{NUMBER}) (?:\(NEW\) ?)?(?:(?:COMMON )?SHARES? OF (?:\(NEW\) )?)?")
+_BRACKETED = re.compile(BRACKETED_TICKER)
+_BARE_TICKER = re.compile(rf"({TICKER})(?= )")
+_NOT_A_NAME = re.compile(
+    r"[$:=;]|^\?|\d\?|(?<![(\w])\d\d?\) |\bSTOCK,? (?:AND|OR|PLUS|\d)|^\d+/\d|^(?!-\dX )[-.%/(]"
+    r"|[A-Z]\)[^()]{0,80}(?:\d|SHARES?\b)|(?:COMMON|ORDINARY|DEPOSITARY) ?SHARES?\d"
+    r"|^(?:X|TIMES|OF|OR|TO|AND|FOR|CASH|FRACTIONAL|MILLION)\b(?! [A-Z]+ ?\(| (?:[A-Z]+,? ){1,2}INC)"
+    r"|\b(?:AND|OR|PLUS|LESS|WITH|EACH) (?:APPROXIMATELY )?\.?\d[\d.,]* |\bIN LIEU\b|\d\.\d+ "
+    r"|\b(?:TO (?:PURCHASE|RECEIVE|ACQUIRE|BUY|SUBSCRIBE)|REPRESENTING|EQUAL TO|EQUIVALENT|WORTH OF|VALUE OF|PROCEEDS"
+    r"|CONVERTIBLE INTO|EXERCISABLE|ENTITL)|\b(?:SHARES|UNITS|RIGHTS|WARRANTS),? (?:AND|OR|PLUS|OF|FOR|ON|PER|\d)"
+)
+_ABBREVIATED = {"ADS": "SHARES", "ADR": "RECEIPTS", "CVR": "RIGHTS", "ETF": "FUND", "ETN": "NOTES", "REIT": "TRUST"}
+_IN_LIEU = re.compile(
+    rf"(?:THE )?CASH[ -]IN[ -]LIEU (?:AMOUNT )?(?:OF |FOR )?(?:AN? |THE )?{_ABOUT}(?P<quantity>{NUMBER})"
+    r"(?: (?:FR?ACTIONAL|OF AN?|OF ONE|OF|\(NEW\)|NEW(?= [A-Z]+ [A-Z])|POST-SPLIT|(?:COMMON )?SHARES? OF)(?= )){0,5} "
+)
+_ONLY_TICKER = re.compile(
+    rf"(?:(?!{_NOUN}\b(?! {_NOUN}| COMMON)|COMMON\b)([A-Z]{{1,6}} (?:WS|WT|RT)\b|{TICKER})|{BRACKETED_TICKER})"
+    r"(?: FRACTIONAL)?"
+)
+_ORIGIN = re.compile(
+    rf",? \(?(?:APPLICABLE (?:IN|TO)|RESULTING FROM|FROM|DUE TO|RELATED TO) THE(?: {DATE})?(?: [A-Z-]{{3,12}}){{0,3}}"
+    r" (?:DIVIDEND|SPLIT|MERGER|DISTRIBUTION|ADJUSTMENT|SPIN-OFF)\)?"
+    r"| \((?:(?:SPECIAL|CASH|MERGER) ){1,2}(?:DIVIDEND|DISTRIBUTION|CONSIDERATION)\)"
+)
+_PRICED = rf"IN LIEU(?: AMOUNT)?(?: OF (?:{NUMBER} )?FRACTIONAL(?: {TICKER})??{_KIND}(?<=S))?(?! OF)"
+_FOREIGN_MONEY = re.compile(r"\b(?:CAD|CANADIAN|EUR|EUROS?|GBP|AUD|CHF|JPY|BRL|HKD)\b|(?<!U)[A-Z]\$")
+_CASH = re.compile(
+    rf"(?P<named>CASH (?:OF |IN THE AMOUNT OF |AMOUNT OF )?)?{_ABOUT}(?P<amount>{MONEY})(?: \(?USD\)?)?"
+    rf"(?: ?(?P<before>\((?=\$|\d)[^()]{{0,200}}\)))?(?P<cash>(?: NET| IN| TOTAL| U\.?S\.?)? CASH"
+    rf"(?: \(USD\)|(?: MERGER)? CONSIDERATION| DIVIDEND| DISTRIBUTION| \(CASH {_PRICED}\)| {_PRICED}|(?! IN LIEU)))?"
+    rf"(?: PER CONTRACT)?(?: ?(?P<after>(?=\((?:APPROXIMATELY |US)?[($\d.])(?!\(\d\) ){ASIDE}|\[[^\[\]]{{1,200}}\]))?"
+)
+_UNDETERMINED = re.compile(
+    rf"(?:{NUMBER} (?:X|TIMES|MULTIPLIED BY) (?:\(?THE |AN? |FINAL |NET |CASH |NON-ELECTING |PER )"
+    r"|THE (?:NEW )?DELIVERABLES? (?:FOR|OF) [A-Z0-9/, ]{1,80} (?:WILL BE|IS|ARE) BASED (?:UP)?ON "
+    r"|(?:BASED ON )?(?:THE )?(?:NON-? ?ELECTING |MERGER ){1,2}CONSIDERATION"
+    r"|(?:CASH (?:IN AN AMOUNT )?EQUAL TO )?(?:THE |ANY )?"
+    r"(?:NET |CASH |US |\(?USD\)? |U\.S\. |UNITED STATES |DOLLAR ){0,5}"
+    r"(?:PROCEEDS|EQUIVALENT|VALUE),? (?:OF|FROM|IF ANY)|ANY CASH (?:DISTRIBUTED|PAID|RECEIVED)"
+    r"|CASH IN LIEU OF (?:ANY )?FRACTIONAL [A-Z ]{0,30}(?:SHARES|UNITS|ADSS), IF ANY"
+    r"|(?:AN? )?(?:CASH|AMOUNT OF CASH|CASH AMOUNT),? \(?(?:IN AN AMOUNT |AMOUNT )?(?:TO BE DETERMINED|TBD)"
+    r"|A NUMBER OF [^$]{1,120}(?:EQUAL TO|TO BE DETERMINED|BASED ON)|TO BE DETERMINED|TBD\b)"
+)
+_LESS = re.compile(r",? (?P<open>\()?(?:LESS|MINUS|NET OF|SUBJECT TO(?= (?:ANY |APPLICABLE ){0,2}(?:WITHH|TAX|FEE))) ")
+_DELAYED = re.compile(r",? \(?(?:SUBJECT TO )DELAYED SETTLEMENT\)?| \(DELAYED(?: SETTLEMENT)?\)")
+_HARMLESS = re.compile(
+    r" \((?:SEE (?:NOTE|BELOW|ABOVE|OCC|DELAYED|PRICING)[A-Z0-9#, ]{0,50}|NEW|UNCHANGED|NO CHANGE"
+    r"|EACH (?:ADS |ADR )?REPRESENT[A-Z0-9. -]{0,80}|IF ANY|IF APPLICABLE|ROUNDED(?: UP| DOWN)?"
+    rf"|PAID BY [A-Z ]{{1,30}}|AMOUNT TO BE DETERMINED|EXPIR(?:ING|ES?) (?:ON )?{DATE})\)|, IF (?:ANY|APPLICABLE)\b"
+    rf"|,? (?:NO )?PAR VALUE(?: {MONEY}(?: PER SHARE)?)?"
+)
+_ESTIMATE = re.compile(r",? \(?SUBJECT TO (?:PRORATION|ADJUSTMENT|CHANGE)\)?| \((?:APPROXIMATE(?:LY)?|ESTIMATED)\)")
+_DEDUCTION = re.compile(r"FEE|TAX|WITHHOLDING|COST|EXPENSE|CHARGE|COMMISSION|DEDUCTION")
+_UNSTATED_DEDUCTION = re.compile(rf",? LESS ([A-Z ,]{{0,40}}(?:{_DEDUCTION.pattern})[A-Z ,]{{0,60}})\)$")
+_NO_DEDUCTION = re.compile(rf"\bPLUS\b(?! ANY)|=|{MONEY} CASH|\d [^$]{{1,80}}\({TICKER}\)")
+_WORDS_END = re.compile(
+    rf"(?:,|,? AND|;)? (?:\(?\d\d?\) |\d\. |{SECTION}|{REMARK}|{TICKER}(?: \(NEW\))?: "
+    r"|SETTLEMENT (?!FEE)|\(SUBJECT TO DELAYED|\(SEE |UNCHANGED|NO CHANGE)"
+)
+_IN_FIGURES = re.compile(r"\$ ?\d|(?<![\d.,])(?!100 X )[\d.,]*\d [^()]{1,80}\([A-Z.]{1,6}\)")
+_ANOTHER_ITEM = re.compile(
+    rf"(?:PLUS|AND) (?:APPROXIMATELY )?(?:{MONEY} (?:IN )?CASH|{NUMBER} (?!X ))"
+    r"|CASH IN LIEU OF (?:APPROXIMATELY )?\.?\d"
+)
+
+
+def read_item(copy: Copy, start: int, end: int, boundary: Boundary) -> tuple[Component, int]:
+    text = copy.text
+    if found := _IN_LIEU.match(text, start, end):
+        return _cash_in_lieu(copy, found, end, boundary)
+    if _UNDETERMINED.match(text, start, end):
+        return _undetermined(copy, start, end)
+    if (found := _CASH.match(text, start, end)) and (
+        found["named"] or found["cash"] or found["after"] or boundary(found.end())
+    ):
+        amount, less = number(found["amount"]), None
+        for side in ("before", "after"):
+            if found[side]:
+                less = _check_sum(copy, amount, *found.span(side)) or less
+        return _qualified(copy, Cash(amount, bool(found["about"]), less=less), found.end(), end)
+    if found := _QUANTITY.match(text, start, end):
+        return _shares(copy, found, end, boundary)
+    raise Unread(start)
+
+
+def _shares(copy: Copy, found: re.Match[str], end: int, boundary: Boundary) -> tuple[Component, int]:
+    def shares(symbol: str, name: str | None) -> Component:
+        return Shares(symbol, number(found["quantity"]), name, approximate=bool(found["about"]))
+
+    text = copy.text
+    bare = _BARE_TICKER.match(text, found.end(), end)
+    if bare and (kind := _A_KIND.match(text, bare.end(), end)) and _A_NOUN.search(kind[0]):
+        part, position = _qualified(copy, shares(ticker(bare[1]), None), kind.end(), end)
+        # "100 AB Warrants" are not AB, and a word is a ticker only if the memo brackets it somewhere.
+        if boundary(position) and not re.search("RIGHT|WARRANT|CVR|PREFER", kind[0]) and f"({bare[1]})" in text[:20000]:
+            return part, position
+    return _named(copy, found.end(), end, boundary, shares)
+
+
+def _named(
+    copy: Copy, start: int, end: int, boundary: Boundary, make: Callable[[str, str], Component]
+) -> tuple[Component, int]:
+    """Read "Name (TICKER) Common Shares". A name may have brackets of its own: the ticker's are the last."""
+    text = copy.text
+    for bracket in _BRACKETED.finditer(text, start, min(end, start + 170)):
+        name = text[start : bracket.start()].strip()
+        if _NOT_A_NAME.search(name) or name.count("(") != name.count(")"):
+            break
+        kind = _A_KIND.match(text, bracket.end(), end)
+        if not name or not kind or not _is_ticker(copy, bracket, name):
+            continue
+        part = make(ticker(bracket[1]), copy.words(start, bracket.start()))
+        if not _A_NOUN.search(kind[0]) and not boundary(kind.end()):
+            kind = _OTHER_KIND.match(text, kind.end(), end) or kind
+        position = kind.end()
+        if _PURPOSE.match(text, position, end) and re.search("RIGHT|WARRANT", text[start:position]):
+            position = _purpose_end(text, position, end)
+        part, position = _qualified(copy, part, position, end)
+        if boundary(position):
+            _check_leading_figure(copy, name, start)
+            return part, position
+        if _A_NOUN.search(kind[0]):
+            raise Unread(position)
+    raise Unread(start)
+
+
+def _purpose_end(text: str, start: int, end: int) -> int:
+    """What a right or warrant buys is no part of the basket."""
+    stop = _words_end(text, start, end, 200)
+    if _ANOTHER_ITEM.search(text, start, stop) or "CASH" in text[start:stop]:
+        raise Unread(start)
+    return stop
+
+
+def _is_ticker(copy: Copy, bracket: re.Match[str], name: str) -> bool:
+    if (long_form := _ABBREVIATED.get(bracket[1].removesuffix("S")) or _ABBREVIATED.get(bracket[1])) and name.endswith(
+        (long_form, long_form[:-1])
+    ):
+        return False
+    if bracket[1] in ("NEW", "OLD", "TBD", "TBA"):
+        return f"SYMBOL: {bracket[1]} " in copy.text[:3000] and bracket[1] == "NEW"
+    # "(Brasil)" is part of a name, unless the whole copy has lost its capitals.
+    return copy.words(*bracket.span(1)).isupper() or "OCC" not in copy.original[:20000]
+
+
+def _check_leading_figure(copy: Copy, name: str, start: int) -> None:
+    """In "2 100 Acme", a stray page number would pass for the quantity. A real name recurs without one before it."""
+    if re.match(r"[\d,.]+ ", name) and not re.search(
+        rf"(?:[A-Z.,]|SUBJECT:) {re.escape(name[:12])}", copy.text[:20000]
+    ):
+        raise Unread(start)
+
+
+def _cash_in_lieu(copy: Copy, found: re.Match[str], end: int, boundary: Boundary) -> tuple[Component, int]:
+    def fraction(symbol: str, _name: str = "") -> Component:
+        return CashInLieu(symbol, number(found["quantity"]), bool(found["about"]))
+
+    text = copy.text
+    if (only := _ONLY_TICKER.match(text, found.end(), end)) and (kind := _A_KIND.match(text, only.end(), end)):
+        part, position = _qualified(copy, fraction(ticker(only[1] or only[2])), kind.end(), end)
+        if boundary(position):
+            return part, position
+    # "Cash in lieu of 0.5 fractional shares": the list settles whose.
+    if (kind := _A_KIND.match(text, found.end() - 1, end)) and _A_NOUN.search(kind[0]):
+        part, position = _qualified(copy, fraction(""), kind.end(), end)
+        if boundary(position):
+            return part, position
+    return _named(copy, found.end(), end, boundary, fraction)
+
+
+def _undetermined(copy: Copy, start: int, end: int) -> tuple[Component, int]:
+    stop = _words_end(copy.text, start, end, 500)
+    if another := _ANOTHER_ITEM.search(copy.text, start, stop):
+        raise Unread(another.start())
+    words = copy.text[start:stop]
+    # Where the outcome of an election is given in figures, it is no longer undetermined.
+    if words.count(")") > words.count("(") or ("ELECTING" in words and _IN_FIGURES.search(words)):
+        raise Unread(start)
+    less = _LESS.search(copy.text, start, stop)
+    if less and not less["open"] and _DEDUCTION.search(copy.text, less.end(), stop):
+        return Undetermined(copy.words(start, less.start()), less=copy.words(less.end(), stop)), stop
+    return _qualified(copy, Undetermined(copy.words(start, stop)), stop, end)
+
+
+def _qualified(copy: Copy, part: Component, position: int, end: int) -> tuple[Component, int]:
+    text = copy.text
+    for _ in range(4):
+        if found := _DELAYED.match(text, position, end):
+            part, position = replace(part, delayed=True), found.end()
+        elif found := _ESTIMATE.match(text, position, end):
+            part, position = replace(part, approximate=True), found.end()
+        elif found := _HARMLESS.match(text, position, end) or _ORIGIN.match(text, position, end):
+            position = found.end()
+        elif not part.less and (found := _LESS.match(text, position, end)):
+            stop = text.find(")", found.end(), end) if found["open"] else _words_end(text, found.end(), end, 250)
+            words = text[found.end() : max(stop, 0)]
+            if not _DEDUCTION.search(words) or _ANOTHER_ITEM.search(words) or _NO_DEDUCTION.search(words):
+                raise Unread(position)
+            part, position = replace(part, less=copy.words(found.end(), stop)), stop + bool(found["open"])
+        else:
+            break
+    return part, position
+
+
+def _words_end(text: str, start: int, end: int, longest: int) -> int:
+    """Where free wording stops: at the next item, section or sentence."""
+    stop = sentence_end(text, start, min(end, start + longest))
+    position = start
+    while found := _WORDS_END.search(text, position, min(end, stop + 100)):
+        if found.start() >= stop:
+            break
+        if text.count("(", start, found.start()) <= text.count(")", start, found.start()):
+            return found.start()
+        position = found.start() + 1
+    if stop == start + longest:
+        raise Unread(start)
+    return start + len(text[start:stop].rstrip(" ,;"))
+
+
+def _check_sum(copy: Copy, amount: Decimal, start: int, end: int) -> str | None:
+    """Check the bracket beside an amount. Returns what it says is still to come off."""
+    less = _UNSTATED_DEDUCTION.search(copy.text, start, end)
+    working = copy.text[start + 1 : less.start() if less else end - 1]
+    *_, expression = sides = working.split("=")
+    value = evaluate(sides[0])
+    # A running sum: "50 x $34.00 = $1,700.00 + $12.50".
+    if len(sides) == 2 and value is not None and (first := re.search(NUMBER, expression)) and number(first[0]) == value:
+        value = evaluate(expression)
+    unconverted = _FOREIGN_MONEY.search(working) and len(re.findall(NUMBER, working)) < 3
+    if value is None or unconverted or (len(sides) > 1 and evaluate(expression) != amount):
+        raise Unread(start)
+    # OCC may print the amount for one share, or mean the last factor for the whole sum.
+    for_one_share = sides[0].removesuffix(" X 100") if "PER " in expression or sides[0].endswith(" X 100") else ""
+    if not comes_to(value, amount) and not comes_to(
+        (evaluate(for_one_share) or 0) * Decimal(100), amount or Decimal(1)
+    ):
+        message = f"the cash amount is ${amount:,f}, but {copy.quote(start, end)} comes to ${value:,.2f}"
+        copy.hold("cash_arithmetic", message, (start, end))
+    return copy.words(*less.span(1)) if less else None

@@ -1,0 +1,134 @@
+"""The adjustments that OCC states without a table: cancelled shares, expired rights, and a consolidation of roots."""
+
+import re
+
+from occledger.domain.basket import Basket
+from occledger.domain.reading import Contract, Kind, Span
+from occledger.infra.reader.copy import Copy, Unread
+from occledger.infra.reader.grammar.deliverables import read_list
+from occledger.infra.reader.grammar.heading import Heading
+from occledger.infra.reader.tokens import DATE, FUTURES_ROOT, ROOT, WEEKDAY, date_at, unflexed
+
+_PRESENT = re.compile(
+    r"DELIVERABLE (?:FOR|OF) (?:THE )?(?:ADJUSTED )?([A-Z0-9/]{1,60}) (?:OPTIONS |FUTURES )?"
+    r"(?:IS NOW|IS|BECAME|WILL (?:NOW )?BE):? "
+)
+_NOTHING_LEFT = re.compile(
+    rf"EFFECTIVE,? {WEEKDAY}(?P<day>{DATE}),? (?:ALL )?(?:EXISTING )?(?P<roots>[A-Z0-9/, ]{{1,60}})"
+    r" (?:OPTIONS|FUTURES) (?:ARE|WERE|WILL BE|HAVE BEEN) ADJUSTED TO NO LONGER CALL FOR (?:THE )?DELIVERY OF"
+    r" .{1,160}? UPON EXERCISE"
+)
+_CANCELLED = re.compile(
+    r"(?:SHARES|UNITS|STOCK|ADSS|INTERESTS) (?:WERE|WAS|HAVE BEEN|WILL BE|ARE) (?:CANCELL?ED|EXTINGUISHED)"
+)
+_FULL_STRIKE = re.compile(r"FULL (?:AGGREGATE|EXTENDED) STRIKE")
+_CONSOLIDATED = re.compile(
+    rf"WILL CONSOLIDATE ALL (?:ADJUSTED )?(?P<old>{ROOT}) (?:OPTIONS?|FUTURES)(?: POSITIONS| SERIES)?"
+    rf" (?:IN)?TO (?:THE )?(?:STANDARD )?(?:OPTION SYMBOL )?(?P<new>{ROOT})"
+)
+_LAPSED = re.compile(
+    rf"(?:ON|EFFECTIVE),? {WEEKDAY}(?P<day>{DATE}),? (?:(?!{DATE}).){{1,200}}? TO NO LONGER CALL FOR (?:THE )?DELIVERY"
+)
+_WHEN = re.compile(rf"WILL BE EFFECTIVE [A-Z ]{{0,45}}?{WEEKDAY}(?P<day>{DATE})")
+
+
+def prose_contracts(copy: Copy, heading: Heading, kinds: list[Kind]) -> list[Contract]:
+    if Kind.CONSOLIDATION in kinds:
+        return _consolidations(copy, heading)
+    if "NO LONGER CALL" not in copy.text:
+        return []
+    return _expiries(copy, heading) if Kind.RIGHTS_EXPIRATION in kinds else _cancellations(copy, heading)
+
+
+def _expiries(copy: Copy, heading: Heading) -> list[Contract]:
+    lapsed = _LAPSED.search(copy.text, heading.end, heading.end + 5000)
+    if not lapsed or not copy.ends_after(lapsed.end()):
+        return []
+    contracts = []
+    for step in heading.steps[:50]:
+        basket, spans = _present_basket(copy, step.old, lapsed.end())
+        if basket:
+            at = copy.span(*step.old_at)
+            contracts.append(
+                Contract(
+                    instrument=step.instrument,
+                    old_root=step.old,
+                    new_root=step.old,
+                    effective=date_at(copy, lapsed, "day"),
+                    deliverable=basket,
+                    spans={"from": at, "to": at, "effective": copy.span(*lapsed.span("day")), **spans},
+                )
+            )
+    return contracts
+
+
+def _cancellations(copy: Copy, heading: Heading) -> list[Contract]:
+    text = copy.text
+    found = _NOTHING_LEFT.search(text)
+    # Only a payment of the whole strike shows that nothing else is left in the basket.
+    if not found or not _CANCELLED.search(text) or not _FULL_STRIKE.search(text, found.end()):
+        return []
+    named = set(re.split(r"[/, ]+", found["roots"]))
+    return [
+        Contract(
+            instrument=step.instrument,
+            old_root=step.old,
+            new_root=step.old,
+            effective=date_at(copy, found, "day"),
+            deliverable=(),
+            spans={
+                "from": copy.span(*step.old_at),
+                "to": copy.span(*step.old_at),
+                "effective": copy.span(*found.span("day")),
+                "deliverable": copy.span(*found.span()),
+            },
+        )
+        for step in heading.steps
+        if {step.old, unflexed(step.old)} & named
+    ]
+
+
+def _consolidations(copy: Copy, heading: Heading) -> list[Contract]:
+    contracts = []
+    for found in list(_CONSOLIDATED.finditer(copy.text))[:50]:
+        when = _WHEN.search(copy.text, found.end(), found.end() + 400)
+        if (
+            not when
+            or not (copy.ends_after(found.end()) or "MUST USE" in copy.text[when.end() : when.end() + 600])
+            or not re.search(rf"\b{found['new']}\b", copy.text[: found.start()])
+        ):
+            return []
+        basket, spans = _present_basket(copy, found["old"], heading.end)
+        contracts.append(
+            Contract(
+                instrument="future" if FUTURES_ROOT.fullmatch(found["old"]) else "option",
+                old_root=found["old"],
+                new_root=found["new"],
+                effective=date_at(copy, when, "day"),
+                deliverable=basket,
+                spans={
+                    "from": copy.span(*found.span("old")),
+                    "to": copy.span(*found.span("new")),
+                    "effective": copy.span(*when.span("day")),
+                    **spans,
+                },
+            )
+        )
+    return contracts
+
+
+def _present_basket(copy: Copy, root: str, start: int) -> tuple[Basket | None, dict[str, Span]]:
+    stated = _PRESENT.finditer(copy.text, start, start + 10000)
+    found = next((one for one in stated if {root, unflexed(root)} & set(one[1].split("/"))), None)
+    if not found:
+        return None, {}
+    try:
+        listing, end = read_list(copy, found.end(), len(copy.text), lambda at: copy.text.startswith(". ", at))
+        if not copy.text.startswith(". ", end):
+            raise Unread(end)
+    except Unread as unread:
+        where = unread.position, unread.position + 60
+        copy.hold("deliverable_unread", f"the deliverable is not understood at {copy.quote(*where)}", where)
+        return None, {}
+    spans = {f"deliverable.{index}": copy.span(*at) for index, at in enumerate(listing.places)}
+    return tuple(listing.parts), {"deliverable": copy.span(found.end(), end), **spans}

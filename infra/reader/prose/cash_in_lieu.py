@@ -1,0 +1,115 @@
+"""The pricing of fractions: "0.25 x $40.00 = $10.00 per AB1 Contract", and any fee taken from it."""
+
+import re
+from decimal import Decimal
+from itertools import islice
+
+from occledger.domain.basket import CENT, Basket, Cash, CashInLieu, Component, Shares, total_cash
+from occledger.domain.reading import Contract, PricedFraction, Recital
+from occledger.infra.reader.copy import Copy
+from occledger.infra.reader.grammar.arithmetic import comes_to, evaluate
+from occledger.infra.reader.tokens import A_ROOT, MONEY, NUMBER, TICKER, around, number, ticker, unflexed
+
+_PRODUCT = re.compile(
+    rf"(?<![\d.$,])(?:(?P<quantity>0?\.\d{{1,14}})(?: [A-Z]{{1,10}}){{0,3}} ?X ?\$? ?(?P<price>{NUMBER})"
+    rf"|\$(?P<price_first>{NUMBER}) ?X ?(?P<quantity_last>0?\.\d{{1,14}})) ?= ?(?P<amount>{MONEY})"
+)
+_OWNERS = re.compile(r"(?: CASH)? PER (?:ADJUSTED )?([A-Z0-9/, ]{2,100}?) (?:OPTION |FUTURES )?CONTRACT")
+_PRICE = re.compile(rf"PRICE OF ({MONEY})(?: \([^()]{{0,150}}\))? PER (?:WHOLE )?(?:\(NEW\) )?({TICKER})")
+_WORKING = re.compile(
+    rf"(?<=: )\(?\$[\d.(][^:=]{{0,150}}(?:=[^:=]{{1,100}}){{0,3}}= ?({MONEY})(?= PER | CASH|\.? [A-Z]{{2}})"
+)
+_AMOUNT = re.compile(MONEY)
+_FEE = re.compile(r" (?:FEES?|TAX(?:ES)?)\b|WITHHOLDING")
+
+
+def read_priced_fractions(
+    copy: Copy, start: int, contracts: list[Contract], recitals: list[Recital]
+) -> list[PricedFraction]:
+    text = copy.text
+    if "LIEU" not in text or not any(equals in text for equals in ("= $", "=$", "= US")):
+        return []
+    prices = {number(found[1]): ticker(found[2]) for found in _PRICE.finditer(text, start)}
+    roots = list(dict.fromkeys(contract.new_root for contract in contracts))
+    priced: list[PricedFraction] = []
+    for found in islice(around(_PRODUCT, "=", text, start, 80), 50):
+        if "LIEU" not in text[max(0, found.start() - 400) : found.start()]:
+            continue
+        quantity, price = (
+            number(found["quantity"] or found["quantity_last"]),
+            number(found["price"] or found["price_first"]),
+        )
+        owners = _OWNERS.match(text, found.end())
+        named = set(A_ROOT.findall(owners[1])) if owners else set()
+        for root in [root for root in roots if {root, unflexed(root)} & named] or roots:
+            owed = {
+                part.symbol
+                for part in _recited(recitals, root)
+                if isinstance(part, CashInLieu) and part.quantity == quantity
+            }
+            priced.append(
+                PricedFraction(
+                    root=root,
+                    symbol=owed.pop() if len(owed) == 1 else _symbol(prices.get(price)),
+                    quantity=quantity,
+                    price=price,
+                    amount=number(found["amount"]),
+                    span=copy.span(*found.span()),
+                )
+            )
+    if priced:
+        _check_totals(copy, start, contracts, recitals, priced)
+    return priced
+
+
+def _symbol(word: str | None) -> str | None:
+    return None if word in ("SHARE", "COMMON", "UNIT", "WHOLE", "RIGHT") else word
+
+
+def _recited(recitals: list[Recital], root: str) -> Basket:
+    own = [recital for recital in recitals if recital.root == root]
+    return (max(own, key=lambda recital: recital.effective).deliverable or ()) if own else ()
+
+
+def _check_totals(
+    copy: Copy, start: int, contracts: list[Contract], recitals: list[Recital], priced: list[PricedFraction]
+) -> None:
+    """The new cash is the old cash plus each priced fraction, less any fee that the memo works out."""
+    results = _worked_sums(copy, start)
+    charged = _FEE.search(copy.text)
+    fees = [number(amount) for amount in _AMOUNT.findall(copy.text, start, start + 10000)] if charged else []
+    for contract in contracts:
+        amounts = [one.amount for one in priced if one.root == contract.new_root and one.amount is not None]
+        if not amounts or not contract.follow_up or contract.deliverable is None:
+            continue
+        before = _recited(recitals, contract.old_root)
+        cash, earlier = total_cash(contract.deliverable), total_cash(before)
+        expected = earlier + sum(amounts)
+        if cash == expected or any(cash in (result, earlier + result) for result in results):
+            continue
+        known = bool(before) and all(isinstance(p, Shares | CashInLieu) or _is_fixed(p) for p in before)
+        # Where the earlier cash is not recalled, more than the fraction's price may well be right.
+        if cash > expected and not known:
+            continue
+        if fees and cash < expected and (expected - cash in fees or not (known or results)):
+            continue
+        message = f"{contract.new_root} delivers ${cash:,f}, but its cash and cash in lieu come to ${expected:,f}"
+        copy.hold_at("cash_arithmetic", message, contract.spans.get("deliverable"))
+
+
+def _is_fixed(part: Component) -> bool:
+    return isinstance(part, Cash) and not part.approximate and not part.less
+
+
+def _worked_sums(copy: Copy, start: int) -> list[Decimal]:
+    results = []
+    for found in list(_WORKING.finditer(copy.text, start))[:50]:
+        result = number(found[1])
+        sides = [evaluate(side) for side in found[0].split("=")[:-1]]
+        values = [side for side in sides if side is not None]
+        if len(values) == len(sides):
+            # Each item is rounded to the cent before it is summed, so an earlier step may be a cent off.
+            if not comes_to(values[-1], result) or any(abs(value - result) > CENT for value in values):
+                copy.hold("cash_arithmetic", f"{copy.quote(*found.span())} does not add up", found.span())
+            results.append(result)
+    return results

@@ -1,0 +1,1 @@
+"""Files for people and other systems: tables, drawings and the evidence pack."""

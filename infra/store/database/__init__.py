@@ -1,0 +1,1 @@
+"""Connections, transactions and table definitions, on SQLite and PostgreSQL."""

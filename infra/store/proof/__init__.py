@@ -1,0 +1,1 @@
+"""Verification, checkpoints, export and restore."""

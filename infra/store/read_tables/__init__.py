@@ -1,0 +1,1 @@
+"""The tables that follow from the events, and queries on them."""

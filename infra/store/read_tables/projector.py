@@ -1,0 +1,164 @@
+"""Writes the read tables: for the streams that a transaction touched, or from the first event."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+from sqlalchemy import Connection, Table
+
+from occledger.domain.events import MEMO_STREAM, ROOT_STREAM, Event
+from occledger.domain.memo import Memo
+from occledger.domain.timeline import Timeline, ties, void_facts_of
+from occledger.infra.store.database import schema
+from occledger.infra.store.events import clock, log
+from occledger.infra.store.read_tables import tables
+from occledger.projections.history.memo_summary import search_terms, summarise
+from occledger.projections.history.records import RootView
+from occledger.projections.history.void_memos import fold_with_void_memos
+
+# In the order of the table's columns.
+Row = dict[str, Any]
+
+_encode = msgspec.json.Encoder().encode
+
+
+def project_memos(connection: Connection, changed: Iterable[Memo], events: Iterable[Event]) -> None:
+    _write(connection, schema.memos, [_memo_row(memo) for memo in changed])
+    _write(connection, schema.mentions, _mention_rows(events))
+
+
+def project_roots(connection: Connection, touched: set[str], load: Callable[[Collection[str]], list[Timeline]]) -> None:
+    """Refolds only the roots that are related to those touched."""
+
+    def neighbours(roots: set[str]) -> Iterator[str]:
+        for others in (*tables.related(connection, roots).values(), *(timeline.related for timeline in load(roots))):
+            yield from others
+
+    timelines = {timeline.root: timeline for timeline in load(tables.closure(touched, neighbours))}
+    _write(connection, schema.roots, _root_rows(_with_void_facts(connection, timelines, lambda record: True)))
+
+
+def project_times(connection: Connection, before: log.Record) -> None:
+    """Notes it if the write that followed this record is dated earlier."""
+    if first := log.at(connection, before.position + 1):
+        _write(connection, schema.mentions, _set_back_rows([before, first]))
+
+
+def fold_groups(timelines: Mapping[str, Timeline]) -> dict[str, RootView]:
+    """`timelines` must hold whole groups."""
+    views: dict[str, RootView] = {}
+    for group in _groups({root: timeline.related for root, timeline in timelines.items()}):
+        views.update(fold_with_void_memos([timelines[root] for root in group]))
+    return views
+
+
+def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
+    """Every row of the read tables, in batches, from the events alone."""
+    for streams in log.chunks(log.streams_under(connection, MEMO_STREAM)):
+        histories = {name.removeprefix(MEMO_STREAM): [each.event() for each in records] for name, records in streams}
+        memos = (Memo(memo_id).replay(event.body for event in events) for memo_id, events in histories.items())
+        yield schema.memos, [_memo_row(memo) for memo in memos]
+        yield schema.mentions, _mention_rows(event for events in histories.values() for event in events)
+    yield schema.mentions, _set_back_rows(log.scan(connection))
+    links = {
+        name.removeprefix(ROOT_STREAM): {other for record in records for other in ties(record.event().body)}
+        for name, records in log.streams_under(connection, ROOT_STREAM)
+    }
+    for groups in log.chunks(_groups(links), 100):
+        timelines = load_timelines(connection, [root for group in groups for root in group])
+        yield schema.roots, _root_rows(timelines)
+
+
+def rebuild(connection: Connection) -> dict[str, int]:
+    """Returns the number of rows written to each table."""
+    schema.reset_read_tables(connection)
+    written = dict.fromkeys((table.name for table in schema.READ_TABLES), 0)
+    for table, rows in replay(connection):
+        _write(connection, table, rows)
+        written[table.name] += len(rows)
+    # Last, because PostgreSQL keeps readers out of a redefined view until the commit.
+    schema.install_guards_and_views(connection)
+    return written
+
+
+def load_timelines(
+    connection: Connection, roots: Collection[str], counts: Callable[[log.Record], bool] = lambda record: True
+) -> dict[str, Timeline]:
+    streams = log.in_streams(connection, [ROOT_STREAM + root for root in roots])
+    timelines = {
+        root: Timeline(root).replay(each.event().body for each in streams[ROOT_STREAM + root] if counts(each))
+        for root in roots
+    }
+    return _with_void_facts(connection, timelines, counts)
+
+
+def _with_void_facts(
+    connection: Connection, timelines: dict[str, Timeline], counts: Callable[[log.Record], bool]
+) -> dict[str, Timeline]:
+    """A root's stream says that a memo's facts were withdrawn. Only the memo's own says whether it is void."""
+    ids = {memo_id for timeline in timelines.values() for memo_id in timeline.withdrawn}
+    streams = log.in_streams(connection, [MEMO_STREAM + memo_id for memo_id in ids])
+    said = {
+        each: void_facts_of(Memo(each).replay(x.event().body for x in streams[MEMO_STREAM + each] if counts(x)))
+        for each in ids
+    }
+    return timelines | {
+        root: replace(
+            timeline, void_facts=tuple(x for each in sorted(timeline.withdrawn) for x in said[each].get(root, ()))
+        )
+        for root, timeline in timelines.items()
+        if timeline.withdrawn
+    }
+
+
+def _groups(links: Mapping[str, Collection[str]]) -> Iterator[set[str]]:
+    both_ways: dict[str, set[str]] = defaultdict(set)
+    for root, others in links.items():
+        both_ways[root].update(others)
+        for other in others:
+            both_ways[other].add(root)
+    grouped: set[str] = set()
+    for root in sorted(both_ways):
+        if root not in grouped:
+            group = tables.closure({root}, lambda roots: (other for each in roots for other in both_ways[each]))
+            grouped |= group
+            yield group
+
+
+def _memo_row(memo: Memo) -> Row:
+    summary = summarise(memo)
+    return {
+        "id": summary.id,
+        "number": summary.number,
+        "date": summary.date and summary.date.isoformat(),
+        "status": summary.status,
+        "subject": summary.subject,
+        "summary": _encode(summary).decode(),
+    }
+
+
+def _mention_rows(events: Iterable[Event]) -> list[Row]:
+    pairs = {(term, event.originator_id) for event in events for term in search_terms(event.body)}
+    return [{"term": term, "memo": stream.removeprefix(MEMO_STREAM)} for term, stream in sorted(pairs)]
+
+
+def _set_back_rows(records: Iterable[log.Record]) -> list[Row]:
+    return [{"term": clock.SET_BACK, "memo": str(position)} for position in clock.set_back(records)]
+
+
+def _root_rows(timelines: Mapping[str, Timeline]) -> list[Row]:
+    return [
+        {
+            "root": root,
+            "related": " ".join(view.related),
+            "terms": _encode(view.terms).decode(),
+            "lives": _encode(view.lives).decode(),
+        }
+        for root, view in fold_groups(timelines).items()
+    ]
+
+
+def _write(connection: Connection, table: Table, rows: list[Row]) -> None:
+    schema.insert(connection, table, [tuple(row.values()) for row in rows], replace=True)

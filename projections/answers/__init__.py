@@ -1,0 +1,1 @@
+"""Answers to users' questions, from a root's history."""

@@ -1,0 +1,278 @@
+"""What a root delivers on a day, and what becomes of contracts held from one day to another."""
+
+import datetime as dt
+from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from occledger.domain.basket import Basket, CashInLieu, Shares, Undetermined, describe, describe_basket, securities
+from occledger.domain.errors import BadInput, LedgerError
+from occledger.domain.reading import Formula, Problem
+from occledger.domain.roots import Instrument, bare
+from occledger.projections.history.records import Basis, Change, Period, Source, SourcedWarning, Stage, Step, Terms
+
+Lookup = Callable[[str], Terms | None]
+
+# A memo is published up to some weeks before the adjustment that it makes.
+_NOTICE = dt.timedelta(days=60)
+_END_OF_DAY = 1_000_000
+
+
+class Deliverable(Struct, frozen=True, kw_only=True):
+    """What one contract delivers on a day."""
+
+    root: str
+    on: dt.date
+    instrument: Instrument | None
+    basis: Basis
+    # The last stage that the adjustment had reached by that day. A standard contract has none.
+    stage: Stage | None
+    multiplier: Decimal | None
+    deliverable: Basket
+    formula: Formula | None
+    # The first day of these terms, and the day on which every series expires, where a memo gives them.
+    effective: dt.date | None
+    expiration: dt.date | None
+    # The values above that the ledger inferred, and that no memo states.
+    inferred: tuple[str, ...]
+    sources: tuple[Source, ...]
+    warnings: tuple[Problem, ...]
+    # Changes that had been announced or anticipated by that day, and had not taken effect.
+    upcoming: tuple[Change, ...]
+
+    @property
+    def pending(self) -> tuple[str, ...]:
+        """What OCC has still to determine or settle, in words."""
+        return tuple(_pending(self.deliverable))
+
+
+class NoAnswer(LedgerError, LookupError):
+    """The ledger does not know. `code` is `unknown_root`, `not_effective`, `retired` or `gap`."""
+
+    def __init__(
+        self, code: str, message: str, warnings: tuple[Problem, ...] = (), upcoming: tuple[Change, ...] = ()
+    ) -> None:
+        super().__init__(message)
+        self.code, self.warnings, self.upcoming = code, warnings, upcoming
+
+
+def unknown_root(root: str, terms: Terms | None, on: dt.date | None = None) -> NoAnswer:
+    warnings = problems_of(terms.cautions + terms.void_on(on or dt.date.min, on or dt.date.max)) if terms else ()
+    return NoAnswer("unknown_root", f"no memo in this ledger gives terms for {root}", warnings)
+
+
+def deliverable_on(lookup: Lookup, root: str, on: dt.date) -> Deliverable:
+    """The terms of what traded under `root` on that day."""
+    terms = lookup(root)
+    period = terms.period_on(on) if terms else None
+    if terms is None or period is None:
+        raise unknown_root(root, terms, on)
+    warnings = problems_of(terms.cautions + period.cautions + terms.void_on(on))
+    upcoming = _upcoming(terms, on)
+    if period.basis != "memo" and period.basis != "assumed_standard":
+        raise _silence(lookup, terms, period, on, warnings, upcoming)
+    assert period.deliverable is not None
+    return Deliverable(
+        root=root,
+        on=on,
+        instrument=terms.instrument,
+        basis=period.basis,
+        stage=_stage(period, on),
+        multiplier=period.multiplier,
+        deliverable=period.deliverable,
+        formula=period.formula,
+        effective=period.start if period.basis == "memo" else None,
+        expiration=period.expiration,
+        inferred=period.inferred,
+        sources=period.sources,
+        warnings=(*warnings, *_warnings_on(lookup, terms, period, on, upcoming)),
+        upcoming=upcoming,
+    )
+
+
+def steps_between(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Iterator[tuple[Terms, Step]]:
+    """Each step that contracts held at the close of `held_on` take by `on`, with the root that they then bear.
+
+    Contracts move along edges only: those that became SNH1 are untouched by what later happens to SNH.
+    """
+    cursor = (held_on, _END_OF_DAY)
+    terms = lookup(root)
+    while terms:
+        here, terms = terms, None
+        for step in here.steps:
+            if (step.date, step.turn) > cursor and step.date <= on:
+                yield here, step
+                if step.change and step.change.new_root != here.root:
+                    cursor, terms = (step.date, step.turn), lookup(step.change.new_root)
+                    break
+
+
+def void_on_the_way(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> tuple[Problem, ...]:
+    """The void memos that would have changed the contracts held on one day, or what became of them by another."""
+    terms, since = lookup(root), held_on
+    cautions = [*terms.void_on(held_on)] if terms else []
+    for here, step in steps_between(lookup, root, held_on, on):
+        if step.change and step.change.new_root != here.root:
+            cautions += here.void_while_held(since, step.date)
+            # The new root may have been adjusted again on the same day.
+            terms, since = lookup(step.change.new_root), step.date - dt.timedelta(days=1)
+    return problems_of([*cautions, *(terms.void_while_held(since, on) if terms else ())])
+
+
+def with_void(warnings: tuple[Problem, ...], void: Iterable[Problem]) -> tuple[Problem, ...]:
+    return (*warnings, *(each for each in dict.fromkeys(void) if each not in warnings))
+
+
+def deliverable_held(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Deliverable:
+    """The terms on `on` of the contracts that were held under `root` on `held_on`."""
+    if held_on > on:
+        raise BadInput(f"the day held, {held_on}, is after the day asked about, {on}")
+    void = void_on_the_way(lookup, root, held_on, on)
+    try:
+        answer = _followed(lookup, root, held_on, on)
+    except NoAnswer as silence:
+        silence.warnings = with_void(silence.warnings, void)
+        raise
+    return replace(answer, warnings=with_void(answer.warnings, void))
+
+
+def _followed(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Deliverable:
+    try:
+        deliverable_on(lookup, root, held_on)
+    except NoAnswer as silence:
+        # Contracts whose earlier terms are unknown can still be followed to terms that are known.
+        if silence.code != "gap":
+            raise
+    cautions: list[SourcedWarning] = []
+    sources: list[Source] = []
+    for terms, step in steps_between(lookup, root, held_on, on):
+        cautions += [*terms.cautions, *step.cautions]
+        if step.kind == "reused":
+            said = f"{root} passed to other contracts on {step.date} ({step.source}); no memo here says what became of "
+            raise NoAnswer("gap", f"{said}those held on {held_on}, which had probably expired", problems_of(cautions))
+        if step.change:
+            if step.change.new_root != root:
+                # What was anticipated for the old root concerns the contracts that leave it too.
+                cautions += anticipations(change for change in _upcoming(terms, step.date) if change.old_root == root)
+            root = step.change.new_root
+            sources.append(step.source)
+    answer = deliverable_on(lookup, root, on)
+    return replace(
+        answer,
+        sources=tuple(dict.fromkeys((*sources, *answer.sources))),
+        warnings=tuple(dict.fromkeys((*problems_of(cautions), *answer.warnings))),
+    )
+
+
+def problems_of(cautions: Iterable[SourcedWarning]) -> tuple[Problem, ...]:
+    return tuple([Problem(caution.code, caution.message) for caution in cautions])
+
+
+def component_cautions(lookup: Lookup, root: str, period: Period, on: dt.date) -> Iterator[SourcedWarning]:
+    """Actions on a basket's securities that should have brought a further adjustment, and did not here."""
+    if period.start is None:
+        return
+    for symbol in securities(period.deliverable or ()):
+        terms = lookup(bare(symbol)) if bare(symbol) != root else None
+        if terms is None:
+            continue
+        # One memo may change the terms on one day and the root on the next.
+        seen = {*period.sources}
+        for step in terms.steps:
+            if step.kind not in ("adjusted", "recited") or step.date > on or step.source in seen:
+                continue
+            if step.change:
+                seen.add(step.source)
+            if step.date > period.start:
+                said = f"{step.source} changed {symbol} on {step.date}, and no memo here covers {root}"
+                yield SourcedWarning("component_changed", said, step.source)
+        for caution in terms.cautions:
+            day = caution.source.date
+            if caution.code in ("memo_held", "memo_conflict") and (day is None or period.start - _NOTICE <= day <= on):
+                yield SourcedWarning(
+                    "component_memo_held", f"{caution.message}, and {root} delivers {symbol}", caution.source
+                )
+
+
+def _stage(period: Period, on: dt.date) -> Stage | None:
+    reached = [stage for day, stage in period.stages if day <= on]
+    return reached[-1] if reached else None
+
+
+def _upcoming(terms: Terms, on: dt.date) -> tuple[Change, ...]:
+    changes = [step.change for step in terms.steps if step.change and step.date > on]
+    return tuple([each for each in (*changes, *terms.anticipated) if each.source.date and each.source.date <= on])
+
+
+def _warnings_on(
+    lookup: Lookup, terms: Terms, period: Period, on: dt.date, upcoming: tuple[Change, ...]
+) -> Iterator[Problem]:
+    yield from problems_of(anticipations(upcoming))
+    if period.expiration and period.expiration < on:
+        yield Problem("expired", f"every series of {terms.root} had expired by {period.expiration}")
+    yield from problems_of(component_cautions(lookup, terms.root, period, on))
+
+
+def anticipations(changes: Iterable[Change]) -> Iterator[SourcedWarning]:
+    """A caution for each of these changes that is only anticipated."""
+    for change in changes:
+        if change.stage is Stage.ANTICIPATED:
+            said = f"{change.source} anticipates {_in_words(change)}; no memo here says whether that took place"
+            yield SourcedWarning("anticipated", said, change.source)
+
+
+def _silence(
+    lookup: Lookup,
+    terms: Terms,
+    period: Period,
+    on: dt.date,
+    warnings: tuple[Problem, ...],
+    upcoming: tuple[Change, ...],
+) -> NoAnswer:
+    code, message = period.basis, period.reason or ""
+    awaited = [change for change in terms.anticipated if change.new_root == terms.root != change.old_root]
+    if code == "retired":
+        message = f"{terms.root} is retired: {message}{_latest_name(lookup, terms, period, on)}"
+    elif code == "not_effective":
+        upcoming += tuple(change for change in awaited if change not in upcoming)
+        message += "".join(f"; anticipated: {describe_basket(change.deliverable)}" for change in awaited)
+    return NoAnswer(code, message, warnings, upcoming)
+
+
+def _latest_name(lookup: Lookup, terms: Terms, period: Period, on: dt.date) -> str:
+    assert period.start
+    steps = steps_between(lookup, terms.root, period.start - dt.timedelta(days=1), on)
+    names = []
+    for _, step in steps:
+        if step.kind == "reused":
+            break
+        if step.change and step.change.new_root != step.change.old_root:
+            names.append(step.change.new_root)
+    return f", and later {names[-1]}" if len(names) > 1 else ""
+
+
+def _in_words(change: Change) -> str:
+    if change.old_root == change.new_root:
+        return f"that {change.old_root} will deliver {describe_basket(change.deliverable)}"
+    return f"that {change.old_root} will become {change.new_root}, delivering {describe_basket(change.deliverable)}"
+
+
+def _pending(basket: Basket) -> Iterator[str]:
+    for part in basket:
+        states = [
+            state
+            for state, applies in (
+                ("not yet priced", isinstance(part, CashInLieu)),
+                ("not yet determined", isinstance(part, Undetermined)),
+                ("amount not final", part.approximate or part.less is not None),
+                ("settlement delayed", part.delayed),
+            )
+            if applies
+        ]
+        if states:
+            yield f"{describe(part)}: {', '.join(states)}"
+    shares = [part for part in basket if isinstance(part, Shares)]
+    if len(shares) > 1 and any(part.allocation is None for part in shares):
+        yield "settlement allocation: unknown"

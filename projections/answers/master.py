@@ -1,0 +1,134 @@
+"""The security master: each root's terms, and the changes to come. Dataclasses, as pandas makes columns of those."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from occledger.domain.basket import Basket
+from occledger.domain.reading import Problem
+from occledger.domain.roots import Instrument
+from occledger.projections.answers.deliverables import Lookup, NoAnswer, component_cautions, deliverable_on, problems_of
+from occledger.projections.history.records import Period, Source, Stage, Terms
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RootTerms:
+    """The terms of a root from `valid_from` up to, but not on, `valid_to`. None is an open end."""
+
+    root: str
+    instrument: Instrument | None
+    valid_from: dt.date | None
+    valid_to: dt.date | None
+    # `gap`: contracts existed, on terms that are in a memo that the ledger lacks.
+    basis: Literal["memo", "assumed_standard", "gap"]
+    multiplier: Decimal | None
+    deliverable: Basket | None
+    expiration: dt.date | None
+    inferred: tuple[str, ...]
+    sources: tuple[Source, ...]
+    warnings: tuple[Problem, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class UpcomingChange:
+    root: str
+    new_root: str
+    instrument: Instrument
+    stage: Stage
+    effective: dt.date | None
+    multiplier: Decimal | None
+    strike_divisor: Decimal | None
+    strike_reduction: Decimal | None
+    contract_multiplier: Decimal | None
+    deliverable: Basket | None
+    memo: int | None
+    memo_id: str
+    published: dt.date | None
+    warnings: tuple[Problem, ...]
+
+
+def terms_on(lookup: Lookup, terms: Terms, on: dt.date) -> Iterator[RootTerms]:
+    """The root's row for that day, if contracts then bore it."""
+    current = terms.period_on(on)
+    for period, end in _ranges(terms):
+        if period is current:
+            try:
+                answer = deliverable_on(lambda root: terms if root == terms.root else lookup(root), terms.root, on)
+                warnings = answer.warnings
+            except NoAnswer as silence:
+                warnings = silence.warnings
+            yield from _row(terms, period, end, warnings)
+
+
+def terms_through_time(lookup: Lookup, terms: Terms) -> Iterator[RootTerms]:
+    """Each period, with the warnings that apply on any of its days."""
+    for period, end in _ranges(terms):
+        last_day = dt.date.max if end is None else end - dt.timedelta(days=1)
+        void = terms.void_on(period.start or dt.date.min, last_day)
+        warnings = [*problems_of(terms.cautions + period.cautions + void)]
+        for change in terms.anticipated:
+            if end is None or change.source.date is None or change.source.date < end:
+                said = f"{change.source} anticipates an adjustment of {change.old_root}"
+                warnings.append(Problem("anticipated", f"{said}; no memo here says whether that took place"))
+        warnings += problems_of(component_cautions(lookup, terms.root, period, last_day))
+        yield from _row(terms, period, end, tuple(warnings))
+
+
+def changes_after(terms: Terms, on: dt.date) -> Iterator[UpcomingChange]:
+    """Changes to a root that had been published by that day, and had not taken effect."""
+    announced = [
+        (step.change, (*step.cautions, *(each.caution for each in terms.void if step.date in each.steps)))
+        for step in terms.steps
+        if step.change and step.date > on
+    ]
+    anticipated = [
+        (change, terms.void_on(change.source.date or dt.date.min, dt.date.max))
+        for change in terms.anticipated
+        if change.old_root == terms.root
+    ]
+    for change, cautions in (*announced, *anticipated):
+        if change.source.date is None or change.source.date <= on:
+            yield UpcomingChange(
+                root=change.old_root,
+                new_root=change.new_root,
+                instrument=change.instrument,
+                stage=change.stage,
+                effective=change.effective,
+                multiplier=change.multiplier,
+                strike_divisor=change.strike_divisor,
+                strike_reduction=change.strike_reduction,
+                contract_multiplier=change.contract_multiplier,
+                deliverable=change.deliverable,
+                memo=change.source.number,
+                memo_id=change.source.id,
+                published=change.source.date,
+                warnings=problems_of(terms.cautions + cautions),
+            )
+
+
+def soonest_first(change: UpcomingChange) -> tuple[bool, dt.date, str]:
+    return change.stage is Stage.ANTICIPATED, change.effective or dt.date.max, change.root
+
+
+def _ranges(terms: Terms) -> Iterator[tuple[Period, dt.date | None]]:
+    return zip(terms.periods, (*(period.start for period in terms.periods[1:]), None), strict=False)
+
+
+def _row(terms: Terms, period: Period, end: dt.date | None, warnings: tuple[Problem, ...]) -> Iterator[RootTerms]:
+    if period.basis == "retired" or period.basis == "not_effective":
+        return
+    yield RootTerms(
+        root=terms.root,
+        instrument=terms.instrument,
+        valid_from=period.start,
+        valid_to=end,
+        basis=period.basis,
+        multiplier=period.multiplier,
+        deliverable=period.deliverable,
+        expiration=period.expiration,
+        inferred=period.inferred,
+        sources=period.sources,
+        warnings=(Problem("gap", period.reason or ""), *warnings) if period.basis == "gap" else warnings,
+    )

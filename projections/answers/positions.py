@@ -1,0 +1,162 @@
+"""A holding, carried from the day on which it was held to the day asked about."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from occledger.domain.basket import Basket
+from occledger.domain.errors import BadInput
+from occledger.domain.reading import Problem
+from occledger.domain.roots import bare
+from occledger.domain.strikes import adjusted_strike
+from occledger.domain.symbols import STRIKE_LIMIT, OptionSymbol, Right, looks_like_option, parse_symbol
+from occledger.domain.totals import firm_cash, firm_shares
+from occledger.projections.answers.adjustment_paths import AdjustmentPath, Planner, Status, StrikeChange
+from occledger.projections.answers.deliverables import problems_of
+from occledger.projections.history.records import Source
+
+NEED_A_PERSON: frozenset[Status] = frozenset({"unknown", "bad_row"})
+
+_TICKER = re.compile(r"[0-9]?[A-Z]{1,5}(?:[./\- ][A-Z]{1,2})?(?:[0-9][A-Z]?)?", re.IGNORECASE | re.ASCII)
+
+
+# A dataclass, since pandas makes columns of those.
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Position:
+    """`None` is what the ledger cannot know. `deliverable` is for one contract; the totals take the position's sign."""
+
+    symbol: str
+    quantity: Decimal | None
+    held_on: dt.date | None
+    new_symbol: str | None = None
+    new_quantity: Decimal | None = None
+    new_root: str | None = None
+    new_expiration: dt.date | None = None
+    right: Right | None = None
+    new_strike: Decimal | None = None
+    status: Status
+    multiplier: Decimal | None = None
+    deliverable: Basket | None = None
+    total_shares: dict[str, Decimal | None] | None = None
+    total_cash: Decimal | None = None
+    memos: tuple[Source, ...] = ()
+    # The values above that no memo states.
+    inferred: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+    line: int | None = None
+    # The other cells of its row, by their headers.
+    columns: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Holding:
+    """A row as it was given. `fault` says why it cannot be used."""
+
+    line: int
+    symbol: str
+    quantity: Decimal | None = None
+    held_on: dt.date | None = None
+    fault: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+
+
+def position_of(planner: Planner, holding: Holding) -> Position:
+    option = None
+    try:
+        if not holding.symbol:
+            raise BadInput("the symbol is missing")
+        if _TICKER.fullmatch(holding.symbol) and not looks_like_option(holding.symbol):
+            terms = planner.lookup(root := bare(holding.symbol))
+            if terms is None or terms.instrument != "future":
+                # Only a void memo may have said that this is a future.
+                void = terms.void_on(dt.date.min, dt.date.max) if terms and terms.instrument is None else ()
+                return _not_an_option(holding, problems_of(terms.cautions + void) if terms else ())
+        else:
+            option = parse_symbol(holding.symbol)
+            root = option.root
+        if holding.fault or holding.quantity is None or holding.held_on is None:
+            raise BadInput(holding.fault)
+        if holding.quantity != holding.quantity.to_integral_value():
+            raise BadInput(f"the quantity {holding.quantity} is not a whole number of contracts")
+        course = planner.course(root, holding.held_on, option.expiration if option else dt.date.max)
+    except BadInput as fault:
+        warning = Problem("bad_row", f"line {holding.line}: {fault}")
+        return Position(
+            symbol=holding.symbol,
+            quantity=holding.quantity,
+            held_on=holding.held_on,
+            status="bad_row",
+            warnings=(warning,),
+            line=holding.line,
+            columns=holding.columns,
+        )
+    return _carried(holding, holding.quantity, option, course)
+
+
+def listed_strike(changes: tuple[StrikeChange, ...] | None, strike: Decimal) -> Decimal | None:
+    """The adjusted strike. None where no series could bear it: OCC then adjusts in some other way."""
+    if changes is None:
+        return None
+    for divisor, reduction in changes:
+        strike = adjusted_strike(strike, divisor, reduction)
+        if strike <= 0:
+            return None
+    return strike if strike < STRIKE_LIMIT else None
+
+
+def _carried(holding: Holding, held: Decimal, option: OptionSymbol | None, course: AdjustmentPath) -> Position:
+    status, warnings, basket = course.status, course.warnings, course.deliverable
+    quantity = None if course.contracts is None else held * course.contracts
+    if quantity is not None and quantity != int(quantity):
+        said = f"the position would become {quantity} contracts, and no memo says what became of the fraction"
+        status, quantity, warnings = "unknown", None, (*warnings, Problem("not_stated", said))
+    quantity = None if quantity is None else Decimal(int(quantity))
+    symbol, expiration, strike = course.root, None, None
+    if option and course.root:
+        expiration, strike = (
+            min(option.expiration, course.last_expiration),
+            listed_strike(course.strike_changes, option.strike),
+        )
+        symbol = None if strike is None else str(OptionSymbol(course.root, expiration, option.right, strike))
+        if strike is None and course.strike_changes is not None:
+            said = f"the adjustments would turn a strike of {option.strike} into one that no series can bear"
+            status, warnings = "unknown", (*warnings, Problem("not_stated", said))
+    shares = cash = None
+    if basket is not None and quantity is not None:
+        shares, cash = firm_shares(basket, quantity), firm_cash(basket, quantity)
+    return Position(
+        symbol=holding.symbol,
+        quantity=held,
+        held_on=holding.held_on,
+        status=status,
+        new_symbol=symbol,
+        new_quantity=quantity,
+        new_root=course.root,
+        new_expiration=expiration,
+        right=option.right if option else None,
+        new_strike=strike,
+        multiplier=course.multiplier,
+        deliverable=basket,
+        total_shares=shares,
+        total_cash=cash,
+        memos=course.memos,
+        inferred=course.inferred,
+        warnings=warnings,
+        line=holding.line,
+        columns=holding.columns,
+    )
+
+
+def _not_an_option(holding: Holding, cautions: tuple[Problem, ...]) -> Position:
+    """A bare ticker is most often the stock itself, which OCC's memos do not adjust."""
+    said = f"line {holding.line}: {holding.symbol} is not an option symbol or a known future, and is left as it is"
+    return Position(
+        symbol=holding.symbol,
+        quantity=holding.quantity,
+        held_on=holding.held_on,
+        status="not_an_option",
+        warnings=(Problem("not_an_option", said), *cautions),
+        line=holding.line,
+        columns=holding.columns,
+    )

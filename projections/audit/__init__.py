@@ -1,0 +1,1 @@
+"""Who did what, and where each value comes from."""

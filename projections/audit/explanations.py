@@ -1,0 +1,208 @@
+"""Where each value of an answer comes from. Words are quoted only for the very value that was read from them."""
+
+import datetime as dt
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from msgspec import Struct
+
+from occledger.domain.basket import Cash, describe, is_open, plain
+from occledger.domain.memo import Memo
+from occledger.domain.reading import Contract, PricedFraction, Recital, Settlement, Span
+from occledger.projections.answers.deliverables import Deliverable
+from occledger.projections.audit.fields import MemoField, basket_claims, formula_in_words, standing_claims
+from occledger.projections.audit.memo_record import Correction, MemoRecord, SignOff, quote
+from occledger.projections.history.adjustments import SAME_ADJUSTMENT
+from occledger.projections.history.records import Source, Stage
+
+_NEUTRAL = {"strike divisor": "1", "strike reduction": "0", "contract multiplier": "1"}
+
+
+class ExplainedValue(Struct, frozen=True, kw_only=True):
+    """`basis` says how the ledger came by the value.
+
+    - `quoted`: `quote` gives the memo's words, and `span` their place in its text.
+    - `read`: the reader took it from the memo as a whole, and kept no single place for it.
+    - `corrected`: a person set it; see `correction`.
+    - `computed`: no memo prints it; it is the sum of `inputs`.
+    - `inferred`: no memo states it; `note` gives the ground.
+    """
+
+    name: str
+    value: str
+    basis: Literal["quoted", "read", "corrected", "computed", "inferred"]
+    source: Source | None = None
+    quote: str | None = None
+    span: Span | None = None
+    correction: Correction | None = None
+    inputs: tuple["ExplainedValue", ...] = ()
+    note: str | None = None
+
+
+class Witness(Struct, frozen=True):
+    """A memo behind an answer: when the ledger first held it, and who has changed or approved its reading."""
+
+    source: Source
+    original: str
+    recorded_at: dt.datetime
+    actor: str
+    correction: Correction | None
+    signoffs: tuple[SignOff, ...]
+
+
+class Explanation(Struct, frozen=True):
+    root: str
+    on: dt.date
+    answer: Deliverable
+    values: tuple[ExplainedValue, ...]
+    memos: tuple[Witness, ...]
+
+
+class _Said(NamedTuple):
+    claim: MemoField
+    corrected: bool
+    source: Source
+    dossier: MemoRecord
+
+    def explains(self, name: str, note: str | None = None) -> ExplainedValue:
+        claim, source = self.claim, self.source
+        if self.corrected:
+            made = self.dossier.correction
+            return ExplainedValue(name=name, value=claim.value, basis="corrected", source=source, correction=made)
+        words = quote(self.dossier.text, claim.span)
+        basis: Literal["quoted", "read"] = "quoted" if words else "read"
+        return ExplainedValue(
+            name=name, value=claim.value, basis=basis, source=source, quote=words, span=claim.span, note=note
+        )
+
+
+def answer_values(answer: Deliverable) -> dict[str, str]:
+    """The terms of an answer, under the names that a reading gives them."""
+    values = {
+        "effective": answer.effective and str(answer.effective),
+        "multiplier": answer.multiplier and plain(answer.multiplier),
+        **{each.field: each.value for each in basket_claims(answer.deliverable, {}) if "name of" not in each.field},
+        "formula": answer.formula and formula_in_words(answer.formula),
+        "expiration": answer.expiration and str(answer.expiration),
+    }
+    return {name: value for name, value in values.items() if isinstance(value, str)}
+
+
+def explanation_of(answer: Deliverable, memos: Iterable[tuple[Memo, MemoRecord]], kin: Collection[str]) -> Explanation:
+    """`kin` are the other names that the same contracts have borne."""
+    held = {memo.id: (memo, dossier) for memo, dossier in memos}
+    sources = sorted(answer.sources, key=lambda each: (each.date or dt.date.min, each.number or 0, each.id))
+    said = [
+        _Said(claim, corrected, source, held[source.id][1])
+        for source in reversed(sources)
+        for claim, corrected in standing_claims(held[source.id][0])
+    ]
+    witnesses = tuple(_witness(source, held[source.id][1]) for source in sources)
+    return Explanation(answer.root, answer.on, answer, tuple(_Search(answer, said, kin).values()), witnesses)
+
+
+def _witness(source: Source, dossier: MemoRecord) -> Witness:
+    first = min(dossier.copies, key=lambda copy: copy.arrival)
+    standing = tuple(each for each in dossier.signoffs if not each.lapsed)
+    return Witness(source, dossier.original, first.recorded_at, first.actor, dossier.correction, standing)
+
+
+class _Search:
+    """`said` holds every claim of the answer's sources, the newest memo first."""
+
+    def __init__(self, answer: Deliverable, said: Sequence[_Said], kin: Collection[str]) -> None:
+        self.answer, self.said, self.kin = answer, said, kin
+        self.own = [each for each in said if self._is_own(each)]
+        self.setting = [each for each in self.own if _sets_terms_on(each, answer.effective)]
+        # Cash in lieu that is priced under one name of the contracts is owed under the others too.
+        self.borrowed = [each for each in said if _basket_root(each) in kin and not self._is_own(each)]
+
+    def values(self) -> Iterator[ExplainedValue]:
+        answer = self.answer
+        yield from (each.explains("root") for each in _first(self.setting, "new root", answer.root))
+        for name, value in answer_values(answer).items():
+            yield self._value(name, value)
+        for name, neutral in _NEUTRAL.items():
+            yield from (each.explains(name) for each in _first(self.setting, name) if each.claim.value != neutral)
+        if answer.stage in (Stage.CASH_IN_LIEU_DETERMINED, Stage.SETTLED):
+            yield from (each.explains("cash in lieu") for each in self._about(PricedFraction, answer.root))
+        if answer.stage is Stage.SETTLED:
+            yield from (each.explains("settlement") for each in self._about(Settlement, answer.root)[:1])
+
+    def _is_own(self, said: _Said) -> bool:
+        part, start = said.claim.part, self.answer.effective
+        if isinstance(part, Recital):
+            near = start is not None and abs(part.effective - start) <= SAME_ADJUSTMENT
+            return near and part.root == self.answer.root
+        if isinstance(part, Contract) and part.new_root == self.answer.root:
+            return part.follow_up or part.effective in (None, start)
+        return False
+
+    def _value(self, name: str, value: str) -> ExplainedValue:
+        answer = self.answer
+        if name == "expiration":
+            said = [each for each in self.said if each.claim.scope.partition(" ")[0] in (answer.root, *self.kin)]
+            found = _first(sorted(said, key=lambda each: each.claim.scope.split()[0] != answer.root), name, value)
+        elif answer.basis == "assumed_standard":
+            return _inferred(name, value, f"no memo states the terms of {answer.root}; it has a standard root's form")
+        elif name == "effective":
+            found = _first((*self.setting, *self.own, *self.borrowed), name, value)
+        elif (name if name in ("multiplier", "formula") else "deliverable") in answer.inferred:
+            return _inferred(name, value, "the memo does not state it; carried over from the terms before")
+        else:
+            found = _first(self.own, name, value) or _first(self.borrowed if name != "multiplier" else (), name, value)
+        for each in found:
+            other = _basket_root(each)
+            return each.explains(name, f"stated for {other}" if other not in (None, answer.root) else None)
+        if name.startswith("cash"):
+            note = "no memo prints this amount: it is the earlier cash plus the cash in lieu since priced"
+            return ExplainedValue(name=name, value=value, basis="computed", inputs=self._addends(value), note=note)
+        return _inferred(name, value, "no memo states it for these days; it follows from the memos together")
+
+    def _about(self, kind: type[PricedFraction | Settlement], root: str) -> list[_Said]:
+        return [each for each in self.said if isinstance(each.claim.part, kind) and each.claim.part.root == root]
+
+    def _addends(self, value: str) -> tuple[ExplainedValue, ...]:
+        """The figures that add up to the cash, if the memos print such figures."""
+        baskets = [
+            (each, part.amount)
+            for each in self.own
+            if isinstance(each.claim.part, Contract | Recital)
+            for part in each.claim.part.deliverable or ()
+            if isinstance(part, Cash) and not is_open(part) and describe(part) == each.claim.value
+        ]
+        for root in (self.answer.root, *self.kin):
+            priced = self._about(PricedFraction, root)
+            parts = (each.claim.part for each in priced)
+            total = sum((part.amount or 0 for part in parts if isinstance(part, PricedFraction)), Decimal(0))
+            for earlier, amount in (*(([each], amount) for each, amount in baskets), ([], Decimal(0))):
+                if priced and describe(Cash(total + amount)) == value:
+                    return (
+                        *(each.explains("cash") for each in earlier),
+                        *(each.explains("cash in lieu") for each in priced),
+                    )
+        return ()
+
+
+def _first(said: Iterable[_Said], field: str, value: str | None = None) -> list[_Said]:
+    """The newest claim to a value; an older one where only that has words to quote, or a person behind it."""
+    stem = field.partition(" (")[0]
+    fitting = [
+        each for each in said if each.claim.field.partition(" (")[0] == stem and value in (None, each.claim.value)
+    ]
+    return [each for each in fitting if each.corrected or each.claim.span][:1] or fitting[:1]
+
+
+def _sets_terms_on(said: _Said, day: dt.date | None) -> bool:
+    part = said.claim.part
+    return isinstance(part, Contract) and not part.follow_up and day is not None and part.effective == day
+
+
+def _basket_root(said: _Said) -> str | None:
+    part = said.claim.part
+    return part.new_root if isinstance(part, Contract) else part.root if isinstance(part, Recital) else None
+
+
+def _inferred(name: str, value: str, note: str) -> ExplainedValue:
+    return ExplainedValue(name=name, value=value, basis="inferred", note=note)

@@ -1,0 +1,155 @@
+"""An event as a line of the audit trail."""
+
+import datetime as dt
+
+from msgspec import Struct
+
+from occledger.domain.basket import describe_basket
+from occledger.domain.events import (
+    MEMO_STREAM,
+    ROOT_STREAM,
+    ActionCalledOff,
+    ActionCancelled,
+    ActUndone,
+    AdjustmentRecited,
+    Body,
+    Event,
+    Fact,
+    FactsWithdrawn,
+    FindingAcknowledged,
+    MemoCorrected,
+    MemoHeld,
+    MemoMerged,
+    MemoReceived,
+    MemoReread,
+    MemoSignedOff,
+    MemoVoided,
+    TermsStated,
+    UpdateNoted,
+)
+from occledger.domain.reading import Reading
+from occledger.domain.wording import terms_in_words
+from occledger.projections.audit.fields import ValueChange
+from occledger.projections.history.entries import follow_up_entry
+
+
+class AuditRecord(Struct, frozen=True, kw_only=True):
+    """One event. `actor` is asserted; `os_user` and `db_user` are what the machines reported."""
+
+    position: int
+    recorded_at: dt.datetime
+    actor: str
+    event: str
+    memo: int | None
+    hash: str
+    memo_id: str | None
+    root: str | None
+    os_user: str | None
+    db_user: str | None
+    reason: str | None
+    summary: str
+    # What a correction or a new reading changed.
+    changes: tuple[ValueChange, ...] = ()
+
+
+def event_name(topic: str) -> str:
+    return topic.rpartition(".")[0]
+
+
+def moment_in_words(moment: dt.datetime) -> str:
+    """To the microsecond, so that it can be given back as `--recorded-at` and include its own event."""
+    return f"{moment.astimezone(dt.UTC):%Y-%m-%dT%H:%M:%S.%f}Z"
+
+
+def audit_record(position: int, topic: str, link: str, event: Event, changes: tuple[ValueChange, ...]) -> AuditRecord:
+    stamp, body, memo_id, root = event.stamp, event.body, memo_id_in(event), root_in(event)
+    return AuditRecord(
+        position=position,
+        recorded_at=stamp.at,
+        actor=stamp.actor,
+        event=event_name(topic),
+        memo=int(memo_id) if memo_id and memo_id.isdigit() else None,
+        hash=link,
+        memo_id=memo_id,
+        root=root,
+        os_user=stamp.os_user,
+        db_user=stamp.db_user,
+        reason=body.note if isinstance(body, MemoSignedOff) else getattr(body, "reason", None),
+        summary=" ".join(_summary(body, root or "").split()),
+        changes=changes,
+    )
+
+
+def memo_id_in(event: Event) -> str | None:
+    body = event.body
+    if isinstance(body, Fact | FactsWithdrawn | ActionCancelled):
+        return body.memo.id
+    if isinstance(body, FindingAcknowledged | ActUndone):
+        return body.memo
+    return event.originator_id.removeprefix(MEMO_STREAM)
+
+
+def root_in(event: Event) -> str | None:
+    if isinstance(event.body, FindingAcknowledged | ActUndone):
+        return event.body.root
+    stream = event.originator_id
+    return stream.removeprefix(ROOT_STREAM) if stream.startswith(ROOT_STREAM) else None
+
+
+def reading_in(event: Event) -> Reading | None:
+    return event.body.reading if isinstance(event.body, MemoReceived | MemoReread | MemoCorrected) else None
+
+
+def _summary(body: Body, root: str) -> str:
+    match body:
+        case MemoReceived(moved_from=None):
+            return f"received {body.name}: {_outcome(body.reading)}"
+        case MemoReceived():
+            return f"{body.name} moved here from memo {body.moved_from}"
+        case MemoReread():
+            return f"read again by reader {body.reader}: {_outcome(body.reading)}"
+        case MemoCorrected(moved_from=None):
+            failed = "; ".join(problem.message for problem in body.overridden)
+            overrides = f"; overrides: {failed} ({body.override_reason})" if failed else ""
+            return f"reading replaced by {body.author}{overrides}"
+        case MemoCorrected():
+            return f"the correction by {body.author} moved here from memo {body.moved_from}"
+        case MemoVoided():
+            return "memo voided"
+        case MemoSignedOff():
+            return f"reading {body.digest[:12]} approved by {body.reviewer}"
+        case MemoMerged():
+            return f"found to be memo {body.into}, and moved there"
+        case FactsWithdrawn():
+            return f"what the memo said of {root} is withdrawn"
+        case ActionCancelled():
+            return f"the anticipated action on {root} is cancelled, as known on {body.known}"
+        case FindingAcknowledged():
+            return f"acknowledged {body.code}: {body.message}"
+        case ActUndone():
+            about = body.root or (body.memo and f"memo {body.memo}")
+            return f"the {body.kind} at position {body.act} is undone" + (f" for {about}" if about else "")
+    assert isinstance(body, Fact)
+    return _fact(body, root)
+
+
+def _fact(fact: Fact, root: str) -> str:
+    match fact:
+        case TermsStated(terms=terms):
+            roots = root if terms.new_root == root else f"{root} → {terms.new_root}"
+            return f"{roots} from {terms.effective or 'a day not yet known'}: {terms_in_words(terms)}"
+        case AdjustmentRecited(recital=recital):
+            basket = "" if recital.deliverable is None else f": {describe_basket(recital.deliverable)}"
+            return f"{root} was adjusted on {recital.effective}{basket}"
+        case ActionCalledOff():
+            return f"the pending action on {root} will not happen"
+        case UpdateNoted():
+            return f"an update names {root}, and gives it no terms"
+        case MemoHeld():
+            return f"names {root}, and {'its copies disagree' if fact.conflict else 'is held for review'}"
+    return f"{root}: {follow_up_entry(root, fact).note or 'cash in lieu determined'}"
+
+
+def _outcome(reading: Reading) -> str:
+    status = reading.status.replace("_", " ")
+    return f"{status} ({reading.problems[0].message})" if reading.problems else status

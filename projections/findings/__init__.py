@@ -1,0 +1,1 @@
+"""What a review reports, with one file for each family of findings."""

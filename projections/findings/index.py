@@ -1,0 +1,99 @@
+"""Completeness: the memos in an export of OCC's search that the ledger should have, and lacks."""
+
+import datetime as dt
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from occledger.domain.basket import securities
+from occledger.domain.roots import bare
+from occledger.projections.findings.finding import Finding, finding
+from occledger.projections.findings.memos import KnownMemos
+from occledger.projections.history.records import Terms
+
+EXPORT_CAP = 2500
+
+_LISTED_ID = re.compile(r"([0-9]{1,9})-(?:([0-9]{1,9})-)?[0-9a-f]{6}")
+
+
+class Listing(Struct, frozen=True):
+    """A row of the export. `symbols` are those that its title names."""
+
+    number: int
+    posted: dt.date | None
+    title: str
+    symbols: tuple[str, ...]
+    update: bool
+
+
+class MemoIndex(Struct, frozen=True):
+    listings: tuple[Listing, ...]
+    # The lowest and the highest number of each export in the file that OCC may have cut short.
+    capped: tuple[tuple[int, int], ...]
+
+
+class Tracked:
+    """The roots that the ledger has terms or a held memo for, and the securities that they deliver."""
+
+    def __init__(self) -> None:
+        self._roots: dict[str, list[str]] = defaultdict(list)
+
+    def add(self, terms: Terms) -> None:
+        if terms.periods or terms.cautions:
+            baskets = [each.deliverable or () for each in terms.periods]
+            baskets += [each.deliverable or () for each in terms.anticipated]
+            for symbol in {terms.root, *(bare(symbol) for basket in baskets for symbol in securities(basket))}:
+                self._roots[symbol].append(terms.root)
+
+    def among(self, symbols: Iterable[str]) -> dict[str, list[str]]:
+        """Those of the symbols that are tracked, each with the roots that it bears on."""
+        return {symbol: self._roots[symbol] for symbol in symbols if symbol in self._roots}
+
+
+def listed_and_missing(listings: Iterable[Listing], tracked: Tracked, shelf: KnownMemos) -> Iterator[Finding]:
+    lacking = [each for each in listings if shelf.lacks(each.number) and tracked.among(each.symbols)]
+    twins = {each.number: _unnumbered_twin(each, shelf) for each in lacking}
+    claims = Counter(twins.values())
+    for listing in lacking:
+        if (twin := twins[listing.number]) and claims[twin] == 1:
+            continue
+        named = tracked.among(listing.symbols)
+        posted = f" of {listing.posted}" if listing.posted else ""
+        said = f"#{listing.number}{posted} names {', '.join(named)}, and is not in this ledger: {listing.title}"
+        yield _listed(listing.number, said, [*named, *(root for roots in named.values() for root in roots)])
+
+
+def capped(first: int, last: int) -> Finding:
+    said = (
+        f"the export of #{first} to #{last} is at OCC's cap of {EXPORT_CAP:,} rows, "
+        "so it may leave out memos that this ledger lacks"
+    )
+    found = finding("index_capped", (first, last), said, None)
+    return replace(found, id=f"{first}-{last}-{found.id[:6]}")
+
+
+def from_id(finding_id: str) -> Finding | None:
+    """An index's finding spells its numbers in its id, with check digits, so that it is known without the file."""
+    if not (match := _LISTED_ID.fullmatch(finding_id)):
+        return None
+    number = int(match[1])
+    said = f"#{number} is in an export of OCC's memo search, and is not in this ledger"
+    found = capped(number, int(match[2])) if match[2] else _listed(number, said, ())
+    return found if found.id == finding_id else None
+
+
+def _listed(number: int, message: str, roots: Iterable[str]) -> Finding:
+    found = finding("listed_memo_missing", (number,), message, number, roots)
+    return replace(found, id=f"{number}-{found.id[:6]}")
+
+
+def _unnumbered_twin(listing: Listing, shelf: KnownMemos) -> str | None:
+    """A copy that has lost its number is still the listed memo, if its day and its roots are those listed."""
+    for memo in shelf.naming(listing.symbols[0]):
+        same_day = memo.date is not None and memo.date == listing.posted
+        if memo.number is None and same_day and memo.update == listing.update and {*listing.symbols} <= {*memo.roots}:
+            return memo.id
+    return None

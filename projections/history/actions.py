@@ -1,0 +1,119 @@
+"""A corporate action as one memo states it for one root, and the order of memos."""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from occledger.domain.basket import Basket, Shares, securities
+from occledger.domain.events import Fact, MemoRef, TermsAnticipated, TermsStated
+from occledger.domain.reading import Contract
+from occledger.domain.roots import Instrument, bare, standard_ticker
+from occledger.domain.timeline import Timeline
+from occledger.projections.history.records import Outcome, Source, SourcedWarning, source_of
+
+STANDARD_SIZE = Decimal(100)
+# OCC corrects an adjustment within days, and does not hand one root to the same class twice within weeks.
+RECENT = dt.timedelta(days=45)
+
+
+@dataclass(eq=False, slots=True)
+class Action:
+    """What one memo does to one root. It may change the terms on one day and the root on the next."""
+
+    memo: MemoRef
+    terms: list[Contract]
+    siblings: tuple[str, ...]
+    anticipated: bool
+    outcome: Outcome
+    ended_by: Source | None = None
+    ended_on: dt.date | None = None
+    # The reason, where a person called the action off.
+    reason: str | None = None
+    repeats: list[MemoRef] = field(default_factory=list)
+    cautions: list[SourcedWarning] = field(default_factory=list)
+
+    @property
+    def old_root(self) -> str:
+        return self.terms[0].old_root
+
+    @property
+    def new_root(self) -> str:
+        return self.terms[-1].new_root
+
+    @property
+    def days(self) -> set[dt.date]:
+        return {terms.effective for terms in self.terms if terms.effective}
+
+    @property
+    def is_live(self) -> bool:
+        return self.outcome in ("applied", "anticipated")
+
+    @property
+    def renames(self) -> bool:
+        return self.new_root != self.old_root
+
+    @property
+    def securities(self) -> set[str]:
+        return set(securities(self.terms[-1].deliverable or ()))
+
+    @property
+    def retires_its_ticker(self) -> bool:
+        """Whether the security that the old root spells is gone, so that no fresh class is listed under it."""
+        ticker = standard_ticker(self.old_root, self.terms[0].instrument)
+        return self.renames and ticker not in {*map(bare, self.securities)}
+
+    def is_pending_on(self, day: dt.date) -> bool:
+        return self.anticipated or max(self.days) >= day
+
+    def end(self, outcome: Outcome, memo: MemoRef) -> None:
+        self.outcome, self.ended_by, self.ended_on = outcome, source_of(memo), published(memo)
+
+    def warn(self, code: str, message: str, memo: MemoRef) -> None:
+        self.cautions.append(SourcedWarning(code, message, source_of(memo)))
+
+    def has_warning(self, code: str) -> bool:
+        return any(caution.code == code for caution in self.cautions)
+
+
+def published(memo: MemoRef) -> dt.date:
+    return memo.date or dt.date.min
+
+
+def _memo_order(fact: Fact) -> tuple[dt.date, float, str]:
+    """By date, then number. Within its day, an unnumbered memo comes first, unless it is an update."""
+    memo = fact.memo
+    if memo.number is not None:
+        return published(memo), memo.number, memo.id
+    place = float("inf") if memo.update else -2 if isinstance(fact, TermsAnticipated) else -1
+    return published(memo), place, memo.id
+
+
+def in_memo_order(timelines: Iterable[Timeline]) -> list[tuple[str, Fact]]:
+    """Every fact with its root."""
+    facts = ((timeline.root, fact) for timeline in timelines for fact in timeline.facts)
+    return sorted(facts, key=lambda each: _memo_order(each[1]))
+
+
+def action_of(facts: list[TermsStated]) -> Action:
+    anticipated = any(isinstance(fact, TermsAnticipated) for fact in facts)
+    terms = sorted(
+        (fact.terms for fact in facts), key=lambda each: (each.effective or dt.date.max, each.new_root != each.old_root)
+    )
+    return Action(facts[0].memo, terms, facts[0].siblings, anticipated, "anticipated" if anticipated else "applied")
+
+
+def is_standard(basket: Basket | None, root: str, instrument: Instrument) -> bool:
+    match basket:
+        case (Shares(symbol=symbol, quantity=quantity),):
+            return quantity == STANDARD_SIZE and bare(symbol) == standard_ticker(root, instrument)
+    return False
+
+
+def stays_standard(terms: Contract) -> bool:
+    """Whether an adjustment changes only the strikes or the number of standard contracts."""
+    if terms.old_root != terms.new_root:
+        return False
+    if terms.deliverable is None:
+        return bool(terms.strike_reduction and standard_ticker(terms.old_root, terms.instrument))
+    return is_standard(terms.deliverable, terms.old_root, terms.instrument)

@@ -1,0 +1,78 @@
+"""The lines of a timeline, in an analyst's words."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+from occledger.domain.basket import describe_basket, plain
+from occledger.domain.events import (
+    CashInLieuDetermined,
+    DeliverySettled,
+    ExpirationAccelerated,
+    Fact,
+    MemoRef,
+    TermsDetermined,
+)
+from occledger.domain.wording import terms_in_words
+from occledger.projections.history.actions import Action, published
+from occledger.projections.history.adjustments import Move
+from occledger.projections.history.records import Entry, Stage
+
+
+def action_entries(action: Action) -> Iterator[Entry]:
+    memo, terms, day = action.memo, action.terms[-1], published(action.memo)
+
+    def entry(date: dt.date, stage: Stage, number: int | None, memo_id: str, note: str) -> Entry:
+        return Entry(date, stage, action.new_root, number, memo_id, action.old_root, action.outcome, note=note)
+
+    note = terms_in_words(terms) + (f", from {min(action.days)}" if action.days else ", date unknown")
+    if action.outcome == "superseded":
+        note += f"; superseded by {action.ended_by}"
+    if action.anticipated:
+        yield entry(day, Stage.ANTICIPATED, memo.number, memo.id, note)
+    elif max(action.days) >= day or not action.is_live:
+        yield entry(day, Stage.ANNOUNCED, memo.number, memo.id, note)
+    for repeat in action.repeats:
+        yield entry(published(repeat), Stage.ANNOUNCED, repeat.number, repeat.id, f"{note}; repeated")
+    if action.outcome == "called_off" and action.ended_on:
+        by = action.ended_by or memo
+        yield entry(action.ended_on, Stage.CALLED_OFF, by.number, by.id, action.reason or "the action will not happen")
+
+
+def move_entry(move: Move) -> Entry:
+    terms, memo = move.terms, move.memo
+    recited = move.action is None or move.action.memo != memo
+    note = terms_in_words(terms)
+    return Entry(
+        move.day, Stage.EFFECTIVE, terms.new_root, memo.number, memo.id, terms.old_root, recited=recited, note=note
+    )
+
+
+def follow_up_entry(root: str, fact: Fact) -> Entry:
+    match fact:
+        case CashInLieuDetermined():
+            priced = [
+                f"{plain(each.quantity)} x ${each.price} = ${each.amount}"
+                for each in fact.fractions
+                if each.quantity is not None and each.price is not None and each.amount is not None
+            ]
+            result = [describe_basket(fact.terms.deliverable)] if fact.terms else []
+            return _entry(root, fact.memo, Stage.CASH_IN_LIEU_DETERMINED, "; ".join([*priced, *result]))
+        case DeliverySettled(settlement=settlement):
+            first, last = settlement.exercised_from, settlement.exercised_through
+            note = f"for exercises from {first} through {last}" if first and last else "settlement is no longer delayed"
+            return _entry(root, fact.memo, Stage.SETTLED, note, settlement.effective)
+        case ExpirationAccelerated():
+            return _entry(root, fact.memo, Stage.ACCELERATED, f"later series expire on {fact.acceleration.expiration}")
+    assert isinstance(fact, TermsDetermined)
+    return _entry(root, fact.memo, Stage.DETERMINED, describe_basket(fact.terms.deliverable))
+
+
+def without_asides(entries: list[Entry]) -> list[Entry]:
+    """Drops a determination or an acceleration whose memo already has a line for one of the five stages."""
+    asides = (Stage.DETERMINED, Stage.ACCELERATED)
+    staged = {entry.memo_id for entry in entries if entry.stage not in asides and not entry.recited}
+    return [entry for entry in entries if entry.stage not in asides or entry.memo_id not in staged]
+
+
+def _entry(root: str, memo: MemoRef, stage: Stage, note: str, day: dt.date | None = None) -> Entry:
+    return Entry(day or published(memo), stage, root, memo.number, memo.id, root, note=note)

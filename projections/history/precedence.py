@@ -1,0 +1,216 @@
+"""Which corporate actions stand, once updates and cancellations have had their say."""
+
+from collections import defaultdict
+from itertools import groupby
+
+from occledger.domain.events import ActionCalledOff, AdjustmentRecited, Fact, MemoRef, TermsStated, UpdateNoted
+from occledger.domain.identity import effect
+from occledger.domain.timeline import Timeline
+from occledger.projections.history.actions import RECENT, Action, action_of, in_memo_order, published, stays_standard
+from occledger.projections.history.records import SourcedWarning, source_of
+from occledger.projections.history.same_action import (
+    fulfils,
+    kinds_agree,
+    may_be_alike,
+    only_renames,
+    same_effects,
+    same_new_root,
+)
+
+
+def resolve_actions(timelines: list[Timeline], facts: list[tuple[str, Fact]] | None = None) -> list[Action]:
+    """`facts` is `in_memo_order(timelines)`, from a caller that has it already."""
+    actions: dict[str, list[Action]] = {timeline.root: [] for timeline in timelines}
+    renamings: dict[str, list[Action]] = defaultdict(list)
+    for (root, memo), group in groupby(facts or in_memo_order(timelines), key=lambda each: (each[0], each[1].memo)):
+        said = [fact for _, fact in group]
+        live = [action for action in actions[root] if action.is_live]
+        for renaming in renamings.get(root, ()):
+            live += _left_behind(renaming, actions)
+        if stated := [fact for fact in said if isinstance(fact, TermsStated)]:
+            action = action_of(stated)
+            if not live or not _is_repeat(action, live):
+                _supersede(action, live, said)
+                actions[root].append(action)
+                if action.retires_its_ticker and only_renames(memo):
+                    renamings[action.new_root].append(action)
+        elif any(isinstance(fact, ActionCalledOff) for fact in said):
+            _call_off(memo, live)
+        elif any(isinstance(fact, UpdateNoted) for fact in said):
+            _note_update(memo, root, live)
+    for timeline in timelines:
+        _cancel(timeline, actions[timeline.root])
+        _warn_of_stale_baskets(actions[timeline.root])
+    _warn_of_forgotten_siblings(actions)
+    for renaming in (each for group in renamings.values() for each in group):
+        _overtake(renaming, _left_behind(renaming, actions))
+    return [action for each in actions.values() for action in each]
+
+
+def _left_behind(renaming: Action, actions: dict[str, list[Action]]) -> list[Action]:
+    """The actions that were still to come when their root changed its name. Later memos use the new name."""
+    if renaming.outcome != "applied":
+        return []
+    day = max(renaming.days)
+    return [
+        action
+        for action in actions[renaming.old_root]
+        if action.is_live and published(action.memo) < day and (action.anticipated or min(action.days) > day)
+    ]
+
+
+def _overtake(renaming: Action, actions: list[Action]) -> None:
+    for action in actions:
+        said = (
+            f"{source_of(action.memo)} gives {action.old_root} terms that were still to come when it became "
+            f"{renaming.new_root}; no memo here gives them for {renaming.new_root}, so they are not applied"
+        )
+        renaming.warn("overtaken", said, action.memo)
+        if not action.anticipated:
+            action.end("superseded", renaming.memo)
+
+
+def _warn_of_stale_baskets(actions: list[Action]) -> None:
+    """A memo gives the whole basket, so it undoes an earlier change that was published only after it."""
+    applied = [action for action in actions if action.outcome == "applied"]
+    for place, later in enumerate(applied):
+        if not place or later.renames or stays_standard(later.terms[-1]):
+            continue
+        for action in applied[:place]:
+            if min(action.days) > max(later.days):
+                said = (
+                    f"{source_of(action.memo)} was written before {source_of(later.memo)} changed {later.old_root} "
+                    f"from {max(later.days)}, so its deliverable may leave that change out"
+                )
+                action.warn("overtaken", said, later.memo)
+
+
+def _warn_of_forgotten_siblings(actions: dict[str, list[Action]]) -> None:
+    """A later memo replaced or called off an action for some of its roots, and said nothing of the others."""
+    for action in (action for each in actions.values() for action in each if action.ended_by):
+        assert action.ended_by
+        for sibling in action.siblings:
+            for other in actions.get(sibling, ()):
+                if other.is_live and other.memo.id == action.memo.id and not other.has_warning("sibling_changed"):
+                    said = (
+                        f"{action.ended_by} overtook {source_of(action.memo)} for {action.old_root}, "
+                        f"but does not name {sibling}, whose terms still come from the earlier memo"
+                    )
+                    other.cautions.append(SourcedWarning("sibling_changed", said, action.ended_by))
+
+
+def _cancel(timeline: Timeline, actions: list[Action]) -> None:
+    for cancelled in timeline.cancellations:
+        for action in actions:
+            twin = cancelled.memo.number is None and cancelled.memo.date == action.memo.date
+            if action.outcome == "anticipated" and (twin or cancelled.memo.id == action.memo.id):
+                action.outcome, action.ended_on, action.reason = "called_off", cancelled.known, cancelled.reason
+
+
+def _note_update(memo: MemoRef, root: str, live: list[Action]) -> None:
+    for action in live:
+        if memo.number not in (None, action.memo.number) and action.is_pending_on(published(memo)):
+            said = f"{source_of(memo)} is marked as an update on {root}, but gives no terms; read it"
+            action.warn("update_without_terms", said, memo)
+
+
+def _is_repeat(new: Action, live: list[Action]) -> bool:
+    """The same firm terms again, under another number: one action, so that a split never applies twice."""
+    for old in live:
+        if not (old.anticipated or new.anticipated or new.memo.update) and old.terms == new.terms:
+            old.repeats.append(new.memo)
+            return True
+    return False
+
+
+def _supersede(new: Action, live: list[Action], facts: list[Fact]) -> None:
+    if new.memo.update and live:
+        for old in _updated(new, live, facts):
+            old.end("superseded", new.memo)
+    for old in live:
+        if not old.is_live:
+            continue
+        if old.anticipated:
+            if fulfils(new, old):
+                old.end("superseded", new.memo)
+        elif not new.anticipated:
+            _reconcile(new, old)
+
+
+def _updated(new: Action, live: list[Action], facts: list[Fact]) -> list[Action]:
+    day = published(new.memo)
+    current = [old for old in live if old.is_pending_on(day) or old.days & new.days]
+    # A further adjustment cites the adjustment before it, but as history, which it recites.
+    recited = {fact.recital.effective for fact in facts if isinstance(fact, AdjustmentRecited)}
+    recent = [old for old in live if old not in current and day - max(old.days) <= RECENT and not old.days & recited]
+    cited = [old for old in (*current, *recent) if old.memo.number in new.memo.cites and may_be_alike(new, old)]
+    alike = [old for old in current if may_be_alike(new, old)]
+    if chosen := cited or [old for old in alike if old.days & new.days]:
+        return chosen
+    if not alike:
+        return _updated_late(new, current, recent)
+    alike = [old for old in alike if same_new_root(new, old) or old.securities == new.securities] or alike
+    firm = [old for old in alike if not old.anticipated]
+    if len(firm) > 1:
+        aim = min(new.days, default=day)
+        nearest = min(firm, key=lambda old: abs(min(old.days) - aim))
+        said = f"{source_of(new.memo)} could update any of several pending actions; it is taken to update "
+        new.warn("unmatched_update", f"{said}{source_of(nearest.memo)}", new.memo)
+        return [nearest]
+    return firm or alike
+
+
+def _updated_late(new: Action, current: list[Action], recent: list[Action]) -> list[Action]:
+    """An action may be put off after its day has come."""
+    if chosen := [old for old in recent if same_new_root(new, old)]:
+        return chosen
+    if chosen := [old for old in recent if same_effects(new, old)][-1:]:
+        said = f"{source_of(new.memo)} is an update with the terms of {source_of(chosen[0].memo)}, whose day had passed"
+        new.warn("unmatched_update", f"{said}; it is taken to replace that memo", new.memo)
+        return chosen
+    for old in (*current, *recent):
+        said = f"{source_of(new.memo)} is an update, but seems not to replace {source_of(old.memo)}; both stand"
+        new.warn("unmatched_update", said, new.memo)
+    return []
+
+
+def _reconcile(new: Action, old: Action) -> None:
+    """Two firm actions that no update ties together, and that may still be one."""
+    later, earlier = source_of(new.memo), source_of(old.memo)
+    apart = abs(min(new.days) - min(old.days))
+    pending = old.is_pending_on(published(new.memo))
+    if old.days & new.days:
+        if (not old.renames or stays_standard(new.terms[-1])) and not may_be_alike(new, old):
+            return
+        old.end("superseded", new.memo)
+        if old.old_root == new.old_root and [*map(effect, old.terms)] != [*map(effect, new.terms)]:
+            said = f"{earlier} and {later} give {old.old_root} different terms for one day; the later memo stands"
+            new.warn("conflicting_terms", said, new.memo)
+    elif same_new_root(new, old) and (pending or apart <= RECENT):
+        old.end("superseded", new.memo)
+        said = f"{earlier} and {later} give different days for the change to {new.new_root}; the later memo stands"
+        new.warn("conflicting_terms", said, new.memo)
+    elif pending and old.retires_its_ticker and new.renames and fulfils(new, old):
+        old.end("superseded", new.memo)
+        said = f"{earlier} makes {old.old_root} {old.new_root}, and {later} {new.new_root}; the later memo stands"
+        new.warn("conflicting_terms", said, new.memo)
+    elif apart <= RECENT and same_effects(old, new) and not new.has_warning("unmatched_update"):
+        said = f"{earlier} and {later} make the same adjustment {apart.days} days apart; both are applied"
+        new.warn("possible_repeat", said, new.memo)
+
+
+def _call_off(memo: MemoRef, live: list[Action]) -> None:
+    day = published(memo)
+    pending = [action for action in live if action.is_pending_on(day)]
+    recent = [action for action in live if action not in pending and day - max(action.days) <= RECENT]
+    alike = [action for action in (*pending, *recent) if kinds_agree(memo, action.memo)]
+    cited = [action for action in alike if action.memo.number in memo.cites]
+    awaited = [action for action in alike if action in pending]
+    awaited = [action for action in awaited if action.anticipated] or awaited
+    chosen = cited or (awaited if len(awaited) == 1 else [])
+    for action in chosen:
+        action.end("called_off", memo)
+    if not chosen:
+        for action in (*pending, *recent):
+            said = f"{source_of(memo)} calls off an action on {action.old_root}, perhaps {source_of(action.memo)}"
+            action.warn("perhaps_called_off", said, memo)

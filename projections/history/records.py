@@ -1,0 +1,201 @@
+"""The history of a root, as the read tables keep it. Raise `VIEW_VERSION` with any change to its shape or rules."""
+
+import datetime as dt
+from decimal import Decimal
+from enum import StrEnum
+from typing import Literal
+
+from msgspec import Struct, field
+
+from occledger.domain.basket import Basket
+from occledger.domain.events import MemoRef
+from occledger.domain.reading import Formula, Kind
+from occledger.domain.roots import Instrument
+
+VIEW_VERSION = 2
+
+Basis = Literal["memo", "assumed_standard"]
+Silence = Literal["not_effective", "retired", "gap"]
+Outcome = Literal["applied", "anticipated", "superseded", "called_off"]
+
+
+class Stage(StrEnum):
+    ANNOUNCED = "announced"
+    ANTICIPATED = "anticipated"
+    EFFECTIVE = "effective"
+    CASH_IN_LIEU_DETERMINED = "cash_in_lieu_determined"
+    SETTLED = "settled"
+    # Only timelines show these, for memos that bring none of the five stages.
+    DETERMINED = "determined"
+    ACCELERATED = "accelerated"
+    CALLED_OFF = "called_off"
+
+
+class Source(Struct, frozen=True):
+    """A memo behind an answer. `id` names it even where it has no number."""
+
+    number: int | None
+    date: dt.date | None
+    id: str
+    corrected: bool = False
+
+    def __str__(self) -> str:
+        return f"#{self.number}" if self.number is not None else f"memo {self.id}"
+
+
+def source_of(memo: MemoRef) -> Source:
+    return Source(memo.number, memo.date, memo.id, memo.corrected)
+
+
+class SourcedWarning(Struct, frozen=True):
+    """A warning, and the memo that gives cause for it."""
+
+    code: str
+    message: str
+    source: Source
+
+
+class Period(Struct, omit_defaults=True):
+    """The days from `start` until the next period. The first period of a root has no start."""
+
+    start: dt.date | None
+    basis: Basis | Silence
+    # Why there are no terms.
+    reason: str | None = None
+    multiplier: Decimal | None = None
+    deliverable: Basket | None = None
+    formula: Formula | None = None
+    expiration: dt.date | None = None
+    sources: tuple[Source, ...] = ()
+    # The names of the values above that no memo states for these days.
+    inferred: tuple[str, ...] = ()
+    stages: tuple[tuple[dt.date, Stage], ...] = ()
+    cautions: tuple[SourcedWarning, ...] = ()
+
+
+class Change(Struct, frozen=True, kw_only=True):
+    """An adjustment as its memo gives it."""
+
+    instrument: Instrument
+    old_root: str = field(name="from")
+    new_root: str = field(name="to")
+    stage: Stage
+    effective: dt.date | None
+    multiplier: Decimal | None
+    strike_divisor: Decimal | None
+    strike_reduction: Decimal | None
+    contract_multiplier: Decimal | None
+    deliverable: Basket | None
+    kinds: tuple[Kind, ...]
+    source: Source
+
+
+class Step(Struct, frozen=True, omit_defaults=True):
+    """Something that happens, before the open on `date`, to the contracts then held under a root.
+
+    - `adjusted`: `change` applies.
+    - `recited`: they were adjusted, by a memo that the ledger lacks. The root stays; the strikes may not.
+    - `accelerated`: later series expire on `expiration`.
+    - `reused`: the root passes to other contracts, so those held before cannot be followed.
+    - `suspected`: a root that resembles this one was born, by a memo that the ledger lacks.
+    """
+
+    date: dt.date
+    # The order within a day. Steps of one turn are simultaneous.
+    turn: int
+    kind: Literal["adjusted", "recited", "accelerated", "reused", "suspected"]
+    source: Source
+    change: Change | None = None
+    expiration: dt.date | None = None
+    cautions: tuple[SourcedWarning, ...] = ()
+
+
+class Entry(Struct, frozen=True):
+    """A line of a timeline. `root` is the root that bears the terms, and `memo` the memo's number."""
+
+    date: dt.date
+    stage: Stage
+    root: str
+    memo: int | None
+    memo_id: str
+    old_root: str = field(name="from")
+    # `superseded` and `called_off` mark terms that no longer stand.
+    outcome: Outcome = "applied"
+    recited: bool = False
+    note: str = ""
+
+
+class Edge(Struct, frozen=True):
+    """The contracts of one root became, or are anticipated to become, those of another."""
+
+    old_root: str = field(name="from")
+    new_root: str = field(name="to")
+    effective: dt.date | None
+    memo: int | None
+    memo_id: str
+
+
+class Life(Struct, omit_defaults=True):
+    """What happened under a root within one family: the roots born from one class of contracts."""
+
+    family: str
+    born: dt.date | None = None
+    # Only a memo that is anticipated, superseded or called off gives the family this root.
+    unborn: bool = False
+    edges: tuple[Edge, ...] = ()
+    anticipated: tuple[Edge, ...] = ()
+    entries: tuple[Entry, ...] = ()
+
+
+class Days(Struct, frozen=True):
+    """From `start` up to, but not on, `end`. None is an open end."""
+
+    start: dt.date | None
+    end: dt.date | None
+
+    def overlap(self, first: dt.date, last: dt.date) -> bool:
+        return (self.start is None or self.start <= last) and (self.end is None or first < self.end)
+
+
+class VoidMemo(Struct, frozen=True):
+    """Where a root's terms would be different, if this memo stood."""
+
+    caution: SourcedWarning
+    days: tuple[Days, ...]
+    # The days on which contracts held under the root would have been adjusted otherwise.
+    steps: tuple[dt.date, ...]
+
+
+class Terms(Struct, omit_defaults=True):
+    """All that it takes to answer for a root on any day."""
+
+    root: str
+    instrument: Instrument | None = None
+    # In order and without holes. Empty where no memo gives the root any terms.
+    periods: tuple[Period, ...] = ()
+    steps: tuple[Step, ...] = ()
+    # Live anticipated changes, from this root or into it.
+    anticipated: tuple[Change, ...] = ()
+    # These hold for every day.
+    cautions: tuple[SourcedWarning, ...] = ()
+    void: tuple[VoidMemo, ...] = ()
+
+    def void_on(self, first: dt.date, last: dt.date | None = None) -> tuple[SourcedWarning, ...]:
+        """The void memos that would have changed the terms on that day, or on any through `last`."""
+        return tuple([each.caution for each in self.void if any(x.overlap(first, last or first) for x in each.days)])
+
+    def void_while_held(self, since: dt.date, until: dt.date) -> tuple[SourcedWarning, ...]:
+        """Those that would have changed what became of contracts held from the close of one day to another."""
+        return tuple([each.caution for each in self.void if any(since < day <= until for day in each.steps)])
+
+    def period_on(self, day: dt.date) -> Period | None:
+        for period in reversed(self.periods):
+            if period.start is None or period.start <= day:
+                return period
+        return None
+
+
+class RootView(Struct):
+    terms: Terms
+    lives: tuple[Life, ...] = ()
+    related: tuple[str, ...] = ()

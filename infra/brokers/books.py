@@ -59,7 +59,6 @@ class Book:
         sample = list(islice(rows, _SAMPLE_ROWS))
         width = max(_width(header), *(_width(cells[: len(header)]) for _, cells in sample), 0)
         self.guessed_encoding = sheet.guessed_encoding
-        self.is_workbook = sheet.title is not None
         self.is_ascii = all(cell.isascii() for _, cells in ((0, header), *sample) for cell in cells)
         self.rows: Iterator[Row] = chain(sample, rows)
         self._printed_header = [cell.strip() for cell in header[:width]]
@@ -74,7 +73,7 @@ class Book:
             raise BadInput(f"{name} has no held-on column: give the day with --held-on, or name its --held-on-column")
         self._default_day = held_on
         read = (symbol, quantity, self.held_on)
-        self.others = [(name, place) for place, name in enumerate(self.header) if place not in read]
+        self._others = [(name, place) for place, name in enumerate(self.header) if place not in read]
         cells = (cell for _, row in sample for cell in row)
         self.quantities = Quantities(layout.decimal, _cells(sample, quantity), cells, sheet.separator)
         self._days = Days(layout.date_order, _cells(sample, self.held_on))
@@ -85,7 +84,7 @@ class Book:
         if not filled or [cell.strip() for cell in cells[:width]] == self._printed_header:
             return None
         padded = cells + [""] * (width - len(cells))
-        columns = {name: str(padded[place]) for name, place in self.others}
+        columns = {name: str(padded[place]) for name, place in self._others}
         holding = Holding(line, str(unwrapped(padded[self.symbol])), columns=columns)
         try:
             if filled > width:

@@ -29,7 +29,7 @@ class PositionsSummary(Struct, frozen=True, kw_only=True):
 
 
 class Rolling:
-    """One pass over a book, which counts what it meets."""
+    """One pass over a book, which counts the rows by their status."""
 
     def __init__(self, book: Book, planner: Planner) -> None:
         self.book, self.planner = book, planner
@@ -51,8 +51,8 @@ class Rolling:
             self._problems.append(Problem(position.status, where + said))
         return position
 
-    def count(self, status: Status, warned: bool, rows: int = 1) -> None:
-        self._counts[status, warned] += rows
+    def count(self, status: Status, warned: bool) -> None:
+        self._counts[status, warned] += 1
 
     def summary(self) -> PositionsSummary:
         statuses: Counter[Status] = Counter()
@@ -60,7 +60,7 @@ class Rolling:
             statuses[status] += rows
         return PositionsSummary(
             rows=statuses.total(),
-            statuses=dict(+statuses),
+            statuses=dict(statuses),
             warned=sum(rows for (_, warned), rows in self._counts.items() if warned),
             unresolved=sum(statuses[status] for status in NEED_A_PERSON),
             problems=tuple(self._problems),

@@ -1,4 +1,4 @@
-"""Cuts a stream of files into lots that fit in memory."""
+"""Cuts a stream of files into batches that fit in memory."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
@@ -9,13 +9,13 @@ _T = TypeVar("_T")
 def in_batches(
     items: Iterable[_T], size_of: Callable[[_T], int], most_items: int, most_size: int
 ) -> Iterator[list[_T]]:
-    lot: list[_T] = []
+    batch: list[_T] = []
     size = 0
     for item in items:
-        lot.append(item)
+        batch.append(item)
         size += size_of(item)
-        if len(lot) >= most_items or size >= most_size:
-            yield lot
-            lot, size = [], 0
-    if lot:
-        yield lot
+        if len(batch) >= most_items or size >= most_size:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch

@@ -1,17 +1,14 @@
 """The security master and the changes to come, as files."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import IO, Literal
+from collections.abc import Iterable
+from typing import IO
 
 import msgspec
 
 from occledger.domain.basket import Basket, describe_basket
 from occledger.infra.reports.cell_text import memos_cell, warnings_cell
-from occledger.infra.sheets.workbook_writing import write_xlsx
-from occledger.infra.sheets.writing import csv_cells, write_json
+from occledger.infra.sheets.writing import FileFormat, write_json, write_table
 from occledger.projections.answers.master import RootTerms, UpcomingChange
-
-FileFormat = Literal["csv", "xlsx", "json"]
 
 _TERMS = ("root", "instrument", "valid_from", "valid_to", "basis", "multiplier", "expiration")
 _CHANGE = (
@@ -45,7 +42,7 @@ def write_master(out: IO[bytes], format: FileFormat, master: Iterable[RootTerms]
         )
         for each in master
     )
-    _write(out, format, "Master", (*_TERMS, *_BASKET, "inferred", "memos", "warnings"), rows)
+    write_table(out, format, "Master", (*_TERMS, *_BASKET, "inferred", "memos", "warnings"), rows)
 
 
 def write_upcoming(out: IO[bytes], format: FileFormat, changes: Iterable[UpcomingChange]) -> None:
@@ -56,18 +53,8 @@ def write_upcoming(out: IO[bytes], format: FileFormat, changes: Iterable[Upcomin
         (*(getattr(each, name) for name in _CHANGE), *_basket_cells(each.deliverable), warnings_cell(each.warnings))
         for each in changes
     )
-    _write(out, format, "Upcoming", (*_CHANGE, *_BASKET, "warnings"), rows)
+    write_table(out, format, "Upcoming", (*_CHANGE, *_BASKET, "warnings"), rows)
 
 
 def _basket_cells(basket: Basket | None) -> tuple[str | None, str | None]:
     return (None, None) if basket is None else (describe_basket(basket), msgspec.json.encode(basket).decode())
-
-
-def _write(
-    out: IO[bytes], format: FileFormat, title: str, header: Sequence[str], rows: Iterator[Sequence[object]]
-) -> None:
-    if format == "xlsx":
-        write_xlsx(out, title, header, rows)
-    else:
-        out.write(csv_cells(header).encode() + b"\r\n")
-        out.writelines(csv_cells(row).encode() + b"\r\n" for row in rows)

@@ -42,19 +42,6 @@ class Sheet:
     guessed_encoding: str | None = None
 
 
-def rows(data: bytes, name: str) -> Iterator[Row]:
-    """The line and the trimmed cells of each row that is not blank; of a workbook, from its first sheet in use."""
-    with sheets(io.BytesIO(data), name) as found:
-        for sheet in found:
-            trimmed = ((line, [cell.strip() for cell in cells]) for line, cells in sheet.rows())
-            filled = (row for row in trimmed if any(row[1]))
-            if first := next(filled, None):
-                yield first
-                yield from filled
-                return
-    raise FileRefused(f"{name} is empty")
-
-
 @contextmanager
 def sheets(file: IO[bytes], name: str, encoding: str | None = None) -> Iterator[list[Sheet]]:
     """Streams from a seekable file. Rows come as they are, blank ones too."""

@@ -1,32 +1,48 @@
-"""CSV in which text never becomes a formula, and JSON of any length."""
+"""Tables in which text never becomes a formula, and JSON of any length."""
 
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import IO, TextIO
+from itertools import chain
+from typing import IO, Literal
 
 import msgspec
+
+FileFormat = Literal["csv", "xlsx", "json"]
 
 # Spreadsheets skip leading blanks, and some take the full-width signs too.
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 _HARMLESS = re.compile(r"\s*(?:[-+][$€£]?[0-9.,][0-9., \u00a0\u202f]*(?:[eE][-+]?[0-9]+)?%?|-+)\s*")
 # Where the list separator is a semicolon or a tab, a spreadsheet would start a new cell after one.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+# Cells that need neither an apostrophe nor quotes: "U100,SNH1  160115C00015000,-3,"
+_PLAIN_CELL = r'(?:[\w.][^",;\t\r\n]*|-[0-9.]+|)'
+_PLAIN_CELLS = re.compile(f"{_PLAIN_CELL}(?:,{_PLAIN_CELL})*")
 
 
-def write_csv(out: TextIO, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """`None` is an empty cell. Lines end in CRLF, so open a file with `newline=""`."""
-    out.write(csv_cells(header) + "\r\n")
-    for row in rows:
-        out.write((csv_cells(row) or '""') + "\r\n")
+def write_table(
+    out: IO[bytes], format: Literal["csv", "xlsx"], title: str, header: Sequence[str], rows: Iterable[Sequence[object]]
+) -> None:
+    """`None` is an empty cell. `title` names a workbook's sheet."""
+    if format == "xlsx":
+        from occledger.infra.sheets.workbook_writing import write_xlsx
+
+        write_xlsx(out, title, header, rows)
+    else:
+        out.writelines(csv_cells(row).encode() + b"\r\n" for row in chain([header], rows))
 
 
 def csv_cells(cells: Iterable[object]) -> str:
-    return ",".join(map(csv_cell, cells))
+    return ",".join(["" if cell is None else _escaped(cell_text(cell)) for cell in cells])
 
 
-def csv_cell(value: object) -> str:
-    text = value if isinstance(value, str) else cell_text(value)
+def csv_texts(cells: Sequence[str]) -> str:
+    """The same as `csv_cells`, and quicker where all the cells are text."""
+    joined = ",".join(cells)
+    return joined if joined.count(",") == len(cells) - 1 and _PLAIN_CELLS.fullmatch(joined) else csv_cells(cells)
+
+
+def _escaped(text: str) -> str:
     if not text or text.isalnum():
         return text
     if _FORMULA.match(text) and not _HARMLESS.fullmatch(text):

@@ -7,12 +7,15 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from occledger import BadInput, to_json
 from occledger.infra.brokers.books import FileLayout
-from occledger.infra.reports import fast_positions as printing
+from occledger.infra.reports import fast_csv
 from occledger.infra.sheets import workbook_writing
-from occledger.projections.answers import adjustment_paths as courses
+from occledger.infra.sheets.writing import csv_cells, csv_texts
+from occledger.projections.answers import adjustment_paths
 
 DAYS = {"held_on": "2015-01-02", "on": "2024-07-01"}
 ROOTS = "SNH 2FMC AIV AIV1 BPFH QLMB VMIN ISRG CX OXFD DIVI SEVN REVS TWIC LGF.A HELD ADSX 2FLX NONE".split()  # noqa: SIM905
@@ -51,7 +54,7 @@ def sheets(data):
 
 @pytest.fixture(scope="module")
 def book():
-    """Plain rows first, so that some batches hold nothing else; then every kind of oddity."""
+    """Plain rows first; then every kind of oddity."""
     rng = random.Random(3)
     rows = [["note", "symbol", "quantity", "held on"]]
     for place in range(600):
@@ -72,24 +75,21 @@ def test_json_holds_the_records_of_the_api(each, book):
     assert {position.status for position in positions} >= {"adjusted", "unchanged", "expired", "unknown", "bad_row"}
 
 
-@pytest.mark.parametrize("format", ["csv", "xlsx", "table"])
-def test_remembered_text_gives_what_the_rules_give_row_by_row(cases, book, format, monkeypatch):
-    def content():
-        data, summary = written(cases, book, format)
-        return [[cell.value for cell in row] for row in sheets(data)[0]] if format == "xlsx" else data, summary
+def test_the_csv_shortcut_gives_what_the_rules_give_row_by_row(cases, book, monkeypatch):
+    quick = written(cases, book, "csv")
+    monkeypatch.setattr(fast_csv.FastCsv, "line", lambda *_: None)
+    assert written(cases, book, "csv") == quick
 
-    def never(*_):
-        raise BadInput
 
-    quick = content()
-    monkeypatch.setattr(printing.Printer, "_learn_expiry", never)
-    assert content() == quick
+@given(st.lists(st.text('aé1.-,;"=+@＝ \t\n', max_size=4), max_size=4))
+def test_text_cells_are_escaped_alike_singly_and_by_the_row(cells):
+    assert csv_texts(cells) == csv_cells(cells)
 
 
 def test_a_book_that_outgrows_the_memory_comes_out_the_same(cases, book, monkeypatch):
     roomy = written(cases, book, "csv")
-    monkeypatch.setattr(printing, "_MEMORY", 0)
-    monkeypatch.setattr(courses, "_ROOTS_KEPT", 10)
+    monkeypatch.setattr(fast_csv, "_CACHE_SIZE", 2)
+    monkeypatch.setattr(adjustment_paths, "_ROOTS_KEPT", 10)
     assert written(cases, book, "csv") == roomy
 
 
@@ -103,6 +103,17 @@ def test_users_text_never_becomes_a_formula(cases, note):
     assert (header[0], row[0], row[2]) == ("'=note", f"'{note}", "-1")
     (rows,) = sheets(written(cases, noted(note), "xlsx")[0])
     assert [(row[0].value, row[0].data_type) for row in rows] == [("=note", "s"), (note, "s")]
+
+
+@pytest.mark.parametrize("note", ["https://example.com", "{=1+1}", "1e5", "<r><t>x</t></r>", "é "])
+def test_a_workbook_keeps_text_as_it_is(cases, note):
+    ((_, (cell, *_)),) = sheets(written(cases, noted(note), "xlsx")[0])
+    assert (cell.value, cell.data_type, cell.hyperlink) == (note, "s", None)
+
+
+def test_more_columns_than_a_workbook_holds_are_refused_and_not_cut():
+    with pytest.raises(BadInput, match="use CSV"):
+        workbook_writing.write_xlsx(io.BytesIO(), "Wide", ["x"] * 16_385, [])
 
 
 def test_users_text_cannot_steer_a_terminal(cases):

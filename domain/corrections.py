@@ -1,16 +1,20 @@
-"""What a person's reading must be before it may stand."""
+"""What a person's reading must be before it may replace the reader's."""
 
 import datetime as dt
+import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+import msgspec
 from msgspec import Struct
 from msgspec.structs import fields, replace
 
-from occledger.domain.errors import BadInput
-from occledger.domain.memo import Memo
+from occledger.domain.copies import Memos
+from occledger.domain.errors import BadInput, RuleBroken
+from occledger.domain.events import MEMO_STREAM, Event, MemoCorrected
+from occledger.domain.memo import Memo, without_spans
 from occledger.domain.reading import Kind, Problem, Reading, Status
 from occledger.domain.roots import ROOT
 
@@ -28,13 +32,43 @@ _FIRST_DAY, _LAST_DAY = dt.date(1973, 1, 1), dt.date(2099, 12, 31)
 _LONGEST_TEXT = 5000
 
 
-def oversights(memo: Memo, reading: Reading, changed: bool) -> Iterator[Problem]:
+def basis_of(memo: Memo) -> str:
+    """Names the state of the memo from which a template is written."""
+    state = memo.status, without_spans(memo.reading)
+    return hashlib.sha256(msgspec.json.encode(state, order="sorted")).hexdigest()[:16]
+
+
+def require_current(memo: Memo, based_on: str, author: str, history: Sequence[Event]) -> None:
+    """A second edit of one's own template is fine, as long as it undoes nothing else that has happened since."""
+    if based_on == basis_of(memo):
+        return
+    own = {x.stamp for x in history if isinstance(x.body, MemoCorrected) and x.body.author == author}
+    states: dict[str, Memo] = {}
+    is_current, basis = False, None
+    for event in history:
+        stream = event.originator_id
+        state = states[stream] = states.get(stream, Memo(stream.removeprefix(MEMO_STREAM))).evolve(event.body)
+        earlier, basis = basis, basis_of(state) if state.copies else basis
+        is_current = basis == based_on or (is_current and (basis == earlier or event.stamp in own))
+    if not is_current:
+        raise RuleBroken(f"memo {memo.id} has changed since this template was written; `show` it, and write a new one")
+
+
+def require_change(memo: Memo, changed: bool, has_stray_copies: bool) -> None:
+    if not changed and memo.status in ("read", "notice") and not has_stray_copies:
+        raise RuleBroken(f"the correction changes nothing in memo {memo.id}; `signoff` approves a reading")
+
+
+def oversights(memos: Memos, memo: Memo, reading: Reading, changed: bool) -> Iterator[Problem]:
     """Signs that an edit stopped halfway. Like the reader's checks, a stated reason overrides them."""
     if not changed:
         yield from memo.reading.problems
     # What the reader accepted in the memo's own words is not the editor's doing.
     excused = {each for copy in memo.copies if not copy.reading.problems for each in _loose_ends(copy.reading)}
     yield from (each for each in _loose_ends(reading) if each not in excused)
+    if reading.number not in (None, memo.number) and memos.memo(str(reading.number)).copies:
+        said = f"memo #{reading.number} is already in the ledger, and this reading would replace its own"
+        yield Problem("number_taken", said)
 
 
 def _loose_ends(reading: Reading) -> Iterator[Problem]:

@@ -13,14 +13,14 @@ _NOT_A_WORD = re.compile(r"[^a-z0-9]+")
 
 
 def memo_id(reading: Reading, text: str) -> str:
-    """The memo's number; else its date and a hash of its terms; else, where they are in doubt, a hash of its words."""
+    """The memo's number; else its date and a hash of its terms; else, where they are uncertain, a hash of its words."""
     if reading.number is not None:
         return str(reading.number)
     return fingerprint(reading) or f"{reading.date or 'undated'}-{_short_hash(_NOT_A_WORD.sub('', text.lower()))}"
 
 
 def fingerprint(reading: Reading) -> str | None:
-    """The same for a memo and its unnumbered twin. A held reading has none."""
+    """The same for a memo and its unnumbered duplicate. A held reading has none."""
     if reading.date is None or reading.status not in (Status.READ, Status.NOTICE):
         return None
     if reading.contracts:
@@ -43,7 +43,7 @@ def effect(contract: Contract) -> str:
 
 def disagreements(one: Reading, other: Reading) -> list[str]:
     """Where two readings of a memo contradict each other. What one of them leaves out is no contradiction."""
-    ours, theirs = dict(_claims(one)), dict(_claims(other))
+    ours, theirs = dict(_fields(one)), dict(_fields(other))
     found = [
         f"{name}: {_shown(name, ours[name], one)} or {_shown(name, theirs[name], other)}"
         for name in ours
@@ -55,7 +55,7 @@ def disagreements(one: Reading, other: Reading) -> list[str]:
     return found
 
 
-def _claims(reading: Reading) -> Iterator[tuple[str, str]]:
+def _fields(reading: Reading) -> Iterator[tuple[str, str]]:
     yield "date", str(reading.date)
     for root in dict.fromkeys(contract.old_root for contract in reading.contracts):
         contracts = [contract for contract in reading.contracts if contract.old_root == root]
@@ -69,9 +69,9 @@ def _claims(reading: Reading) -> Iterator[tuple[str, str]]:
         yield f"expiration of {acceleration.root}", str(acceleration.expiration)
 
 
-def _shown(name: str, claim: str, reading: Reading) -> str:
+def _shown(name: str, value: str, reading: Reading) -> str:
     terms = [contract for contract in reading.contracts if name == f"terms of {contract.old_root}"]
-    return f"[{'; then '.join(map(adjustment_in_words, terms))}]" if terms else claim
+    return f"[{'; then '.join(map(adjustment_in_words, terms))}]" if terms else value
 
 
 def _annotations(root: str, basket: Basket) -> Iterator[tuple[str, str]]:

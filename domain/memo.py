@@ -127,11 +127,11 @@ class Memo(Struct, frozen=True, dict=True):
     def sign_off(self, reviewer: str, digest: str | None, note: str | None) -> MemoSignedOff:
         if self.status not in ("read", "notice"):
             raise RuleBroken(f"memo {self.id} has no reading to approve: its status is {self.status}")
-        if self.correction and _same_person(self.correction.author, reviewer):
+        if self.correction and same_person(self.correction.author, reviewer):
             raise RuleBroken(f"{reviewer} wrote this correction, so someone else must approve it")
         if digest is not None and digest != self.digest:
             raise RuleBroken(f"the reading of memo {self.id} is not the one with that digest; look at it again")
-        if any(_same_person(signoff.reviewer, reviewer) for signoff in self.signoffs):
+        if any(same_person(signoff.reviewer, reviewer) for signoff in self.signoffs):
             raise RuleBroken(f"{reviewer} has already approved this reading")
         return MemoSignedOff(self.digest, reviewer, note)
 
@@ -189,7 +189,7 @@ def without_spans(reading: Reading) -> Reading:
     )
 
 
-def _same_person(one: str, other: str) -> bool:
+def same_person(one: str, other: str) -> bool:
     return one.casefold().split() == other.casefold().split()
 
 

@@ -1,22 +1,647 @@
-"""The typed API. The command line, the pages and the HTTP API all call it, and hold no rules of their own."""
+"""The typed API. The command line, the pages and the HTTP API all call it, and hold no rules of their own.
 
-from occledger.ledger.corrections import Corrections
-from occledger.ledger.evidence import Evidence
-from occledger.ledger.intake import Intake
-from occledger.ledger.master import Master
-from occledger.ledger.positions import Positions
-from occledger.ledger.proof import Proof
-from occledger.ledger.queries import Queries
-from occledger.ledger.review import Review
-from occledger.ledger.search import Search
-from occledger.ledger.trail import Trail
-from occledger.ledger.undo import Undo
-from occledger.ledger.valuation import Valuation
+A method checks its arguments, opens a snapshot or a journal, and calls a function in `queries/` or `acts/`.
+"""
+
+import datetime as dt
+import os
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import AbstractContextManager, closing
+from itertools import islice
+from types import TracebackType
+from typing import IO, TYPE_CHECKING, BinaryIO, Self
+
+from occledger.domain.errors import BadInput
+from occledger.domain.memo import stated
+from occledger.domain.reading import Reading
+from occledger.domain.symbols import parse_symbol
+from occledger.infra.store.events import log
+from occledger.infra.store.proof.chain import Checkpoint, checkpoint_of
+from occledger.infra.store.read_tables import trails
+from occledger.infra.store.read_tables.snapshot import Snapshot
+from occledger.infra.store.store import Store
+from occledger.ledger import arguments
+from occledger.ledger.acts import corrections, intake
+from occledger.ledger.acts.corrections import Receipt
+from occledger.ledger.acts.intake import IngestReport, Progress, RebuildReport
+from occledger.ledger.acts.reread import RereadReport, reread
+from occledger.ledger.acts.undo import UndoReceipt, undo
+from occledger.ledger.arguments import Day, File, Moment, Prices, day_or_today, memo_id_of, optional_day, root_of
+from occledger.ledger.queries import trail
+from occledger.ledger.queries.evidence import EvidencePack, evidence
+from occledger.ledger.queries.review import Index, codes_of, find, review
+from occledger.ledger.queries.search import Matches, checked_query, search
+from occledger.ledger.queries.trail import OriginalFile
+from occledger.projections.answers.deliverables import Deliverable, deliverable_on
+from occledger.projections.answers.lineage import Lineage, lineage_of, timeline_of
+from occledger.projections.answers.master import (
+    RootTerms,
+    UpcomingChange,
+    changes_after,
+    soonest_first,
+    terms_on,
+    terms_through_time,
+)
+from occledger.projections.answers.valuation import Exercise, UnderlyingPrice, exercise_of, price_of
+from occledger.projections.audit.differences import Difference
+from occledger.projections.audit.explanations import Explanation
+from occledger.projections.audit.memo_record import MemoRecord
+from occledger.projections.audit.trail import AuditRecord
+from occledger.projections.findings.finding import Finding
+from occledger.projections.history.records import Entry
+
+if TYPE_CHECKING:
+    from occledger.infra.brokers.books import FileLayout
+    from occledger.infra.brokers.rolled import Format, PositionsSummary
+    from occledger.infra.store.journal import Journal
+    from occledger.infra.store.proof.exports import Transfer
+    from occledger.infra.store.proof.verification import Verification
+    from occledger.ledger.proof import Checkpoints
+    from occledger.ledger.reading import AnyPath
+    from occledger.projections.answers.positions import Position
+
+_MOST_CONTRACTS = 999_999_999
 
 
-class Ledger(Intake, Queries, Positions, Valuation, Master, Search, Trail, Corrections, Undo, Review, Proof, Evidence):
+class Ledger:
     """A ledger of OCC memos, in a SQLite file or a PostgreSQL database. One may be shared between threads.
 
     Every query takes `known_on` (only memos published by that day) and `recorded_at` (only what this ledger had
     recorded by that time). Days and times may be given as ISO text.
     """
+
+    def __init__(self, db: str | os.PathLike[str] | None = None, *, actor: str | None = None) -> None:
+        """`db` is a SQLite path or a PostgreSQL URL; else `OCCLEDGER_DB`; else `occledger.db`.
+
+        Nothing is opened until the first call, and a query never creates a ledger. Changes are recorded under the
+        `actor` given to the call, else this one, else the login name.
+        """
+        self._store = Store(db)
+        self._actor = None if actor is None else arguments.actor_of(actor)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({str(self._store.database.address)!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.close()
+
+    def ingest(
+        self,
+        paths: "AnyPath | Iterable[AnyPath]",
+        *,
+        actor: str | None = None,
+        progress: Progress | None = None,
+        dry_run: bool = False,
+    ) -> IngestReport:
+        """Records files, folders and zip archives. One bad file stops no other.
+
+        The ledger is created if need be, unless every file is refused. Its own files are passed over.
+        `progress` hears of each file once its outcome is committed. A dry run records and creates nothing.
+        """
+        from occledger.infra.documents.files import memo_files
+        from occledger.ledger.reading import paths_of
+
+        return intake.ingest(self._store, memo_files(paths_of(paths)), self._actor_for(actor), progress, dry_run)
+
+    def ingest_bytes(self, name: str, data: bytes, *, actor: str | None = None, dry_run: bool = False) -> IngestReport:
+        """Records one file, or one zip archive, that is already in memory."""
+        return self.ingest_files([(name, data)], actor=actor, dry_run=dry_run)
+
+    def ingest_files(
+        self, files: Iterable[tuple[str, bytes]], *, actor: str | None = None, dry_run: bool = False
+    ) -> IngestReport:
+        """As `ingest_bytes`, for several names with their bytes. They make one act, which one `undo` reverses."""
+        from occledger.infra.documents.files import unpack
+
+        unpacked = (each for name, data in files for each in unpack(name, data))
+        return intake.ingest(self._store, unpacked, self._actor_for(actor), None, dry_run)
+
+    def rebuild(self) -> RebuildReport:
+        """Replaces the projections from the events. No memo is parsed again."""
+        return intake.rebuild(self._store)
+
+    def deliverable(
+        self,
+        root: str,
+        on: Day | None = None,
+        *,
+        held_on: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> Deliverable:
+        """What traded under `root` on the day; with `held_on`, what the contracts held then had become.
+
+        Raises `NoAnswer` where the ledger does not know.
+        """
+        name, day, held = root_of(root), day_or_today(on), optional_day(held_on, "held-on")
+        self._store.ready()
+        if known_on is None and recorded_at is None:
+            found = self._store.fast_lookup.answer_with(lambda terms: trail.answer_of(terms, name, day, held))
+            if found:
+                return found
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return trail.answer_of(snapshot.terms, name, day, held)
+
+    def timeline(self, root: str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> list[Entry]:
+        """The stages of every action in the root's chain, oldest first."""
+        name = root_of(root)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return timeline_of(name, snapshot.group(name), arguments.today())
+
+    def lineage(self, root: str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> Lineage:
+        name = root_of(root)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return lineage_of(name, snapshot.group(name))
+
+    def price(
+        self,
+        root: str,
+        on: Day | None = None,
+        prices: Prices | None = None,
+        *,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> UnderlyingPrice:
+        """`prices` is a mapping such as `{"AIV": "41.28"}`, or texts such as `["AIV=41.28"]`."""
+        name, day, quotes = root_of(root), day_or_today(on), arguments.prices_of(prices)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return price_of(deliverable_on(snapshot.terms, name, day), quotes)
+
+    def exercise(
+        self,
+        symbol: str,
+        on: Day | None = None,
+        contracts: int = 1,
+        prices: Prices | None = None,
+        *,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> Exercise:
+        """For the series that traded under `symbol` on that day. Without prices, the intrinsic value is None."""
+        option, day, quotes = parse_symbol(symbol), day_or_today(on), arguments.prices_of(prices)
+        if not 1 <= contracts <= _MOST_CONTRACTS or contracts != int(contracts):
+            raise BadInput(f"contracts: expected a whole number from 1 to {_MOST_CONTRACTS:,}")
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return exercise_of(snapshot.terms, option, day, int(contracts), quotes)
+
+    def positions(
+        self,
+        file: File,
+        *,
+        held_on: Day | None = None,
+        on: Day | None = None,
+        name: str | None = None,
+        layout: "FileLayout | None" = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> list["Position"]:
+        """A record for each row of a CSV file or a workbook, bad rows too. `name` stands for the file in errors.
+
+        `held_on` serves the rows that give no day of their own.
+        """
+        from occledger.ledger.queries.positions import rolling
+
+        held, day = arguments.holding_period(held_on, on)
+        with (
+            self._snapshot(known_on, recorded_at) as snapshot,
+            rolling(snapshot, file, name, layout, held, day) as rows,
+        ):
+            return list(rows)
+
+    def write_positions(
+        self,
+        file: File,
+        out: IO[bytes],
+        format: "Format" = "csv",
+        *,
+        held_on: Day | None = None,
+        on: Day | None = None,
+        name: str | None = None,
+        layout: "FileLayout | None" = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> "PositionsSummary":
+        """Streams what `positions` returns, as `csv`, `xlsx`, `json` or a `table`, however long the file is."""
+        from occledger.infra.reports.positions import PRINTERS
+        from occledger.ledger.queries.positions import rolling
+
+        if format not in PRINTERS:
+            raise BadInput(f"format: expected one of {', '.join(PRINTERS)}")
+        held, day = arguments.holding_period(held_on, on)
+        with (
+            self._snapshot(known_on, recorded_at) as snapshot,
+            rolling(snapshot, file, name, layout, held, day) as rows,
+        ):
+            PRINTERS[format](rows).write(out)
+            return rows.summary()
+
+    def roll(
+        self,
+        holdings: Iterable[Sequence[object]],
+        *,
+        held_on: Day | None = None,
+        on: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> list["Position"]:
+        """`positions`, for holdings given as `(symbol, quantity)` or `(symbol, quantity, held_on)`."""
+        from occledger.ledger.queries.positions import roll
+
+        held, day = arguments.holding_period(held_on, on)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return roll(snapshot, holdings, held, day)
+
+    def master(
+        self,
+        on: Day | None = None,
+        *,
+        history: bool = False,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> list[RootTerms]:
+        """Every root that contracts bore on the day, by name; with `history`, every period of every root."""
+        return list(self.iter_master(on, history=history, known_on=known_on, recorded_at=recorded_at))
+
+    def iter_master(
+        self,
+        on: Day | None = None,
+        *,
+        history: bool = False,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> Generator[RootTerms, None, None]:
+        """Streams what `master` returns, from one snapshot, which stays open until the iterator ends or is closed."""
+        if history and on is not None:
+            raise BadInput("ask for the terms on a day, or for their history, but not for both")
+        day = day_or_today(on)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            for terms in snapshot.all_terms():
+                yield from (
+                    terms_through_time(snapshot.terms, terms) if history else terms_on(snapshot.terms, terms, day)
+                )
+
+    def upcoming(
+        self, on: Day | None = None, *, known_on: Day | None = None, recorded_at: Moment | None = None
+    ) -> list[UpcomingChange]:
+        """The changes published by that day and not yet in effect: the announced by date, then the anticipated."""
+        day = day_or_today(on)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return sorted(
+                (each for terms in snapshot.all_terms() for each in changes_after(terms, day)), key=soonest_first
+            )
+
+    def search(
+        self,
+        query: str = "",
+        *,
+        status: str | None = None,
+        page: int = 1,
+        page_size: int = 50,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> Matches:
+        """Memos by root, option symbol, ticker, CUSIP or number, then by the words of their subject; newest first.
+
+        Without a query, it lists every memo.
+        """
+        query = checked_query(query, status, page, page_size)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return search(snapshot, query, status, page, page_size)
+
+    def audit(
+        self,
+        root: str | None = None,
+        *,
+        memo: int | str | None = None,
+        actor: str | None = None,
+        kind: str | Iterable[str] | None = None,
+        since: Moment | None = None,
+        until: Moment | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+        limit: int | None = None,
+        after: int | None = None,
+    ) -> list[AuditRecord]:
+        """The events that meet every filter, in the order recorded.
+
+        `since` and `until` bound the time of recording, and include their day. For the next page, pass the last
+        `position` as `after`. A root or memo that the ledger has never heard of is an error, not an empty trail.
+        """
+        if limit is not None and not 0 <= limit < 2**63:
+            raise BadInput("limit: give a number of events, zero or more")
+        records = self.iter_audit(
+            root,
+            memo=memo,
+            actor=actor,
+            kind=kind,
+            since=since,
+            until=until,
+            known_on=known_on,
+            recorded_at=recorded_at,
+            after=after,
+        )
+        with closing(records):
+            return list(islice(records, limit))
+
+    def iter_audit(
+        self,
+        root: str | None = None,
+        *,
+        memo: int | str | None = None,
+        actor: str | None = None,
+        kind: str | Iterable[str] | None = None,
+        since: Moment | None = None,
+        until: Moment | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+        after: int | None = None,
+    ) -> Generator[AuditRecord, None, None]:
+        """As `audit`, from one snapshot, holding few events at a time."""
+        topics, first, last = (
+            trail.topics_of(kind),
+            arguments.moment_of(since, "since", dt.time.min),
+            arguments.moment_of(until, "until"),
+        )
+        if first and last and first > last:
+            raise BadInput(f"the period runs backwards, from {first:%Y-%m-%d %H:%M:%S} to {last:%Y-%m-%d %H:%M:%S}")
+        if after is not None and not 0 <= after < 2**63:
+            raise BadInput("after: give the position of an event")
+        name = None if root is None else root_of(root)
+        memo_id = None if memo is None else memo_id_of(memo)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            yield from trail.audit(snapshot, name, memo_id, actor, topics, first, last, after)
+
+    def show(self, memo: int | str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> MemoRecord:
+        """A memo's standing reading, the words behind it, its checks, and who did what to it."""
+        memo_id = memo_id_of(memo)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return trail.record_of(snapshot, trails.find_memo(snapshot, memo_id))
+
+    def original(
+        self,
+        memo: int | str,
+        sha256: str | None = None,
+        *,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> OriginalFile:
+        """The file as it arrived, checked against its hash. `sha256`, or its start, picks one of several copies."""
+        memo_id = memo_id_of(memo)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return trail.original(snapshot, memo_id, sha256)
+
+    def explain(
+        self,
+        root: str,
+        on: Day | None = None,
+        *,
+        held_on: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> Explanation:
+        """The answer of `deliverable`, with the memo, the words or the correction behind each value."""
+        name, day, held = root_of(root), day_or_today(on), optional_day(held_on, "held-on")
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return trail.explained(snapshot, trail.answer_of(snapshot.terms, name, day, held))
+
+    def diff(
+        self,
+        root: str,
+        on: Day | None = None,
+        *,
+        from_known_on: Day | None = None,
+        from_recorded_at: Moment | None = None,
+        held_on: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> Difference:
+        """What changed in the answer for one day, between an earlier state of knowledge and a later one.
+
+        The `from_` bounds give the earlier state. `known_on` and `recorded_at` give the later, and bound both.
+        """
+        name, day, held = root_of(root), day_or_today(on), optional_day(held_on, "held-on")
+        published, recorded = (
+            optional_day(from_known_on, "from"),
+            arguments.moment_of(from_recorded_at, "from-recorded-at"),
+        )
+        if published is None and recorded is None:
+            raise BadInput("say what to compare with: an earlier day of publication, or an earlier time of recording")
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return trail.diff(snapshot, name, day, held, published, recorded)
+
+    def evidence(
+        self,
+        root: str,
+        out: str | os.PathLike[str] | BinaryIO,
+        *,
+        on: Day | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+        actor: str | None = None,
+    ) -> EvidencePack:
+        """Writes the zip to a new file, or to an open one. The report opens with the answer for `on`.
+
+        Nothing is written if one of its events or originals fails its hash.
+        """
+        name, day, actor = root_of(root), day_or_today(on), self._actor_for(actor)
+        return evidence(self._store, name, out, day, arguments.bounds_of(known_on, recorded_at), actor)
+
+    def review(
+        self,
+        on: Day | None = None,
+        *,
+        index: Index | None = None,
+        root: str | None = None,
+        codes: str | Iterable[str] | None = None,
+        include_acknowledged: bool = False,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+        cash_in_lieu_days: int = 10,
+        open_days: int = 0,
+        anticipated_days: int = 60,
+    ) -> list[Finding]:
+        """The open findings, the most urgent first. What is overdue is judged on the day `on`.
+
+        `index` is an export of OCC's memo search, as a path or as its bytes, or a list of them. With `root`, only the
+        findings that bear on that root are listed; with `codes`, only those of these kinds.
+        """
+        day, name = day_or_today(on), None if root is None else root_of(root)
+        wanted = codes_of(codes)
+        days = (
+            arguments.whole_days(cash_in_lieu_days, "cash-in-lieu"),
+            arguments.whole_days(open_days, "open"),
+            arguments.whole_days(anticipated_days, "anticipated"),
+        )
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            found = review(snapshot, day, index, name, wanted, days)
+        return [each for each in found if include_acknowledged or each.acknowledgement is None]
+
+    def acknowledge(
+        self,
+        finding_id: str,
+        *,
+        reason: str,
+        actor: str | None = None,
+        index: Index | None = None,
+        root: str | None = None,
+        dry_run: bool = False,
+    ) -> Finding:
+        """Records that a person has seen a finding and accepts it, so that `review` no longer lists it.
+
+        `root`, one of the finding's, spares a search of the whole ledger. With the `index` that a finding came
+        from, the record also holds the listed memo's title and root.
+        """
+        wanted, why, name = finding_id.strip().lower(), stated(reason), None if root is None else root_of(root)
+        with self._snapshot() as snapshot:
+            found = find(snapshot, wanted, name, index)
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return corrections.acknowledge(journal, found, why)
+
+    def correction_template(self, memo: int | str) -> str:
+        """The standing reading as JSON for a person to edit, with blanks where the reader found no terms."""
+        from occledger.infra.reader.correction_file import template
+
+        memo_id = memo_id_of(memo)
+        with self._snapshot() as snapshot:
+            return template(trails.find_memo(snapshot, memo_id))
+
+    def correct(
+        self,
+        memo: int | str,
+        correction: str | bytes | Reading,
+        *,
+        reason: str,
+        actor: str | None = None,
+        override: str | None = None,
+        dry_run: bool = False,
+    ) -> Receipt:
+        """Replaces the memo's reading with the edited template, which releases a held or void memo too.
+
+        Raises `BadInput` if it is malformed, and `RuleBroken` if it fails a check and `override` gives no reason.
+        """
+        from occledger.infra.reader.correction_file import parse
+
+        memo_id, edited, override = memo_id_of(memo), parse(correction), arguments.optional_reason(override)
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return corrections.correct(journal, memo_id, edited, reason, override)
+
+    def void(self, memo: int | str, *, reason: str, actor: str | None = None, dry_run: bool = False) -> Receipt:
+        """Withdraws all that the memo says. Its originals stay, and `undo` or `correct` brings it back."""
+        memo_id = memo_id_of(memo)
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return corrections.void(journal, memo_id, reason)
+
+    def signoff(
+        self,
+        memo: int | str,
+        *,
+        actor: str | None = None,
+        digest: str | None = None,
+        note: str | None = None,
+        dry_run: bool = False,
+    ) -> Receipt:
+        """Approves the standing reading; with `digest`, or its start, only if it is still the one that `show` gave."""
+        memo_id, note = memo_id_of(memo), arguments.optional_reason(note)
+        seen = None if digest is None else arguments.digest_of(digest)
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return corrections.signoff(journal, memo_id, seen, note)
+
+    def cancel(
+        self,
+        root: str,
+        *,
+        reason: str,
+        actor: str | None = None,
+        memo: int | str | None = None,
+        known_on: Day | None = None,
+        dry_run: bool = False,
+    ) -> Receipt:
+        """Calls off an anticipated action, for every root that its memo would adjust.
+
+        `memo` picks one of several actions. `known_on` is the day on which the news was public; else today.
+        """
+        name, day, reason = root_of(root), day_or_today(known_on, "known-on"), stated(reason)
+        memo_id = None if memo is None else memo_id_of(memo)
+        if day > arguments.today():
+            raise BadInput(f"known-on: {day} has not come yet")
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return corrections.cancel(journal, name, memo_id, day, reason)
+
+    def reread(
+        self,
+        memos: int | str | Iterable[int | str] | None = None,
+        *,
+        apply: bool = False,
+        reason: str | None = None,
+        actor: str | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> RereadReport:
+        """Where today's reader differs from the stored readings of these memos, or of all. Only `apply` records it."""
+        if apply and (known_on is not None or recorded_at is not None):
+            raise BadInput("new readings are applied to the ledger as it stands, without a bound of time")
+        reason, actor = (stated(reason or ""), self._actor_for(actor)) if apply else ("", None)
+        named = [memos] if isinstance(memos, int | str) else memos
+        given = None if named is None else [memo_id_of(each) for each in named]
+        return reread(self._store, given, arguments.bounds_of(known_on, recorded_at), actor, reason)
+
+    def undo(self, position: int, *, reason: str, actor: str | None = None, dry_run: bool = False) -> UndoReceipt:
+        """Reverses the whole act to which the event at this position of `audit` belongs.
+
+        Raises `RuleBroken` if it is already undone, or if a later act builds on it.
+        """
+        if isinstance(position, bool) or not isinstance(position, int) or not 0 < position < 2**63:
+            raise BadInput("position: give the number that `audit` prints beside an event")
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return undo(journal, position, reason)
+
+    def verify(self, checkpoint: "Checkpoints | None" = None) -> "Verification":
+        """Checks the chain, the originals, the guards and the projections. It changes nothing.
+
+        `checkpoint` is one or more earlier checkpoints, or a file of them. Damage is reported, not raised.
+        """
+        from occledger.ledger import proof
+
+        return proof.verify(self._store.database, checkpoint)
+
+    def checkpoint(self) -> "Checkpoint":
+        """The head of the chain, to keep where those who can change the ledger cannot reach it."""
+        with self._store.database.reading_log() as connection:
+            return checkpoint_of(log.head(connection))
+
+    def export(self, path: str | os.PathLike[str]) -> "Transfer":
+        """Writes every event and original to a new file, compressed if its name ends in `.gz`."""
+        from occledger.ledger import proof
+
+        return proof.export(self._store.database, path)
+
+    def restore(self, path: str | os.PathLike[str], checkpoint: "Checkpoints | None" = None) -> "Transfer":
+        """Fills a new or empty ledger from an export: with all of it, checked, or with nothing."""
+        from occledger.ledger import proof
+
+        return proof.restore(self._store.database, path, checkpoint)
+
+    def _snapshot(
+        self, known_on: Day | None = None, recorded_at: Moment | None = None
+    ) -> AbstractContextManager[Snapshot]:
+        return self._store.snapshot(*arguments.bounds_of(known_on, recorded_at))
+
+    def _journal(self, actor: str | None = None, *, dry_run: bool = False) -> AbstractContextManager["Journal"]:
+        return self._store.journal(self._actor_for(actor), dry_run=dry_run)
+
+    def _actor_for(self, actor: str | None) -> str:
+        return arguments.actor_of(self._actor if actor is None else actor)
+
+
+def time_of_head(ledger: Ledger) -> dt.datetime | None:
+    """The `recorded_at` that gives the present state. After a wrong clock it is not the last event's stamp."""
+    with ledger._snapshot() as snapshot:
+        return snapshot.times.of_head()

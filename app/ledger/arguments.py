@@ -2,18 +2,24 @@
 
 import datetime as dt
 import getpass
+import os
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from typing import IO, Literal
 
 from occledger.domain.errors import BadInput
+from occledger.domain.memo import stated
 from occledger.domain.roots import bare, parse_root
 from occledger.domain.symbols import looks_like_option, parse_symbol
 
 Day = dt.date | str
 Moment = dt.datetime | str
 Prices = Mapping[str, Decimal | int | float | str] | Iterable[str]
+File = str | os.PathLike[str] | bytes | IO[bytes]
+Bounds = tuple[dt.date | None, dt.datetime | Literal["now"] | None]
 
+_DIGEST = re.compile(r"[0-9a-f]{12,64}")
 _DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{8}")
 _MEMO = re.compile(r"[0-9]{1,12}|(?:undated|[0-9]{4}-[0-9]{2}-[0-9]{2})-[0-9a-f]{12}")
 # 41,280 is 41.28 to half the world, so a comma is taken only before a decimal point.
@@ -85,6 +91,34 @@ def moment_of(value: Moment | None, name: str, time_of_day: dt.time = dt.time.ma
     if not isinstance(value, dt.datetime):
         return dt.datetime.combine(day, time_of_day, dt.UTC)
     return value.astimezone(dt.UTC) if value.tzinfo else value.replace(tzinfo=dt.UTC)
+
+
+def bounds_of(known_on: Day | None, recorded_at: Moment | None) -> Bounds:
+    is_now = isinstance(recorded_at, str) and recorded_at.strip().lower() == "now"
+    return optional_day(known_on, "known-on"), "now" if is_now else moment_of(recorded_at, "recorded-at")
+
+
+def holding_period(held_on: Day | None, on: Day | None) -> tuple[dt.date | None, dt.date]:
+    held, day = optional_day(held_on, "held-on"), day_or_today(on)
+    if held is not None and held > day:
+        raise BadInput(f"the day held, {held}, is after the day asked about, {day}")
+    return held, day
+
+
+def whole_days(value: int, name: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, int) or value < 0:
+        raise BadInput(f"{name}-days: {value!r} is not a whole number of days, from 0 up")
+    return value
+
+
+def optional_reason(text: str | None) -> str | None:
+    return stated(text) if text and text.strip() else None
+
+
+def digest_of(digest: str) -> str:
+    if not _DIGEST.fullmatch(text := digest.strip().lower()):
+        raise BadInput("digest: give the digest that `show` prints, or at least its first 12 characters")
+    return text
 
 
 def memo_id_of(memo: int | str) -> str:

@@ -1,79 +1,51 @@
-"""Proof that nothing was altered, and the whole ledger moved with that proof intact."""
+"""Proof that nothing was altered, and the whole ledger moved with that proof intact.
+
+These take the database as it is. Opening the store may rebuild the read tables, and so remove what there was to find.
+"""
 
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from occledger.domain.errors import BadInput, RuleBroken
-from occledger.infra.store.database.transactions import Damaged
+from occledger.infra.store.database.transactions import Damaged, Database
 from occledger.infra.store.events import log, originals
-from occledger.ledger.base import LedgerBase
+from occledger.infra.store.proof import checkpoints, exports, verification
+from occledger.infra.store.proof.chain import Checkpoint, Flaw
+from occledger.infra.store.proof.exports import Transfer
+from occledger.infra.store.proof.verification import Verification
 
-if TYPE_CHECKING:
-    from occledger.infra.store.proof.chain import Checkpoint
-    from occledger.infra.store.proof.exports import Transfer
-    from occledger.infra.store.proof.verification import Verification
-
-    Checkpoints = Checkpoint | Iterable[Checkpoint] | str | os.PathLike[str]
+Checkpoints = Checkpoint | Iterable[Checkpoint] | str | os.PathLike[str]
 
 
-class Proof(LedgerBase):
-    # None of these goes through `_open`, which may rebuild the read tables and so remove what there was to find.
-
-    def verify(self, checkpoint: "Checkpoints | None" = None) -> "Verification":
-        """Checks the chain, the originals, the guards and the projections. It changes nothing.
-
-        `checkpoint` is one or more earlier checkpoints, or a file of them. Damage is reported, not raised.
-        """
-        from occledger.infra.store.proof.chain import Flaw
-        from occledger.infra.store.proof.verification import Verification, verify
-
-        checkpoints = _checkpoints(checkpoint)
-        try:
-            self._database.find()
-            with self._database.reading() as connection:
-                return verify(connection, checkpoints)
-        except Damaged as error:
-            return Verification(False, (Flaw("unreadable", str(error)),))
-
-    def checkpoint(self) -> "Checkpoint":
-        """The head of the chain, to keep where those who can change the ledger cannot reach it."""
-        from occledger.infra.store.proof.chain import checkpoint_of
-
-        self._database.find()
-        with self._database.reading() as connection:
-            self._database.known_format(connection)
-            return checkpoint_of(log.head(connection))
-
-    def export(self, path: str | os.PathLike[str]) -> "Transfer":
-        """Writes every event and original to a new file, compressed if its name ends in `.gz`."""
-        from occledger.infra.store.proof import exports
-
-        target = _path(path)
-        self._database.find()
-        with self._database.reading() as connection:
-            self._database.known_format(connection)
-            return exports.write(connection, target)
-
-    def restore(self, path: str | os.PathLike[str], checkpoint: "Checkpoints | None" = None) -> "Transfer":
-        """Fills a new or empty ledger from an export: with all of it, checked, or with nothing."""
-        from occledger.infra.store.proof import exports
-
-        checkpoints = _checkpoints(checkpoint)
-        with exports.opened(_path(path)) as lines:
-            self._database.find(create=True)
-            with self._database.creating() as connection:
-                self._database.known_format(connection)
-                if log.head(connection) or originals.exist(connection):
-                    raise RuleBroken(f"{self._database.address} is not empty: restore into a new ledger")
-                return exports.load(connection, lines, checkpoints)
+def verify(database: Database, checkpoint: Checkpoints | None) -> Verification:
+    earlier = _checkpoints(checkpoint)
+    try:
+        database.find()
+        with database.reading() as connection:
+            return verification.verify(connection, earlier)
+    except Damaged as error:
+        return Verification(False, (Flaw("unreadable", str(error)),))
 
 
-def _checkpoints(given: "Checkpoints | None") -> "list[Checkpoint]":
-    from occledger.infra.store.proof import checkpoints
-    from occledger.infra.store.proof.chain import Checkpoint
+def export(database: Database, path: str | os.PathLike[str]) -> Transfer:
+    target = _path(path)
+    with database.reading_log() as connection:
+        return exports.write(connection, target)
 
+
+def restore(database: Database, path: str | os.PathLike[str], checkpoint: Checkpoints | None) -> Transfer:
+    earlier = _checkpoints(checkpoint)
+    with exports.opened(_path(path)) as lines:
+        database.find(create=True)
+        with database.creating() as connection:
+            database.known_format(connection)
+            if log.head(connection) or originals.exist(connection):
+                raise RuleBroken(f"{database.address} is not empty: restore into a new ledger")
+            return exports.load(connection, lines, earlier)
+
+
+def _checkpoints(given: Checkpoints | None) -> list[Checkpoint]:
     if given is None:
         return []
     if isinstance(given, str | os.PathLike):

@@ -21,44 +21,46 @@ from occledger.infra.documents.files import MemoFile
 from occledger.infra.files.batches import in_batches
 from occledger.ledger.reading import FileReading, read_file
 
-_LOT_FILES, _LOT_BYTES = 64, 2 << 20
+_BATCH_FILES, _BATCH_BYTES = 64, 2 << 20
 # Fewer files are read before the workers would have started.
-_FEWEST_LOTS = 3
+_FEWEST_BATCHES = 3
 # Enough to keep the workers busy while a batch is recorded.
-_LOTS_AHEAD, _BYTES_AHEAD = 16, 24 << 20
+_BATCHES_AHEAD, _BYTES_AHEAD = 16, 24 << 20
 # One process records, and cannot keep up with more.
 _MOST_WORKERS = 4
 
-_Lot = list[MemoFile]
+_Batch = list[MemoFile]
 
 
 def read_all(files: Iterable[MemoFile]) -> Generator[tuple[MemoFile, FileReading], None, None]:
     """Each file with its reading, in order."""
-    lots = in_batches(files, lambda file: len(file.data), _LOT_FILES, _LOT_BYTES)
-    first = list(islice(lots, _FEWEST_LOTS))
+    batches = in_batches(files, lambda file: len(file.data), _BATCH_FILES, _BATCH_BYTES)
+    first = list(islice(batches, _FEWEST_BATCHES))
     count = min(_cores(), _MOST_WORKERS)
-    if len(first) < _FEWEST_LOTS or count < 2:
-        yield from ((file, read_file(file)) for lot in chain(first, lots) for file in lot)
+    if len(first) < _FEWEST_BATCHES or count < 2:
+        yield from ((file, read_file(file)) for batch in chain(first, batches) for file in batch)
         return
     idle = [_Worker() for _ in range(count)]
 
-    def read(lot: _Lot) -> list[FileReading]:
+    def read(batch: _Batch) -> list[FileReading]:
         worker = idle.pop()
         try:
-            return worker.read(lot)
+            return worker.read(batch)
         finally:
             idle.append(worker)
 
     threads = ThreadPoolExecutor(count)
-    ahead: deque[tuple[_Lot, Future[list[FileReading]]]] = deque()
+    ahead: deque[tuple[_Batch, Future[list[FileReading]]]] = deque()
     try:
-        for lot in chain(first, lots):
-            ahead.append((lot, threads.submit(read, lot)))
-            while len(ahead) > _LOTS_AHEAD or sum(len(file.data) for each, _ in ahead for file in each) > _BYTES_AHEAD:
-                lot, readings = ahead.popleft()
-                yield from zip(lot, readings.result(), strict=True)
-        for lot, readings in ahead:
-            yield from zip(lot, readings.result(), strict=True)
+        for batch in chain(first, batches):
+            ahead.append((batch, threads.submit(read, batch)))
+            while (
+                len(ahead) > _BATCHES_AHEAD or sum(len(file.data) for each, _ in ahead for file in each) > _BYTES_AHEAD
+            ):
+                batch, readings = ahead.popleft()
+                yield from zip(batch, readings.result(), strict=True)
+        for batch, readings in ahead:
+            yield from zip(batch, readings.result(), strict=True)
     finally:
         threads.shutdown(cancel_futures=True)
         for worker in idle:
@@ -70,15 +72,15 @@ class _Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._can_start = True
 
-    def read(self, lot: _Lot) -> list[FileReading]:
+    def read(self, batch: _Batch) -> list[FileReading]:
         if not self._is_running():
-            return [read_file(file) for file in lot]
+            return [read_file(file) for file in batch]
         with suppress(EOFError, OSError):
-            return self._ask(lot)
+            return self._ask(batch)
         self.stop()
-        if len(lot) > 1:
-            return [reading for file in lot for reading in self.read([file])]
-        return [read_file(MemoFile(lot[0].name, b"", "the process that was reading this file died; try it alone"))]
+        if len(batch) > 1:
+            return [reading for file in batch for reading in self.read([file])]
+        return [read_file(MemoFile(batch[0].name, b"", "the process that was reading this file died; try it alone"))]
 
     def stop(self) -> None:
         if process := self._process:
@@ -87,9 +89,9 @@ class _Worker:
             with suppress(OSError), process:
                 pass
 
-    def _ask(self, lot: _Lot) -> list[FileReading]:
+    def _ask(self, batch: _Batch) -> list[FileReading]:
         assert self._process and self._process.stdin and self._process.stdout  # noqa: PT018
-        _send(self._process.stdin, lot)
+        _send(self._process.stdin, batch)
         return msgspec.msgpack.decode(_receive(self._process.stdout), type=list[FileReading])
 
     def _is_running(self) -> bool:
@@ -138,8 +140,8 @@ def _work() -> None:
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     with suppress(EOFError, OSError):
         while True:
-            lot = msgspec.msgpack.decode(_receive(sys.stdin.buffer), type=_Lot)
-            _send(answers, [read_file(file) for file in lot])
+            batch = msgspec.msgpack.decode(_receive(sys.stdin.buffer), type=_Batch)
+            _send(answers, [read_file(file) for file in batch])
 
 
 if __name__ == "__main__":

@@ -17,11 +17,11 @@ from occledger.infra.reports.master import write_master, write_upcoming
 from occledger.infra.sheets.notation import DateOrder, DecimalMark
 from occledger.infra.store.proof.chain import Checkpoint
 from occledger.infra.store.proof.verification import Verification
+from occledger.ledger.acts.corrections import Receipt
+from occledger.ledger.acts.intake import IngestReport
+from occledger.ledger.acts.undo import UndoReceipt
 from occledger.ledger.arguments import root_of
-from occledger.ledger.corrections import Receipt
-from occledger.ledger.intake import IngestReport
-from occledger.ledger.search import Matches
-from occledger.ledger.undo import UndoReceipt
+from occledger.ledger.queries.search import Matches
 from occledger.projections.answers.deliverables import Deliverable
 from occledger.projections.answers.lineage import Lineage
 from occledger.projections.answers.master import RootTerms, UpcomingChange

@@ -7,9 +7,9 @@ from typing import Any, TypeVar, cast
 from eventsourcing.application import Application
 from eventsourcing.persistence import IntegrityError
 from eventsourcing.utils import Environment, EnvType
-from msgspec.structs import replace
 from sqlalchemy import Connection
 
+from occledger.domain.copies import moved_by_merge, proper_id, to_merge_into
 from occledger.domain.errors import DatabaseError
 from occledger.domain.events import (
     MEMO_STREAM,
@@ -24,7 +24,6 @@ from occledger.domain.events import (
 )
 from occledger.domain.identity import fingerprint
 from occledger.domain.memo import Memo
-from occledger.domain.reading import Reading
 from occledger.domain.timeline import Timeline, facts_of
 from occledger.infra.files.system import os_user
 from occledger.infra.store.database import schema
@@ -32,6 +31,7 @@ from occledger.infra.store.database.transactions import Database
 from occledger.infra.store.events import clock, log
 from occledger.infra.store.events.recorder import EventMapper, Recorder
 from occledger.infra.store.read_tables import projector, tables
+from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.projections.history.memo_summary import original_term
 from occledger.projections.history.records import VIEW_VERSION
 
@@ -46,7 +46,7 @@ class Journal(Application[str]):
         self._recorder = Recorder(lambda: nullcontext(connection), lambda: nullcontext(connection))
         self._memos: dict[str, Memo] = {}
         self._timelines: dict[str, Timeline] = {}
-        self._twins: dict[str, set[str]] = {}
+        self._by_fingerprint: dict[str, set[str]] = {}
         self._versions: dict[str, int] = {}
         self._pending: list[Event] = []
         super().__init__()
@@ -77,8 +77,8 @@ class Journal(Application[str]):
         return self._timelines[root]
 
     def expect(self, copies: Collection[tuple[str, MemoReceived]]) -> None:
-        """Fetches in a few queries what `receive` would fetch copy by copy."""
-        self._find_twins({twin for _, copy in copies if (twin := fingerprint(copy.reading))})
+        """Fetches in a few queries what recording these copies would fetch one by one."""
+        self._fetch_fingerprints({each for _, copy in copies if (each := fingerprint(copy.reading))})
         self._recorder.prefetch(
             {MEMO_STREAM + memo_id for memo_id, _ in copies}
             | {ROOT_STREAM + root for _, copy in copies for root in copy.reading.named_roots()}
@@ -90,26 +90,19 @@ class Journal(Application[str]):
         candidates = ((each, memo_id) for each in hashes for memo_id in named.get(original_term(each), ()))
         return {each: memo_id for each, memo_id in candidates if self.memo(memo_id).holds(each)}
 
-    def memo_of(self, memo_id: str, reading: Reading) -> Memo:
-        """The memo that a reading belongs with: that of its id, unless it has no number and a twin is here."""
-        memo = self.memo(memo_id)
-        if reading.number is None:
-            memo = next(iter(self._twins_of(fingerprint(reading))), memo)
-            while memo.merged_into:
-                memo = self.memo(memo.merged_into)
-        return memo
+    def ever_with(self, fingerprint: str) -> set[str]:
+        self._fetch_fingerprints({fingerprint})
+        return self._by_fingerprint[fingerprint]
 
-    def receive(self, memo_id: str, copy: MemoReceived) -> tuple[list[Memo], Memo]:
-        """Files a copy with its memo. Returns the memos that it was found to be a copy of, and the memo after."""
-        memo = self.memo_of(memo_id, copy.reading)
-        known = [memo, *(twin for twin in self._twins_of(fingerprint(copy.reading)) if twin.number is None)]
-        return [each for each in known if each.copies], self.change(memo.id, copy)
+    def snapshot(self) -> Snapshot:
+        """The ledger as of the last flush."""
+        return Snapshot(self.connection)
 
     def change(self, memo_id: str, *bodies: Body) -> Memo:
         """Appends to a memo's stream, and brings every root's stream into line with what the memo then says."""
         roots = set(self.memo(memo_id).named_roots())
         memo = self._append_to_memo(memo_id, bodies)
-        return self._settle(memo, roots, its_correction_stands=isinstance(bodies[-1], MemoCorrected))
+        return self._merge_and_restate(memo, roots, just_corrected=isinstance(bodies[-1], MemoCorrected))
 
     def undo(self, events: Mapping[str, ActUndone]) -> None:
         """Appends each to its stream, and brings the roots into line with what is left of the memos."""
@@ -124,10 +117,10 @@ class Journal(Application[str]):
                 self.note(stream.removeprefix(ROOT_STREAM), body)
             else:
                 self.record(stream, body)
-        # Only now: memos that the act had merged must all be apart before any looks for its twin.
+        # Only now: memos that the act had merged must all be apart before any looks for its duplicates.
         for memo_id, named in roots.items():
             if (memo := self.memo(memo_id)).copies:
-                self._settle(memo, named, its_correction_stands=False)
+                self._merge_and_restate(memo, named)
             else:
                 self._restate(memo_id, named)
 
@@ -184,64 +177,31 @@ class Journal(Application[str]):
         memo = self.memo(memo_id)
         self._append(MEMO_STREAM + memo_id, memo.version, bodies)
         memo = self._memos[memo_id] = memo.replay(bodies)
-        twins = memo.fingerprints
-        self._find_twins(twins)
-        for twin in twins:
-            self._twins[twin].add(memo_id)
+        self._fetch_fingerprints(memo.fingerprints)
+        for each in memo.fingerprints:
+            self._by_fingerprint[each].add(memo_id)
         return memo
 
-    def _find_twins(self, fingerprints: set[str]) -> None:
-        if unknown := fingerprints - self._twins.keys():
+    def _fetch_fingerprints(self, fingerprints: set[str]) -> None:
+        if unknown := fingerprints - self._by_fingerprint.keys():
+            # The prefix is stored in `ledger_mentions`.
             found = tables.mentioning(self.connection, [f"twin:{each}" for each in unknown])
-            self._twins.update({each: set(found.get(f"twin:{each}", ())) for each in unknown})
+            self._by_fingerprint.update({each: set(found.get(f"twin:{each}", ())) for each in unknown})
 
-    def _twins_of(self, twin: str | None) -> list[Memo]:
-        """The memos that have a reading with this fingerprint, numbered ones first."""
-        if twin is None:
-            return []
-        self._find_twins({twin})
-        memos = (memo for memo in map(self.memo, self._twins[twin]) if twin in memo.fingerprints)
-        return sorted(memos, key=lambda memo: (memo.number is None, memo.number or 0, memo.id))
-
-    def _settle(self, memo: Memo, roots: set[str], its_correction_stands: bool) -> Memo:
-        home = self._home(memo)
-        if home.id != memo.id:
-            self._merge(memo, home.id, roots, its_correction_stands)
-            return self._gather(home.id, set())
-        return self._gather(memo.id, roots)
-
-    def _home(self, memo: Memo) -> Memo:
-        """Where a memo belongs, given what it now says: a correction or a new reading may change that."""
-        stated = (memo.correction or memo.best_copy).reading
-        if memo.void:
-            return memo
-        if stated.number is not None:
-            return self.memo(str(stated.number))
-        if memo.number is None:
-            for twin in self._twins_of(fingerprint(stated)):
-                if twin.id != memo.id and (twin.number is not None or not twin.void):
-                    return twin
-        return memo
-
-    def _gather(self, memo_id: str, roots: set[str]) -> Memo:
-        """Takes in the memo's unnumbered twins, so that its terms never apply twice."""
-        memo = self.memo(memo_id)
-        if memo.number is not None:
-            for twin in sorted(memo.fingerprints):
-                for other in self._twins_of(twin):
-                    if other.number is None and not other.void:
-                        self._merge(other, memo_id, set(), its_correction_stands=False)
+    def _merge_and_restate(self, memo: Memo, roots: set[str], just_corrected: bool = False) -> Memo:
+        if (memo_id := proper_id(self, memo)) != memo.id:
+            self._merge(memo, memo_id, roots, just_corrected)
+            roots = set()
+        for duplicate in to_merge_into(self, self.memo(memo_id)):
+            self._merge(duplicate, memo_id, set(), just_corrected=False)
         return self._restate(memo_id, roots)
 
-    def _merge(self, memo: Memo, into: str, roots: set[str], its_correction_stands: bool) -> None:
-        moved: list[Body] = [replace(copy, moved_from=memo.id) for copy in memo.copies]
-        if memo.correction and (its_correction_stands or not self.memo(into).correction):
-            moved.append(replace(memo.correction, moved_from=memo.id))
+    def _merge(self, memo: Memo, into: str, roots: set[str], just_corrected: bool) -> None:
+        target = self.memo(into)
         self._append_to_memo(memo.id, [MemoMerged(into)])
         self._restate(memo.id, {*roots, *memo.named_roots()})
-        before = set(self.memo(into).named_roots())
-        self._append_to_memo(into, moved)
-        self._restate(into, before)
+        self._append_to_memo(into, moved_by_merge(memo, target, just_corrected))
+        self._restate(into, set(target.named_roots()))
 
     def _restate(self, memo_id: str, roots: set[str]) -> Memo:
         """`roots` are those that the memo named before, whose streams may hold facts to withdraw."""

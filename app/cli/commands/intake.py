@@ -24,7 +24,7 @@ from occledger.cli.common import (
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:
-    from occledger.ledger.intake import FileOutcome
+    from occledger.ledger.acts.intake import FileOutcome
 
 commands = typer.Typer()
 

@@ -25,7 +25,7 @@ from occledger.cli.common import (
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:
-    from occledger.ledger.search import Matches
+    from occledger.ledger.queries.search import Matches
 
 commands = typer.Typer()
 

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from occledger.cli.common import labelled, table, warning_lines
 from occledger.cli.text import terms as words
 from occledger.infra.store.events.log import chunks
-from occledger.ledger.corrections import Receipt, RereadReport
-from occledger.ledger.evidence import EvidencePack
-from occledger.ledger.undo import UndoReceipt
+from occledger.ledger.acts.corrections import Receipt
+from occledger.ledger.acts.reread import RereadReport
+from occledger.ledger.acts.undo import UndoReceipt
+from occledger.ledger.queries.evidence import EvidencePack
 from occledger.projections.audit.differences import Difference, Side
 from occledger.projections.audit.explanations import ExplainedValue, Explanation
 from occledger.projections.audit.memo_record import Correction, MemoRecord, SignOff

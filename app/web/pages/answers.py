@@ -6,8 +6,9 @@ from fastapi import APIRouter, Request, Response
 
 from occledger.domain.errors import BadInput
 from occledger.infra.reports import drawings
+from occledger.ledger import time_of_head
 from occledger.ledger.arguments import root_of, today
-from occledger.ledger.trail import EVENT_KINDS, time_of_head
+from occledger.ledger.queries.trail import EVENT_KINDS
 from occledger.projections.answers.deliverables import NoAnswer
 from occledger.web.exchange import TheLedger
 from occledger.web.forms import Known

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 
 from occledger.domain.errors import BadInput, LedgerError, RuleBroken
 from occledger.ledger import Ledger
-from occledger.ledger.corrections import Receipt
+from occledger.ledger.acts.corrections import Receipt
 from occledger.projections.audit.memo_record import MemoRecord, MemoValue
 from occledger.web.exchange import Author, Bounds, TheLedger, status_of
 from occledger.web.forms import Form, Known, Posted

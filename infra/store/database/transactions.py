@@ -15,7 +15,6 @@ from occledger.domain.errors import DatabaseError
 from occledger.infra.files.user_files import create_ledger_file
 from occledger.infra.store.database import postgresql, schema, sqlite_files, wal
 from occledger.infra.store.database.address import Address
-from occledger.infra.store.read_tables.fast_lookup import FastLookup
 from occledger.projections.history.records import VIEW_VERSION
 
 # A rebuild of a full archive holds the lock for well under this.
@@ -52,15 +51,12 @@ class Database:
         # The SQLite file, where this user may not write to it or beside it.
         self._read_only: Path | None = None
         self._read_only_engines: dict[str, Engine] = {}
-        self._fast_lookup = FastLookup(partial(_connect_to_file, address.path)) if address.path else None
 
     @property
-    def fast_lookup(self) -> FastLookup | None:
-        return None if self._read_only else self._fast_lookup
+    def writable_file(self) -> Path | None:
+        return None if self._read_only else self.address.path
 
     def close(self) -> None:
-        if self._fast_lookup:
-            self._fast_lookup.close()
         self._engine.dispose()
 
     def open(self, *, create: bool) -> dict[str, str]:
@@ -108,6 +104,14 @@ class Database:
             yield connection
 
     @contextmanager
+    def reading_log(self) -> Iterator[Connection]:
+        """Like `reading`, for the events and originals of a ledger whose read tables may be another release's."""
+        self.find()
+        with self.reading() as connection:
+            self.known_format(connection)
+            yield connection
+
+    @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction, which holds the ledger's lock from before its first read. It commits on leaving."""
         self._must_be_writable()
@@ -116,7 +120,7 @@ class Database:
             yield connection
             connection.commit()
         if path := self.address.path:
-            wal.checkpoint_if_due(path, partial(_connect_to_file, path))
+            wal.checkpoint_if_due(path, partial(connect_to_file, path))
 
     @contextmanager
     def creating(self) -> Iterator[Connection]:
@@ -146,7 +150,7 @@ class Database:
         """Reads without making SQLite's side files, which either cannot be made or would lock the owner out.
 
         While a writer has the ledger open they are there, and serve as usual. Otherwise the file is read without a
-        lock, and the result stands only if the file has stayed as it was.
+        lock, and the result counts only if the file has stayed as it was.
         """
         before = _last_change(path)
         is_at_rest = not Path(f"{path}-wal").exists()
@@ -243,7 +247,7 @@ def _last_change(path: Path) -> tuple[int, int, int] | None:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def _connect_to_file(path: Path, options: str = "mode=rw") -> sqlite3.Connection:
+def connect_to_file(path: Path, options: str = "mode=rw") -> sqlite3.Connection:
     uri = f"{sqlite_files.uri_of(path)}?{options}"
     connection = sqlite3.connect(uri, uri=True, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False)
     try:
@@ -262,7 +266,7 @@ def _connect_to_file(path: Path, options: str = "mode=rw") -> sqlite3.Connection
 
 
 def _sqlite(path: Path, options: str = "mode=rw") -> Engine:
-    connect = partial(_connect_to_file, path, options)
+    connect = partial(connect_to_file, path, options)
     if options != "mode=rw":
         # An immutable connection would go on serving the pages that it has cached.
         return create_engine("sqlite://", creator=connect, poolclass=NullPool)

@@ -5,9 +5,9 @@ from itertools import takewhile
 
 from sqlalchemy import ColumnElement, Connection, select
 
+from occledger.domain.acts.undo import KINDS, Act, Placed, undoing
 from occledger.domain.errors import BadInput, RuleBroken
 from occledger.domain.events import ActUndone, Stamp
-from occledger.domain.undo import KINDS, Act, Placed, undoing
 from occledger.infra.store.database.schema import events
 from occledger.infra.store.events import log
 

@@ -12,9 +12,8 @@ from itertools import pairwise, zip_longest
 from sqlalchemy import Connection, bindparam, select
 
 from occledger.domain.errors import DatabaseError
-from occledger.infra.store.database.schema import events
+from occledger.infra.store.database.schema import events, mentions
 from occledger.infra.store.events import codec, log
-from occledger.infra.store.read_tables import tables
 
 # The term under which `ledger_mentions` lists the position of each event that is dated before the one it follows.
 SET_BACK = "clock:set_back"
@@ -59,7 +58,7 @@ class Times:
         self.head = head.position if head else 0
         # After the head, so that no write in the snapshot is later on a sound clock.
         self.now = now(connection)
-        listed = tables.mentioning(connection, [SET_BACK]).get(SET_BACK, [])
+        listed = connection.execute(select(mentions.c.memo).where(mentions.c.term == SET_BACK)).scalars()
         self.set_back = sorted(int(each) for each in listed if each.isdecimal() and 1 < int(each) <= self.head)
         self._runs = [range(*ends) for ends in pairwise([1, *self.set_back, self.head + 1])]
 

@@ -1,8 +1,9 @@
 """What the ledger knows, or knew: from the read tables, or refolded from the events within two bounds of time."""
 
 import datetime as dt
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
+from typing import Any
 
 from sqlalchemy import Connection
 
@@ -22,8 +23,8 @@ class Snapshot:
     def __init__(
         self,
         connection: Connection,
-        known_on: dt.date | None,
-        recorded_at: dt.datetime | None,
+        known_on: dt.date | None = None,
+        recorded_at: dt.datetime | None = None,
         through: int | None = None,
     ) -> None:
         """`through` is the last position that counts. Unless it is given, it follows from `recorded_at`."""
@@ -98,13 +99,25 @@ class Snapshot:
             else:
                 yield from self.summaries([summary.id for summary in stored]).values()
 
+    def headings(self) -> Iterator[tuple[str, int, str, str, str]]:
+        """Every memo's date (ISO, or empty), number (or 0), id, status and subject. They sort oldest first."""
+        rows: Iterable[Any]
+        if self.through is None:
+            rows = self.connection.execute(tables.HEADINGS).all()
+        else:
+            rows = ((x.date, x.number, x.id, x.status, x.subject) for x in self.all_summaries())
+        last_day = str(self.known_on or "9999")
+        for date, number, memo_id, status, subject in rows:
+            if (day := str(date or "")) <= last_day:
+                yield day, number or 0, memo_id, status, subject or ""
+
     def memos_naming(self, root: str) -> list[MemoSummary]:
         """The memos, notices included, whose reading names the root; oldest first."""
         ids = tables.mentioning(self.connection, [f"root:{root}"]).get(f"root:{root}", [])
         naming = (summary for summary in self.summaries(ids).values() if root in summary.roots)
         return sorted(naming, key=lambda summary: (summary.date or dt.date.min, summary.number or 0, summary.id))
 
-    def homes_of(self, hashes: Collection[str]) -> dict[str, MemoSummary]:
+    def holders(self, hashes: Collection[str]) -> dict[str, MemoSummary]:
         """The memo that holds each of these originals. One that has been in several memos is left out."""
         named = tables.mentioning(self.connection, [original_term(each) for each in hashes])
         ids = {each: found[0] for each in hashes if len(found := named.get(original_term(each), [])) == 1}

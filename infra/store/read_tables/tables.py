@@ -25,6 +25,7 @@ _VIEWS = select(roots).where(roots.c.root.in_(_KEYS))
 _HELD = select(memos.c.id, memos.c.summary).where(memos.c.status != "undone")
 _SUMMARIES = _HELD.where(memos.c.id.in_(_KEYS))
 _SUMMARIES_AFTER = _HELD.where(memos.c.id > bindparam("after")).order_by(memos.c.id)
+HEADINGS = select(memos.c.date, memos.c.number, memos.c.id, memos.c.status, memos.c.subject)
 _MENTIONING = select(mentions).where(mentions.c.term.in_(_KEYS))
 _PAGE = 500
 

@@ -45,63 +45,63 @@ class Logged(NamedTuple):
         return audit_record(record.position, record.topic, record.hash, self.event, changes)
 
 
-def whole_trail(known: Snapshot, after: int, topics: Collection[str] | None) -> Iterator[Logged]:
-    records = (each for each in log.scan(known.connection, after) if topics is None or each.topic in topics)
+def whole_trail(snapshot: Snapshot, after: int, topics: Collection[str] | None) -> Iterator[Logged]:
+    records = (each for each in log.scan(snapshot.connection, after) if topics is None or each.topic in topics)
     for chunk in log.chunks(records):
-        yield from _published(known, _counted(known, chunk))
+        yield from _published(snapshot, _counted(snapshot, chunk))
 
 
-def root_trail(known: Snapshot, root: str) -> list[Logged]:
+def root_trail(snapshot: Snapshot, root: str) -> list[Logged]:
     """The root's own events, those that lead into it, and those of every memo that names it or shapes its terms."""
-    related = tables.related(known.connection, [root]).get(root, [])
-    found = _published(known, _streams(known, ROOT_STREAM, [root]))
+    related = tables.related(snapshot.connection, [root]).get(root, [])
+    found = _published(snapshot, _streams(snapshot, ROOT_STREAM, [root]))
     for other in related:
-        found += _leading_into(root, other, _published(known, _streams(known, ROOT_STREAM, [other])))
-    terms = known.terms(root)
+        found += _leading_into(root, other, _published(snapshot, _streams(snapshot, ROOT_STREAM, [other])))
+    terms = snapshot.terms(root)
     sources = {source.id for period in terms.periods for source in period.sources} if terms else set()
-    mentioning = tables.mentioning(known.connection, [f"root:{root}"]).get(f"root:{root}", [])
+    mentioning = tables.mentioning(snapshot.connection, [f"root:{root}"]).get(f"root:{root}", [])
     naming = {
         memo_id_in(each.event)
-        for each in _streams(known, MEMO_STREAM, mentioning)
+        for each in _streams(snapshot, MEMO_STREAM, mentioning)
         if (reading := reading_in(each.event)) and root in reading.named_roots()
     }
     ids = {each for each in (*naming, *(memo_id_in(each.event) for each in found)) if each}
     # Cash in lieu that is priced under a later name of the contracts completes this root's terms too.
-    found += [each for memo_id in sources - ids for each in memo_trail(known, memo_id) if root_in(each.event)]
+    found += [each for memo_id in sources - ids for each in memo_trail(snapshot, memo_id) if root_in(each.event)]
     ids |= sources
-    found += _published(known, [each for memo_id in ids for each in memo_history(known, memo_id)])
+    found += _published(snapshot, [each for memo_id in ids for each in memo_history(snapshot, memo_id)])
     found += _published(
-        known,
+        snapshot,
         [
             each
-            for each in _acknowledgements(known)
+            for each in _acknowledgements(snapshot)
             if root_in(each.event) == root or (root_in(each.event) is None and memo_id_in(each.event) in ids)
         ],
     )
     return _in_order(found)
 
 
-def memo_trail(known: Snapshot, memo_id: str) -> list[Logged]:
+def memo_trail(snapshot: Snapshot, memo_id: str) -> list[Logged]:
     """The memo's history, what it said of each root, and the acknowledgements of its findings."""
-    history = memo_history(known, memo_id)
+    history = memo_history(snapshot, memo_id)
     # The id of a memo that moved here may since have passed to another.
     last = {memo_id_in(each.event): each for each in history}
-    until = {origin: end_of_write(known, each.record.position) for origin, each in last.items() if origin != memo_id}
+    until = {origin: end_of_write(snapshot, each.record.position) for origin, each in last.items() if origin != memo_id}
     roots = {root for each in history if (reading := reading_in(each.event)) for root in reading.named_roots()}
     others = [
         each
-        for each in (*_streams(known, ROOT_STREAM, roots), *_acknowledgements(known))
+        for each in (*_streams(snapshot, ROOT_STREAM, roots), *_acknowledgements(snapshot))
         if (about := memo_id_in(each.event)) == memo_id or (about in until and each.record.position <= until[about])
     ]
-    return _in_order(_published(known, [*history, *others]))
+    return _in_order(_published(snapshot, [*history, *others]))
 
 
-def memo_history(known: Snapshot, memo_id: str, before: int | None = None, *, undone: bool = True) -> list[Logged]:
+def memo_history(snapshot: Snapshot, memo_id: str, before: int | None = None, *, undone: bool = True) -> list[Logged]:
     """The memo's stream, and those of the memos that moved into it, as far as their move.
 
     Without `undone`, it leaves out the acts that were undone, and their undoing.
     """
-    stream = _streams(known, MEMO_STREAM, [memo_id])
+    stream = _streams(snapshot, MEMO_STREAM, [memo_id])
     own = [
         each for each in (stream if undone else _standing(stream)) if before is None or each.record.position < before
     ]
@@ -111,26 +111,26 @@ def memo_history(known: Snapshot, memo_id: str, before: int | None = None, *, un
         if isinstance(each.event.body, MemoReceived) and each.event.body.moved_from
     }
     return _in_order(
-        [*own, *(each for origin, at in moves.items() for each in memo_history(known, origin, at, undone=undone))]
+        [*own, *(each for origin, at in moves.items() for each in memo_history(snapshot, origin, at, undone=undone))]
     )
 
 
-def cancellations(known: Snapshot, memo_id: str) -> list[Logged]:
-    """Those that stand."""
-    trail = memo_trail(known, memo_id)
+def cancellations(snapshot: Snapshot, memo_id: str) -> list[Logged]:
+    """Those that have not been undone."""
+    trail = memo_trail(snapshot, memo_id)
     found = [each for each in trail if isinstance(each.event.body, ActionCancelled)]
     roots = {root for each in found if (root := root_in(each.event))}
-    stand = {each.record.position for root in roots for each in _standing(_streams(known, ROOT_STREAM, [root]))}
-    return [each for each in found if each.record.position in stand]
+    current = {each.record.position for root in roots for each in _standing(_streams(snapshot, ROOT_STREAM, [root]))}
+    return [each for each in found if each.record.position in current]
 
 
-def find_memo(known: Snapshot, memo_id: str) -> Memo:
+def find_memo(snapshot: Snapshot, memo_id: str) -> Memo:
     """The memo, or the one that it turned out to be."""
-    memo = known.memos([memo_id]).get(memo_id)
+    memo = snapshot.memos([memo_id]).get(memo_id)
     while memo and memo.merged_into:
-        memo = known.memos([memo.merged_into]).get(memo.merged_into)
+        memo = snapshot.memos([memo.merged_into]).get(memo.merged_into)
     if memo is None:
-        raise unknown_memo(memo_id, known.is_bounded)
+        raise unknown_memo(memo_id, snapshot.is_bounded)
     return memo
 
 
@@ -139,8 +139,8 @@ def unknown_memo(memo_id: str, bounded: bool = False) -> UnknownMemo:
     return UnknownMemo(f"this ledger {'did not then hold' if bounded else 'does not hold'} memo {name}")
 
 
-def checked_original(known: Snapshot, copy: MemoReceived) -> Original:
-    stored = originals.fetch(known.connection, copy.original)
+def checked_original(snapshot: Snapshot, copy: MemoReceived) -> Original:
+    stored = originals.fetch(snapshot.connection, copy.original)
     # SQLite lets a column hold a value of any type.
     is_typed = isinstance(stored.content, bytes) and isinstance(stored.extracted, str | None)
     if not is_typed or Original.of(stored.content, "").sha256 != copy.original or stored.text_sha256 != copy.text:
@@ -148,24 +148,24 @@ def checked_original(known: Snapshot, copy: MemoReceived) -> Original:
     return stored
 
 
-def checked_previous(known: Snapshot, record: log.Record) -> str:
+def checked_previous(snapshot: Snapshot, record: log.Record) -> str:
     """The hash to which the record is linked."""
-    before = log.at(known.connection, record.position - 1)
+    before = log.at(snapshot.connection, record.position - 1)
     previous = before.hash if before else log.GENESIS
     if log.link(previous, *record[:5]) != record.hash:
         raise DatabaseError(f"event {record.position} no longer matches its hash; run `occledger verify`")
     return previous
 
 
-def last_counted(known: Snapshot) -> log.Record | None:
+def last_counted(snapshot: Snapshot) -> log.Record | None:
     """The head of the chain as it then was."""
-    return log.head(known.connection) if known.through is None else log.at(known.connection, known.through)
+    return log.head(snapshot.connection) if snapshot.through is None else log.at(snapshot.connection, snapshot.through)
 
 
-def end_of_write(known: Snapshot, position: int) -> int:
+def end_of_write(snapshot: Snapshot, position: int) -> int:
     """The last event of the write that holds this one. The events of a write follow each other, and share a stamp."""
-    at = known.times.at(position)
-    return next((run[-1] for run in known.times.dated(at, at) if position in run), position)
+    at = snapshot.times.at(position)
+    return next((run[-1] for run in snapshot.times.dated(at, at) if position in run), position)
 
 
 def _standing(stream: list[Logged]) -> list[Logged]:
@@ -183,41 +183,41 @@ def _leading_into(root: str, other: str, stream: list[Logged]) -> list[Logged]:
     return [each for each in stream if memo_id_in(each.event) in ids]
 
 
-def _streams(known: Snapshot, prefix: str, names: Iterable[str]) -> list[Logged]:
-    streams = log.in_streams(known.connection, [prefix + name for name in names])
-    return _counted(known, (record for records in streams.values() for record in records))
+def _streams(snapshot: Snapshot, prefix: str, names: Iterable[str]) -> list[Logged]:
+    streams = log.in_streams(snapshot.connection, [prefix + name for name in names])
+    return _counted(snapshot, (record for records in streams.values() for record in records))
 
 
-def _acknowledgements(known: Snapshot) -> list[Logged]:
-    streams = log.streams_under(known.connection, FINDING_STREAM)
-    return _counted(known, (record for _, records in streams for record in records))
+def _acknowledgements(snapshot: Snapshot) -> list[Logged]:
+    streams = log.streams_under(snapshot.connection, FINDING_STREAM)
+    return _counted(snapshot, (record for _, records in streams for record in records))
 
 
-def _counted(known: Snapshot, records: Iterable[log.Record]) -> list[Logged]:
-    return [Logged(record, record.event()) for record in records if known.counts(record)]
+def _counted(snapshot: Snapshot, records: Iterable[log.Record]) -> list[Logged]:
+    return [Logged(record, record.event()) for record in records if snapshot.counts(record)]
 
 
-def _published(known: Snapshot, found: list[Logged]) -> list[Logged]:
+def _published(snapshot: Snapshot, found: list[Logged]) -> list[Logged]:
     """An event is as old as its memo now is, since a misread date may have been corrected."""
-    if known.known_on is None:
+    if snapshot.known_on is None:
         return found
-    days = _memo_dates(known, {memo_id for each in found if (memo_id := memo_id_in(each.event))})
+    days = _memo_dates(snapshot, {memo_id for each in found if (memo_id := memo_id_in(each.event))})
 
     def day_of(event: Event) -> dt.date | None:
         day = event.body.known if isinstance(event.body, ActionCancelled | ActUndone) else None
         return day or days.get(memo_id_in(event) or "")
 
-    return [each for each in found if known.was_published(day_of(each.event))]
+    return [each for each in found if snapshot.was_published(day_of(each.event))]
 
 
-def _memo_dates(known: Snapshot, ids: set[str]) -> dict[str, dt.date | None]:
-    summaries = known.as_known_on(None).summaries(ids)
+def _memo_dates(snapshot: Snapshot, ids: set[str]) -> dict[str, dt.date | None]:
+    summaries = snapshot.as_known_on(None).summaries(ids)
     moved = {memo_id: each.merged_into for memo_id, each in summaries.items() if each.merged_into}
-    homes = _memo_dates(known, set(moved.values())) if moved else {}
+    moved_to = _memo_dates(snapshot, set(moved.values())) if moved else {}
     # A memo whose ingest was undone has no summary, and is as old as its last reading says.
-    undone = _streams(known, MEMO_STREAM, ids - summaries.keys())
+    undone = _streams(snapshot, MEMO_STREAM, ids - summaries.keys())
     days = {memo_id_in(each.event) or "": reading.date for each in undone if (reading := reading_in(each.event))}
-    return days | {each: homes[moved[each]] if each in moved else memo.date for each, memo in summaries.items()}
+    return days | {each: moved_to[moved[each]] if each in moved else memo.date for each, memo in summaries.items()}
 
 
 def _in_order(found: Iterable[Logged]) -> list[Logged]:

@@ -20,8 +20,8 @@ from support.pdfs import memo_pdf
 @pytest.fixture
 def files(monkeypatch):
     monkeypatch.setattr(readers, "_cores", lambda: 2)
-    monkeypatch.setattr(readers, "_LOT_FILES", 4)
-    monkeypatch.setattr(readers, "_LOTS_AHEAD", 3)
+    monkeypatch.setattr(readers, "_BATCH_FILES", 4)
+    monkeypatch.setattr(readers, "_BATCHES_AHEAD", 3)
     texts = [*(memo.text() for memo in history(random.Random(3), 6)), *(path.read_text() for path in SAMPLES.iterdir())]
     contents = [*(text.encode() for text in texts), memo_pdf(texts[0]), texts[1][:300].encode("utf-16"), b"\0\1\2" * 99]
     return [MemoFile(f"{place:03}.txt", content) for place, content in enumerate(contents)]

@@ -1,7 +1,7 @@
 import pytest
 
 from occledger import DatabaseError, Ledger, RuleBroken
-from occledger.ledger import intake
+from occledger.ledger.acts import intake
 from support import sql
 from support.editing import SPIN_OFF, edited, shares
 from support.memos import adjustment

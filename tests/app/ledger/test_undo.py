@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from occledger import BadInput, Ledger, RuleBroken, UnknownMemo
-from occledger.ledger import intake
+from occledger.ledger.acts import intake
 from support.editing import BASKET, DAY, SPIN_OFF, UNRELATED, edited, now, shares
 from support.memos import adjustment, delivers, ingest, refusal, stages, warnings
 

@@ -135,7 +135,7 @@ OPENERS = {
 OPEN_ALREADY = {"file", "out", "data"}
 NO_USERS_FILE = (
     "archive.open(",
-    "self._database.open(",
+    "self.database.open(",
     "read_text(",
     "gzip.GzipFile('', 'wb', 4, file",
     "gzip.GzipFile(fileobj=",

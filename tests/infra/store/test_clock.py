@@ -15,7 +15,7 @@ from occledger.infra.store import journal
 from occledger.infra.store.database.address import Address
 from occledger.infra.store.database.transactions import Database
 from occledger.infra.store.events import clock
-from occledger.ledger.trail import time_of_head
+from occledger.ledger import time_of_head
 from support import sql
 from support.memos import SAMPLES
 

@@ -5,12 +5,10 @@ from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
-from occledger.domain.errors import BadInput
 from occledger.domain.events import ActKind
 from occledger.domain.memo import stated
 from occledger.infra.store.events import acts
-from occledger.ledger.base import LedgerBase
-from occledger.ledger.corrections import recorded
+from occledger.ledger.acts.corrections import recorded
 from occledger.projections.audit.trail import AuditRecord
 
 if TYPE_CHECKING:
@@ -40,19 +38,7 @@ class UndoReceipt(Struct, frozen=True, kw_only=True):
     dry_run: bool
 
 
-class Undo(LedgerBase):
-    def undo(self, position: int, *, reason: str, actor: str | None = None, dry_run: bool = False) -> UndoReceipt:
-        """Reverses the whole act to which the event at this position of `audit` belongs.
-
-        Raises `RuleBroken` if it is already undone, or if a later act builds on it.
-        """
-        if isinstance(position, bool) or not isinstance(position, int) or not 0 < position < 2**63:
-            raise BadInput("position: give the number that `audit` prints beside an event")
-        with self._journal(actor, dry_run=dry_run) as journal:
-            return undo_act(journal, position, reason)
-
-
-def undo_act(journal: "Journal", position: int, reason: str) -> UndoReceipt:
+def undo(journal: "Journal", position: int, reason: str) -> UndoReceipt:
     act = acts.act_at(journal.connection, position)
     undoing = acts.events_to_undo(journal.connection, act, stated(reason))
     journal.undo(undoing)

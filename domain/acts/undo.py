@@ -210,6 +210,6 @@ def _memo_before(memo_id: str, stream: Sequence[Placed], undone: Mapping[int, in
 
 def _filed_by(copy: MemoReceived, met: Memo, would_meet: Memo) -> bool:
     """Whether the act decided where a later copy went: it was taken in again, or has no number and matched."""
-    twin = fingerprint(copy.reading) if copy.reading.number is None else None
-    is_matched = twin != met.id and twin in met.fingerprints - would_meet.fingerprints
+    matched_on = fingerprint(copy.reading) if copy.reading.number is None else None
+    is_matched = matched_on != met.id and matched_on in met.fingerprints - would_meet.fingerprints
     return is_matched or would_meet.holds(copy.original)

@@ -1,0 +1,165 @@
+"""What needs a person."""
+
+import datetime as dt
+import os
+from collections.abc import Iterable, Iterator, Sequence
+
+from msgspec.structs import replace
+
+from occledger.domain.errors import BadInput
+from occledger.domain.events import FINDING_STREAM, Event, FindingAcknowledged, undone_by
+from occledger.infra.store.events import log
+from occledger.infra.store.read_tables import projector
+from occledger.infra.store.read_tables.snapshot import Snapshot
+from occledger.projections.findings import clock as clock_findings
+from occledger.projections.findings import index as index_findings
+from occledger.projections.findings import memos as memo_findings
+from occledger.projections.findings.components import Components
+from occledger.projections.findings.finding import CODES, Acknowledgement, Finding, worklist
+from occledger.projections.findings.index import MemoIndex, Tracked
+from occledger.projections.findings.memos import KnownMemos
+from occledger.projections.findings.terms import TermsReview
+from occledger.projections.history.memo_summary import MemoSummary
+from occledger.projections.history.records import Terms
+
+_Export = str | os.PathLike[str] | bytes
+Index = _Export | Sequence[_Export]
+
+
+def review(
+    snapshot: Snapshot, on: dt.date, index: Index | None, root: str | None, codes: set[str], days: tuple[int, int, int]
+) -> list[Finding]:
+    """Every finding, with its acknowledgement if it has one."""
+    found = [
+        each
+        for each in _findings(snapshot, root, _read_index(index, snapshot), on, days)
+        if not codes or each.code in codes
+    ]
+    seen = acknowledgements(snapshot, [each.id for each in found])
+    return [replace(each, acknowledgement=seen.get(each.id)) for each in found]
+
+
+def codes_of(codes: str | Iterable[str] | None) -> set[str]:
+    wanted = {code.strip().lower() for code in ([codes] if isinstance(codes, str) else codes or ())}
+    if unknown := wanted.difference(CODES):
+        raise BadInput(f"no finding has the code {min(unknown)[:40]!r}; the codes are {', '.join(sorted(CODES))}")
+    return wanted
+
+
+def _read_index(index: Index | None, snapshot: Snapshot) -> MemoIndex | None:
+    files = [index] if isinstance(index, str | bytes | os.PathLike) else index
+    if not files:
+        return None
+    from occledger.infra.memo_index.export import read_index
+
+    return read_index(files, dated=snapshot.known_on is not None)
+
+
+def find(snapshot: Snapshot, finding_id: str, root: str | None, export: Index | None) -> Finding:
+    index = _read_index(export, snapshot)
+    found = index_findings.from_id(finding_id) if index is None else None
+    if found is None:
+        # Whatever is due on any day, under any threshold, is due on the last day.
+        found = next(
+            (each for each in _findings(snapshot, root, index, dt.date.max, (0, 0, 0)) if each.id == finding_id), None
+        )
+    elif found.memo is not None and not KnownMemos(snapshot.summaries([str(found.memo)]).values()).lacks(found.memo):
+        found = None
+    if found is None:
+        where = f" on {root}" if root else ""
+        raise BadInput(f"there is no finding {finding_id[:40]!r}{where}: it may have been resolved; run `review` again")
+    return found
+
+
+def _findings(
+    snapshot: Snapshot, root: str | None, index: MemoIndex | None, on: dt.date, days: tuple[int, int, int]
+) -> list[Finding]:
+    listings = [each for each in index.listings if snapshot.was_published(each.posted)] if index else []
+    # A listed memo may name a security that any basket in the ledger holds.
+    only = None if index else root
+    if only is None:
+        known_memos, all_terms = KnownMemos(snapshot.all_summaries()), snapshot.all_terms()
+        memos = list(known_memos.standing())
+    else:
+        # A finding may start under an earlier name of the same contracts.
+        names = sorted({only, *snapshot.group(only)})
+        all_terms = (terms for name in names if (terms := snapshot.terms(name)))
+        memos, known_memos = _memos_around(snapshot, names)
+    found = list(_about_memos(snapshot, memos, known_memos))
+    orphans = {each.memo_id for each in found if each.code == "update_without_original" and each.memo_id}
+    review, tracked = TermsReview(snapshot.terms, known_memos, orphans, on, *days), Tracked()
+    components = Components(on)
+    for terms in all_terms:
+        found += review.findings(terms)
+        held = components.add_baskets(terms)
+        for security in [terms] if only is None else filter(None, map(snapshot.terms, held)):
+            components.add_security(security)
+        if index:
+            tracked.add(terms)
+    found += components.findings()
+    cited = {each.memo for each in found if each.code == "cited_memo_missing"}
+    found += index_findings.listed_and_missing(
+        (each for each in listings if each.number not in cited), tracked, known_memos
+    )
+    cuts = [index_findings.capped(*numbers) for numbers in index.capped] if index else []
+    found += _about_clocks(snapshot)
+    return worklist([*cuts, *(each for each in found if root is None or root in each.roots)])
+
+
+def _about_clocks(snapshot: Snapshot) -> Iterator[Finding]:
+    times = snapshot.times
+    last = times.head if snapshot.through is None else snapshot.through
+    for position in times.set_back:
+        if position <= last:
+            yield clock_findings.set_back(position, times.at(position), times.at(position - 1))
+    if last and times.at(last) > times.now:
+        yield clock_findings.in_future(last, times.at(last))
+
+
+def _memos_around(snapshot: Snapshot, roots: list[str]) -> tuple[list[MemoSummary], KnownMemos]:
+    """The memos behind some roots, and all the memos that it takes to judge them."""
+    memos = {memo.id: memo for root in roots for memo in snapshot.memos_naming(root)}
+    memos |= snapshot.summaries({each for root in roots for each in _source_ids(snapshot.terms(root))} - memos.keys())
+    standing = list(KnownMemos(memos.values()).standing())
+    cited = snapshot.summaries({str(number) for memo in standing for number in memo.cites})
+    updated = {root for memo in standing if memo_findings.is_update(memo) for root in memo.roots}.difference(roots)
+    others = (memo for root in updated for memo in snapshot.memos_naming(root))
+    return standing, KnownMemos([*memos.values(), *cited.values(), *others])
+
+
+def _source_ids(terms: Terms | None) -> Iterator[str]:
+    if terms:
+        yield from (step.source.id for step in terms.steps)
+        yield from (source.id for period in terms.periods for source in period.sources)
+
+
+def _about_memos(snapshot: Snapshot, memos: list[MemoSummary], known_memos: KnownMemos) -> Iterator[Finding]:
+    for memo in memos:
+        yield from memo_findings.waiting(memo)
+    yield from memo_findings.cited_and_missing(memos, known_memos)
+    for unsigned in log.chunks(filter(memo_findings.is_unsigned, memos)):
+        whole = snapshot.memos([memo.id for memo in unsigned])
+        yield from (memo_findings.unsigned(memo, whole[memo.id]) for memo in unsigned if memo.id in whole)
+    for updates in log.chunks(
+        memo for memo in memos if memo_findings.is_update(memo) and not known_memos.has_original(memo)
+    ):
+        roots = {root for memo in updates for root in memo.roots}
+        timelines = projector.load_timelines(snapshot.connection, roots, snapshot.counts).values()
+        bounded = [each.known_on(snapshot.known_on) if snapshot.known_on else each for each in timelines]
+        yield from memo_findings.without_original(updates, known_memos, bounded)
+
+
+def acknowledgements(snapshot: Snapshot, ids: Iterable[str]) -> dict[str, Acknowledgement]:
+    streams = log.in_streams(snapshot.connection, [FINDING_STREAM + each for each in ids])
+    events: list[Event] = []
+    for records in streams.values():
+        stream = [record.event() for record in records if snapshot.counts(record)]
+        undone = undone_by((event.originator_version, event.body) for event in stream)
+        events += (event for event in stream if event.originator_version not in undone)
+    return {
+        event.originator_id.removeprefix(FINDING_STREAM): Acknowledgement(
+            event.stamp.actor, event.stamp.at, event.body.reason
+        )
+        for event in events
+        if isinstance(event.body, FindingAcknowledged)
+    }

@@ -1,0 +1,1 @@
+"""The rules on what a person may do to the ledger."""

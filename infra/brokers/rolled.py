@@ -1,6 +1,6 @@
 """A book, rolled row by row, and a count of what became of its rows."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Literal
 
@@ -33,7 +33,7 @@ class Rolling:
 
     def __init__(self, book: Book, planner: Planner) -> None:
         self.book, self.planner = book, planner
-        self._counts: Counter[tuple[Status, bool]] = Counter()
+        self._counts: defaultdict[tuple[Status, bool], int] = defaultdict(int)
         self._problems: list[Problem] = []
 
     def __iter__(self) -> Iterator[Position]:

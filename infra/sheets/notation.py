@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal
 
 from occledger.domain.errors import BadInput
@@ -11,6 +12,9 @@ from occledger.infra.sheets.cells import Number
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["mdy", "dmy"]
+
+# A column of a million rows has few distinct values.
+_CACHE_SIZE = 20_000
 
 _SIGNED = re.compile(r"\((?P<owed>[^-+]+)\)|-(?P<short>[^-+]+)|(?P<trailing>[^-+]+)-|\+?(?P<long>[^-+]+)")
 _MINUS = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '")
@@ -63,8 +67,10 @@ class Quantities:
         elif not shown and separator != ";":
             self._roles = {",": "thousands", ".": "decimal"}
         self._stated = mark is not None
+        # The same digits mean one thing in a workbook's number, and may mean another in its text.
+        self.read = lru_cache(_CACHE_SIZE, typed=True)(self._read)
 
-    def read(self, cell: str) -> Decimal:
+    def _read(self, cell: str) -> Decimal:
         text = unwrapped(cell).translate(_MINUS)
         if not text:
             raise BadInput("the quantity is missing")
@@ -102,8 +108,9 @@ class Days:
         found = [(int(day[1]), int(day[2])) for cell in column if (day := _YEAR_LAST.fullmatch(_bare_day(cell)))]
         shown: set[DateOrder] = {"dmy" if one > 12 else "mdy" for one, two in found if (one > 12) != (two > 12)}
         self._order = order or (shown.pop() if len(shown) == 1 else None)
+        self.read = lru_cache(_CACHE_SIZE)(self._read)
 
-    def read(self, cell: str) -> dt.date:
+    def _read(self, cell: str) -> dt.date:
         text = _bare_day(cell)
         try:
             year, month, day = self._parts(text)

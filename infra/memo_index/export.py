@@ -12,7 +12,7 @@ from occledger.domain.errors import BadInput, FileRefused
 from occledger.infra.files.user_files import open_input
 from occledger.infra.memo_index.titles import is_update, symbols_in
 from occledger.infra.sheets.reading import Row, sheets
-from occledger.projections.findings.index import EXPORT_CAP, Listing, MemoIndex
+from occledger.projections.findings.index import EXPORT_CAP, IndexRow, MemoIndex
 
 # OCC has published some 60,000 memos, and a row takes about 130 bytes.
 _MAX_BYTES = 50 << 20
@@ -40,7 +40,7 @@ class _Row(NamedTuple):
 def read_index(files: Iterable[str | os.PathLike[str] | bytes], *, dated: bool = False) -> MemoIndex:
     """With `dated`, a post date that is not certain is an error. Without, it is unknown."""
     exports = [export for file in files for export in _exports_in(file)]
-    listings: dict[int, Listing] = {}
+    listings: dict[int, IndexRow] = {}
     for export in exports:
         for row, posted in zip(export, _post_dates([row.posted for row in export]), strict=True):
             if dated and posted is None:
@@ -48,7 +48,7 @@ def read_index(files: Iterable[str | os.PathLike[str] | bytes], *, dated: bool =
                     f"{row.where}: known-on needs the post date, and {row.posted[:40]!r} is not one "
                     "certain day; write it as YYYY-MM-DD"
                 )
-            listing = Listing(row.number, posted, row.title, symbols_in(row.title), is_update(row.title))
+            listing = IndexRow(row.number, posted, row.title, symbols_in(row.title), is_update(row.title))
             if row.number not in listings or len(listing.symbols) > len(listings[row.number].symbols):
                 listings[row.number] = listing
     full = ([row.number for row in export] for export in exports if len(export) >= EXPORT_CAP)

@@ -19,7 +19,7 @@ from occledger.infra.store.events.log import Record
 from occledger.infra.store.events.originals import Original
 from occledger.infra.store.proof.chain import Checkpoint
 from occledger.projections.answers.lineage import Lineage
-from occledger.projections.audit.differences import Side, Turn
+from occledger.projections.audit.differences import AnswerState, Side
 from occledger.projections.audit.explanations import Explanation
 from occledger.projections.audit.memo_record import MemoRecord
 from occledger.projections.audit.trail import AuditRecord, moment_in_words
@@ -47,8 +47,8 @@ class Report(Struct, frozen=True, kw_only=True):
     head: Checkpoint
     standing: Side
     # Each change in the answer for `on`: by the day of publication, and by the time of recording.
-    as_published: tuple[Turn, ...]
-    as_recorded: tuple[Turn, ...]
+    as_published: tuple[AnswerState, ...]
+    as_recorded: tuple[AnswerState, ...]
     chapters: tuple[Chapter, ...]
     lineage: Lineage | None
     timeline: tuple[Entry, ...]

@@ -89,8 +89,8 @@ class FastCsv:
         return held_on, *self._path_texts(root, plan.held_on)
 
     def _format_paths(self, root: str, held_on: dt.date) -> tuple[tuple[dt.date, ...], list[_PathText | None]]:
-        dates = self._planner.plan(root, held_on).turns
-        return dates, [_path_text(self._planner.course(root, held_on, day)) for day in (held_on, *dates)]
+        dates = self._planner.plan(root, held_on).breakpoints
+        return dates, [_path_text(self._planner.path(root, held_on, day)) for day in (held_on, *dates)]
 
     def _whole_quantity(self, cell: str) -> int | None:
         quantity = self._book.quantities.read(cell)

@@ -11,7 +11,17 @@ from occledger.domain.basket import Basket, CashInLieu, Shares, Undetermined, de
 from occledger.domain.errors import BadInput, LedgerError
 from occledger.domain.reading import Formula, Problem
 from occledger.domain.roots import Instrument, bare
-from occledger.projections.history.records import Basis, Change, Period, Source, SourcedWarning, Stage, Step, Terms
+from occledger.projections.history.actions import DAY
+from occledger.projections.history.records import (
+    Basis,
+    Change,
+    Period,
+    Source,
+    SourcedWarning,
+    Stage,
+    Terms,
+    Transition,
+)
 
 Lookup = Callable[[str], Terms | None]
 
@@ -59,7 +69,7 @@ class NoAnswer(LedgerError, LookupError):
 
 
 def unknown_root(root: str, terms: Terms | None, on: dt.date | None = None) -> NoAnswer:
-    warnings = problems_of(terms.cautions + terms.void_on(on or dt.date.min, on or dt.date.max)) if terms else ()
+    warnings = problems_of(terms.warnings + terms.void_on(on or dt.date.min, on or dt.date.max)) if terms else ()
     return NoAnswer("unknown_root", f"no memo in this ledger gives terms for {root}", warnings)
 
 
@@ -69,17 +79,21 @@ def deliverable_on(lookup: Lookup, root: str, on: dt.date) -> Deliverable:
     period = terms.period_on(on) if terms else None
     if terms is None or period is None:
         raise unknown_root(root, terms, on)
-    warnings = problems_of(terms.cautions + period.cautions + terms.void_on(on))
-    upcoming = _upcoming(terms, on)
+    warnings = problems_of(terms.warnings + period.warnings + terms.void_on(on))
     if period.basis != "memo" and period.basis != "assumed_standard":
-        raise _silence(lookup, terms, period, on, warnings, upcoming)
+        raise _no_answer(lookup, terms, period, on, warnings)
     assert period.deliverable is not None
+    upcoming = _upcoming(terms, on)
+    warnings += problems_of(anticipations(upcoming))
+    if period.expiration and period.expiration < on:
+        warnings += (Problem("expired", f"every series of {terms.root} had expired by {period.expiration}"),)
+    warnings += problems_of(component_warnings(lookup, terms.root, period, on))
     return Deliverable(
         root=root,
         on=on,
         instrument=terms.instrument,
         basis=period.basis,
-        stage=_stage(period, on),
+        stage=next((stage for day, stage in reversed(period.stages) if day <= on), None),
         multiplier=period.multiplier,
         deliverable=period.deliverable,
         formula=period.formula,
@@ -87,38 +101,38 @@ def deliverable_on(lookup: Lookup, root: str, on: dt.date) -> Deliverable:
         expiration=period.expiration,
         inferred=period.inferred,
         sources=period.sources,
-        warnings=(*warnings, *_warnings_on(lookup, terms, period, on, upcoming)),
+        warnings=warnings,
         upcoming=upcoming,
     )
 
 
-def steps_between(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Iterator[tuple[Terms, Step]]:
-    """Each step that contracts held at the close of `held_on` take by `on`, with the root that they then bear.
+def transitions_between(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Iterator[tuple[Terms, Transition]]:
+    """Yields each transition of contracts held from the close of `held_on` to `on`, with their root's terms.
 
-    Contracts move along edges only: those that became SNH1 are untouched by what later happens to SNH.
+    Contracts follow their own changes of root: those that became SNH1 are untouched by what later happens to SNH.
     """
     cursor = (held_on, _END_OF_DAY)
     terms = lookup(root)
     while terms:
         here, terms = terms, None
-        for step in here.steps:
-            if (step.date, step.turn) > cursor and step.date <= on:
-                yield here, step
-                if step.change and step.change.new_root != here.root:
-                    cursor, terms = (step.date, step.turn), lookup(step.change.new_root)
+        for transition in here.transitions:
+            if (transition.date, transition.sequence) > cursor and transition.date <= on:
+                yield here, transition
+                if transition.change and transition.change.new_root != here.root:
+                    cursor, terms = (transition.date, transition.sequence), lookup(transition.change.new_root)
                     break
 
 
 def void_on_the_way(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> tuple[Problem, ...]:
     """The void memos that would have changed the contracts held on one day, or what became of them by another."""
     terms, since = lookup(root), held_on
-    cautions = [*terms.void_on(held_on)] if terms else []
-    for here, step in steps_between(lookup, root, held_on, on):
-        if step.change and step.change.new_root != here.root:
-            cautions += here.void_while_held(since, step.date)
+    warnings = [*terms.void_on(held_on)] if terms else []
+    for here, transition in transitions_between(lookup, root, held_on, on):
+        if transition.change and transition.change.new_root != here.root:
+            warnings += here.void_while_held(since, transition.date)
             # The new root may have been adjusted again on the same day.
-            terms, since = lookup(step.change.new_root), step.date - dt.timedelta(days=1)
-    return problems_of([*cautions, *(terms.void_while_held(since, on) if terms else ())])
+            terms, since = lookup(transition.change.new_root), transition.date - DAY
+    return problems_of([*warnings, *(terms.void_while_held(since, on) if terms else ())])
 
 
 def with_void(warnings: tuple[Problem, ...], void: Iterable[Problem]) -> tuple[Problem, ...]:
@@ -132,8 +146,8 @@ def deliverable_held(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -
     void = void_on_the_way(lookup, root, held_on, on)
     try:
         answer = _followed(lookup, root, held_on, on)
-    except NoAnswer as silence:
-        silence.warnings = with_void(silence.warnings, void)
+    except NoAnswer as no_answer:
+        no_answer.warnings = with_void(no_answer.warnings, void)
         raise
     return replace(answer, warnings=with_void(answer.warnings, void))
 
@@ -141,37 +155,43 @@ def deliverable_held(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -
 def _followed(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Deliverable:
     try:
         deliverable_on(lookup, root, held_on)
-    except NoAnswer as silence:
+    except NoAnswer as no_answer:
         # Contracts whose earlier terms are unknown can still be followed to terms that are known.
-        if silence.code != "gap":
+        if no_answer.code != "gap":
             raise
-    cautions: list[SourcedWarning] = []
+    warnings: list[SourcedWarning] = []
     sources: list[Source] = []
-    for terms, step in steps_between(lookup, root, held_on, on):
-        cautions += [*terms.cautions, *step.cautions]
-        if step.kind == "reused":
-            said = f"{root} passed to other contracts on {step.date} ({step.source}); no memo here says what became of "
-            raise NoAnswer("gap", f"{said}those held on {held_on}, which had probably expired", problems_of(cautions))
-        if step.change:
-            if step.change.new_root != root:
+    for terms, transition in transitions_between(lookup, root, held_on, on):
+        warnings += [*terms.warnings, *transition.warnings]
+        if transition.kind == "reused":
+            said = f"{root} passed to other contracts on {transition.date} ({transition.source}); no memo here says "
+            raise NoAnswer(
+                "gap",
+                f"{said}what became of those held on {held_on}, which had probably expired",
+                problems_of(warnings),
+            )
+        if transition.change:
+            if transition.change.new_root != root:
                 # What was anticipated for the old root concerns the contracts that leave it too.
-                cautions += anticipations(change for change in _upcoming(terms, step.date) if change.old_root == root)
-            root = step.change.new_root
-            sources.append(step.source)
+                warnings += anticipations(
+                    change for change in _upcoming(terms, transition.date) if change.old_root == root
+                )
+            root = transition.change.new_root
+            sources.append(transition.source)
     answer = deliverable_on(lookup, root, on)
     return replace(
         answer,
         sources=tuple(dict.fromkeys((*sources, *answer.sources))),
-        warnings=tuple(dict.fromkeys((*problems_of(cautions), *answer.warnings))),
+        warnings=tuple(dict.fromkeys((*problems_of(warnings), *answer.warnings))),
     )
 
 
-def problems_of(cautions: Iterable[SourcedWarning]) -> tuple[Problem, ...]:
-    return tuple([Problem(caution.code, caution.message) for caution in cautions])
+def problems_of(warnings: Iterable[SourcedWarning]) -> tuple[Problem, ...]:
+    return tuple([Problem(warning.code, warning.message) for warning in warnings])
 
 
-def component_cautions(lookup: Lookup, root: str, period: Period, on: dt.date) -> Iterator[SourcedWarning]:
-    """Actions on a basket's securities that should have brought a further adjustment, and did not here."""
+def component_warnings(lookup: Lookup, root: str, period: Period, on: dt.date) -> Iterator[SourcedWarning]:
+    """Warns where a security in the basket had an action of its own, and no memo here adjusts the basket for it."""
     if period.start is None:
         return
     for symbol in securities(period.deliverable or ()):
@@ -180,58 +200,39 @@ def component_cautions(lookup: Lookup, root: str, period: Period, on: dt.date) -
             continue
         # One memo may change the terms on one day and the root on the next.
         seen = {*period.sources}
-        for step in terms.steps:
-            if step.kind not in ("adjusted", "recited") or step.date > on or step.source in seen:
+        for transition in terms.transitions:
+            if transition.kind not in ("adjusted", "recited") or transition.date > on or transition.source in seen:
                 continue
-            if step.change:
-                seen.add(step.source)
-            if step.date > period.start:
-                said = f"{step.source} changed {symbol} on {step.date}, and no memo here covers {root}"
-                yield SourcedWarning("component_changed", said, step.source)
-        for caution in terms.cautions:
-            day = caution.source.date
-            if caution.code in ("memo_held", "memo_conflict") and (day is None or period.start - _NOTICE <= day <= on):
+            if transition.change:
+                seen.add(transition.source)
+            if transition.date > period.start:
+                said = f"{transition.source} changed {symbol} on {transition.date}, and no memo here covers {root}"
+                yield SourcedWarning("component_changed", said, transition.source)
+        for warning in terms.warnings:
+            day = warning.source.date
+            if warning.code in ("memo_held", "memo_conflict") and (day is None or period.start - _NOTICE <= day <= on):
                 yield SourcedWarning(
-                    "component_memo_held", f"{caution.message}, and {root} delivers {symbol}", caution.source
+                    "component_memo_held", f"{warning.message}, and {root} delivers {symbol}", warning.source
                 )
 
 
-def _stage(period: Period, on: dt.date) -> Stage | None:
-    reached = [stage for day, stage in period.stages if day <= on]
-    return reached[-1] if reached else None
-
-
 def _upcoming(terms: Terms, on: dt.date) -> tuple[Change, ...]:
-    changes = [step.change for step in terms.steps if step.change and step.date > on]
+    changes = [each.change for each in terms.transitions if each.change and each.date > on]
     return tuple([each for each in (*changes, *terms.anticipated) if each.source.date and each.source.date <= on])
 
 
-def _warnings_on(
-    lookup: Lookup, terms: Terms, period: Period, on: dt.date, upcoming: tuple[Change, ...]
-) -> Iterator[Problem]:
-    yield from problems_of(anticipations(upcoming))
-    if period.expiration and period.expiration < on:
-        yield Problem("expired", f"every series of {terms.root} had expired by {period.expiration}")
-    yield from problems_of(component_cautions(lookup, terms.root, period, on))
-
-
 def anticipations(changes: Iterable[Change]) -> Iterator[SourcedWarning]:
-    """A caution for each of these changes that is only anticipated."""
+    """Yields a warning for each of these changes that is only anticipated."""
     for change in changes:
         if change.stage is Stage.ANTICIPATED:
-            said = f"{change.source} anticipates {_in_words(change)}; no memo here says whether that took place"
+            does = "deliver" if change.old_root == change.new_root else f"become {change.new_root}, delivering"
+            what = f"{change.old_root} will {does} {describe_basket(change.deliverable)}"
+            said = f"{change.source} anticipates that {what}; no memo here says whether that took place"
             yield SourcedWarning("anticipated", said, change.source)
 
 
-def _silence(
-    lookup: Lookup,
-    terms: Terms,
-    period: Period,
-    on: dt.date,
-    warnings: tuple[Problem, ...],
-    upcoming: tuple[Change, ...],
-) -> NoAnswer:
-    code, message = period.basis, period.reason or ""
+def _no_answer(lookup: Lookup, terms: Terms, period: Period, on: dt.date, warnings: tuple[Problem, ...]) -> NoAnswer:
+    code, message, upcoming = period.basis, period.reason or "", _upcoming(terms, on)
     awaited = [change for change in terms.anticipated if change.new_root == terms.root != change.old_root]
     if code == "retired":
         message = f"{terms.root} is retired: {message}{_latest_name(lookup, terms, period, on)}"
@@ -243,20 +244,13 @@ def _silence(
 
 def _latest_name(lookup: Lookup, terms: Terms, period: Period, on: dt.date) -> str:
     assert period.start
-    steps = steps_between(lookup, terms.root, period.start - dt.timedelta(days=1), on)
     names = []
-    for _, step in steps:
-        if step.kind == "reused":
+    for _, transition in transitions_between(lookup, terms.root, period.start - DAY, on):
+        if transition.kind == "reused":
             break
-        if step.change and step.change.new_root != step.change.old_root:
-            names.append(step.change.new_root)
+        if transition.change and transition.change.new_root != transition.change.old_root:
+            names.append(transition.change.new_root)
     return f", and later {names[-1]}" if len(names) > 1 else ""
-
-
-def _in_words(change: Change) -> str:
-    if change.old_root == change.new_root:
-        return f"that {change.old_root} will deliver {describe_basket(change.deliverable)}"
-    return f"that {change.old_root} will become {change.new_root}, delivering {describe_basket(change.deliverable)}"
 
 
 def _pending(basket: Basket) -> Iterator[str]:

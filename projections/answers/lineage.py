@@ -7,27 +7,23 @@ from msgspec import Struct
 
 from occledger.domain.reading import Problem
 from occledger.projections.answers.deliverables import problems_of, unknown_root
-from occledger.projections.history.records import Edge, Entry, Life, RootView, Stage
+from occledger.projections.history.records import Edge, Entry, RootListing, RootView, Stage
 
-_ORDER = {
-    stage: place
-    for place, stage in enumerate(
-        (
-            Stage.ANTICIPATED,
-            Stage.ANNOUNCED,
-            Stage.CALLED_OFF,
-            Stage.EFFECTIVE,
-            Stage.DETERMINED,
-            Stage.CASH_IN_LIEU_DETERMINED,
-            Stage.SETTLED,
-            Stage.ACCELERATED,
-        )
-    )
-}
+# The order of a timeline's entries within one day.
+_ORDER = (
+    Stage.ANTICIPATED,
+    Stage.ANNOUNCED,
+    Stage.CALLED_OFF,
+    Stage.EFFECTIVE,
+    Stage.DETERMINED,
+    Stage.CASH_IN_LIEU_DETERMINED,
+    Stage.SETTLED,
+    Stage.ACCELERATED,
+)
 
 
 class Lineage(Struct, frozen=True):
-    """`chain` is the roots born from one class, in date order. `edges` say which contracts became which."""
+    """`chain` lists the roots of one option class, in date order. `edges` say which contracts became which."""
 
     root: str
     chain: tuple[str, ...]
@@ -38,37 +34,44 @@ class Lineage(Struct, frozen=True):
 
 
 def lineage_of(root: str, group: Mapping[str, RootView]) -> Lineage:
-    lives = _kin(root, group)
-    edges = sorted((edge for _, life in lives for edge in life.edges), key=_edge_order)
-    anticipated = sorted((edge for _, life in lives for edge in life.anticipated), key=_edge_order)
+    listings = _listings_of_class(root, group)
+    edges = sorted((edge for _, listing in listings for edge in listing.edges), key=_edge_order)
+    anticipated = sorted((edge for _, listing in listings for edge in listing.anticipated), key=_edge_order)
     arrived = {edge.new_root for edge in edges}
     # Where the start of two roots is unknown, the one that the other became is the later.
-    born = sorted(lives, key=lambda each: (each[1].born or dt.date.min, each[0] in arrived, each[0]))
-    chain = tuple(dict.fromkeys(name for name, life in born if not life.unborn))
-    cautions = [caution for name, _ in born for caution in group[name].terms.cautions]
+    oldest_first = sorted(listings, key=lambda each: (each[1].listed_on or dt.date.min, each[0] in arrived, each[0]))
+    chain = tuple(dict.fromkeys(name for name, listing in oldest_first if not listing.never_listed))
+    warnings = [warning for name, _ in oldest_first for warning in group[name].terms.warnings]
     moved = {(edge.old_root, edge.memo_id) for edge in edges}
-    for name, _ in born:
-        steps = group[name].terms.steps
-        cautions += [each.caution for each in group[name].terms.void if each.steps]
-        cautions += [caution for step in steps if (name, step.source.id) in moved for caution in step.cautions]
-    return Lineage(root, chain, tuple(edges), tuple(anticipated), tuple(dict.fromkeys(problems_of(cautions))))
+    for name, _ in oldest_first:
+        transitions = group[name].terms.transitions
+        warnings += [each.warning for each in group[name].terms.void if each.transition_days]
+        warnings += [
+            warning
+            for transition in transitions
+            if (name, transition.source.id) in moved
+            for warning in transition.warnings
+        ]
+    return Lineage(root, chain, tuple(edges), tuple(anticipated), tuple(dict.fromkeys(problems_of(warnings))))
 
 
 def timeline_of(root: str, group: Mapping[str, RootView], today: dt.date) -> list[Entry]:
     """Oldest first. An announced adjustment is effective only once its day has come."""
-    entries = [entry for _, life in _kin(root, group) for entry in life.entries]
+    entries = [entry for _, listing in _listings_of_class(root, group) for entry in listing.entries]
     return sorted(
         (entry for entry in entries if entry.stage is not Stage.EFFECTIVE or entry.date <= today),
-        key=lambda entry: (entry.date, _ORDER[entry.stage], entry.memo or 0, entry.memo_id, entry.root, entry.note),
+        key=lambda each: (each.date, _ORDER.index(each.stage), each.memo or 0, each.memo_id, each.root, each.note),
     )
 
 
-def _kin(root: str, group: Mapping[str, RootView]) -> list[tuple[str, Life]]:
+def _listings_of_class(root: str, group: Mapping[str, RootView]) -> list[tuple[str, RootListing]]:
     view = group.get(root)
-    if view is None or not view.lives:
+    if view is None or not view.listings:
         raise unknown_root(root, view.terms if view else None)
-    families = {life.family for life in view.lives}
-    return [(name, life) for name, each in group.items() for life in each.lives if life.family in families]
+    classes = {listing.option_class for listing in view.listings}
+    return [
+        (name, listing) for name, each in group.items() for listing in each.listings if listing.option_class in classes
+    ]
 
 
 def _edge_order(edge: Edge) -> tuple[dt.date, str, str]:

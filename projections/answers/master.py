@@ -9,7 +9,8 @@ from typing import Literal
 from occledger.domain.basket import Basket
 from occledger.domain.reading import Problem
 from occledger.domain.roots import Instrument
-from occledger.projections.answers.deliverables import Lookup, NoAnswer, component_cautions, deliverable_on, problems_of
+from occledger.projections.answers.deliverables import Lookup, NoAnswer, component_warnings, deliverable_on, problems_of
+from occledger.projections.history.actions import DAY
 from occledger.projections.history.records import Period, Source, Stage, Terms
 
 
@@ -50,45 +51,48 @@ class UpcomingChange:
 
 
 def terms_on(lookup: Lookup, terms: Terms, on: dt.date) -> Iterator[RootTerms]:
-    """The root's row for that day, if contracts then bore it."""
+    """The root's row for that day, if contracts then traded under it."""
     current = terms.period_on(on)
-    for period, end in _ranges(terms):
+    for period, end in terms.periods_with_ends():
         if period is current:
             try:
                 answer = deliverable_on(lambda root: terms if root == terms.root else lookup(root), terms.root, on)
                 warnings = answer.warnings
-            except NoAnswer as silence:
-                warnings = silence.warnings
+            except NoAnswer as no_answer:
+                warnings = no_answer.warnings
             yield from _row(terms, period, end, warnings)
 
 
 def terms_through_time(lookup: Lookup, terms: Terms) -> Iterator[RootTerms]:
     """Each period, with the warnings that apply on any of its days."""
-    for period, end in _ranges(terms):
-        last_day = dt.date.max if end is None else end - dt.timedelta(days=1)
+    for period, end in terms.periods_with_ends():
+        last_day = dt.date.max if end is None else end - DAY
         void = terms.void_on(period.start or dt.date.min, last_day)
-        warnings = [*problems_of(terms.cautions + period.cautions + void)]
+        warnings = [*problems_of(terms.warnings + period.warnings + void)]
         for change in terms.anticipated:
             if end is None or change.source.date is None or change.source.date < end:
                 said = f"{change.source} anticipates an adjustment of {change.old_root}"
                 warnings.append(Problem("anticipated", f"{said}; no memo here says whether that took place"))
-        warnings += problems_of(component_cautions(lookup, terms.root, period, last_day))
+        warnings += problems_of(component_warnings(lookup, terms.root, period, last_day))
         yield from _row(terms, period, end, tuple(warnings))
 
 
 def changes_after(terms: Terms, on: dt.date) -> Iterator[UpcomingChange]:
     """Changes to a root that had been published by that day, and had not taken effect."""
     announced = [
-        (step.change, (*step.cautions, *(each.caution for each in terms.void if step.date in each.steps)))
-        for step in terms.steps
-        if step.change and step.date > on
+        (
+            transition.change,
+            (*transition.warnings, *(each.warning for each in terms.void if transition.date in each.transition_days)),
+        )
+        for transition in terms.transitions
+        if transition.change and transition.date > on
     ]
     anticipated = [
         (change, terms.void_on(change.source.date or dt.date.min, dt.date.max))
         for change in terms.anticipated
         if change.old_root == terms.root
     ]
-    for change, cautions in (*announced, *anticipated):
+    for change, warnings in (*announced, *anticipated):
         if change.source.date is None or change.source.date <= on:
             yield UpcomingChange(
                 root=change.old_root,
@@ -104,16 +108,12 @@ def changes_after(terms: Terms, on: dt.date) -> Iterator[UpcomingChange]:
                 memo=change.source.number,
                 memo_id=change.source.id,
                 published=change.source.date,
-                warnings=problems_of(terms.cautions + cautions),
+                warnings=problems_of(terms.warnings + warnings),
             )
 
 
 def soonest_first(change: UpcomingChange) -> tuple[bool, dt.date, str]:
     return change.stage is Stage.ANTICIPATED, change.effective or dt.date.max, change.root
-
-
-def _ranges(terms: Terms) -> Iterator[tuple[Period, dt.date | None]]:
-    return zip(terms.periods, (*(period.start for period in terms.periods[1:]), None), strict=False)
 
 
 def _row(terms: Terms, period: Period, end: dt.date | None, warnings: tuple[Problem, ...]) -> Iterator[RootTerms]:

@@ -71,7 +71,11 @@ def position_of(planner: Planner, holding: Holding) -> Position:
             if terms is None or terms.instrument != "future":
                 # Only a void memo may have said that this is a future.
                 void = terms.void_on(dt.date.min, dt.date.max) if terms and terms.instrument is None else ()
-                return _not_an_option(holding, problems_of(terms.cautions + void) if terms else ())
+                # A bare ticker is most often the stock itself, which OCC's memos do not adjust.
+                why = f"{holding.symbol} is not an option symbol or a known future, and is left as it is"
+                return _left_as_given(
+                    holding, "not_an_option", why, *problems_of(terms.warnings + void if terms else ())
+                )
         else:
             option = parse_symbol(holding.symbol)
             root = option.root
@@ -79,23 +83,14 @@ def position_of(planner: Planner, holding: Holding) -> Position:
             raise BadInput(holding.fault)
         if holding.quantity != holding.quantity.to_integral_value():
             raise BadInput(f"the quantity {holding.quantity} is not a whole number of contracts")
-        course = planner.course(root, holding.held_on, option.expiration if option else dt.date.max)
+        path = planner.path(root, holding.held_on, option.expiration if option else dt.date.max)
     except BadInput as fault:
-        warning = Problem("bad_row", f"line {holding.line}: {fault}")
-        return Position(
-            symbol=holding.symbol,
-            quantity=holding.quantity,
-            held_on=holding.held_on,
-            status="bad_row",
-            warnings=(warning,),
-            line=holding.line,
-            columns=holding.columns,
-        )
-    return _carried(holding, holding.quantity, option, course)
+        return _left_as_given(holding, "bad_row", str(fault))
+    return _adjusted_position(holding, holding.quantity, option, path)
 
 
 def listed_strike(changes: tuple[StrikeChange, ...] | None, strike: Decimal) -> Decimal | None:
-    """The adjusted strike. None where no series could bear it: OCC then adjusts in some other way."""
+    """The adjusted strike. None where no series could be listed at it: OCC then adjusts in some other way."""
     if changes is None:
         return None
     for divisor, reduction in changes:
@@ -105,21 +100,19 @@ def listed_strike(changes: tuple[StrikeChange, ...] | None, strike: Decimal) -> 
     return strike if strike < STRIKE_LIMIT else None
 
 
-def _carried(holding: Holding, held: Decimal, option: OptionSymbol | None, course: AdjustmentPath) -> Position:
-    status, warnings, basket = course.status, course.warnings, course.deliverable
-    quantity = None if course.contracts is None else held * course.contracts
+def _adjusted_position(holding: Holding, held: Decimal, option: OptionSymbol | None, path: AdjustmentPath) -> Position:
+    status, warnings, basket = path.status, path.warnings, path.deliverable
+    quantity = None if path.contracts is None else held * path.contracts
     if quantity is not None and quantity != int(quantity):
         said = f"the position would become {quantity} contracts, and no memo says what became of the fraction"
         status, quantity, warnings = "unknown", None, (*warnings, Problem("not_stated", said))
     quantity = None if quantity is None else Decimal(int(quantity))
-    symbol, expiration, strike = course.root, None, None
-    if option and course.root:
-        expiration, strike = (
-            min(option.expiration, course.last_expiration),
-            listed_strike(course.strike_changes, option.strike),
-        )
-        symbol = None if strike is None else str(OptionSymbol(course.root, expiration, option.right, strike))
-        if strike is None and course.strike_changes is not None:
+    symbol, expiration, strike = path.root, None, None
+    if option and path.root:
+        expiration = min(option.expiration, path.last_expiration)
+        strike = listed_strike(path.strike_changes, option.strike)
+        symbol = None if strike is None else str(OptionSymbol(path.root, expiration, option.right, strike))
+        if strike is None and path.strike_changes is not None:
             said = f"the adjustments would turn a strike of {option.strike} into one that no series can bear"
             status, warnings = "unknown", (*warnings, Problem("not_stated", said))
     shares = cash = None
@@ -132,31 +125,29 @@ def _carried(holding: Holding, held: Decimal, option: OptionSymbol | None, cours
         status=status,
         new_symbol=symbol,
         new_quantity=quantity,
-        new_root=course.root,
+        new_root=path.root,
         new_expiration=expiration,
         right=option.right if option else None,
         new_strike=strike,
-        multiplier=course.multiplier,
+        multiplier=path.multiplier,
         deliverable=basket,
         total_shares=shares,
         total_cash=cash,
-        memos=course.memos,
-        inferred=course.inferred,
+        memos=path.memos,
+        inferred=path.inferred,
         warnings=warnings,
         line=holding.line,
         columns=holding.columns,
     )
 
 
-def _not_an_option(holding: Holding, cautions: tuple[Problem, ...]) -> Position:
-    """A bare ticker is most often the stock itself, which OCC's memos do not adjust."""
-    said = f"line {holding.line}: {holding.symbol} is not an option symbol or a known future, and is left as it is"
+def _left_as_given(holding: Holding, status: Status, why: str, *warnings: Problem) -> Position:
     return Position(
         symbol=holding.symbol,
         quantity=holding.quantity,
         held_on=holding.held_on,
-        status="not_an_option",
-        warnings=(Problem("not_an_option", said), *cautions),
+        status=status,
+        warnings=(Problem(status, f"line {holding.line}: {why}"), *warnings),
         line=holding.line,
         columns=holding.columns,
     )

@@ -6,17 +6,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from occledger.domain.basket import (
-    Basket,
-    Cash,
-    CashInLieu,
-    Shares,
-    Undetermined,
-    cents,
-    describe,
-    is_open,
-    securities,
-)
+from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, cents, describe, is_open, securities
 from occledger.domain.errors import BadInput
 from occledger.domain.reading import Problem
 from occledger.domain.roots import bare

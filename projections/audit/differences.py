@@ -1,4 +1,4 @@
-"""How one answer differs between two states of knowledge."""
+"""How one answer differs between two points in time."""
 
 import datetime as dt
 from collections.abc import Iterable
@@ -37,15 +37,15 @@ class Difference(Struct, frozen=True):
     events: tuple[AuditRecord, ...]
 
 
-class Turn(Struct, frozen=True):
-    """A state of knowledge, and the events that brought it."""
+class AnswerState(Struct, frozen=True):
+    """An answer at one point in time, and the events that led to it."""
 
     side: Side
     events: tuple[AuditRecord, ...]
 
 
-def turns_of(states: Iterable[Turn]) -> tuple[Turn, ...]:
-    """Those of the states, in order, whose terms differ from the terms before."""
+def states_with_new_terms(states: Iterable[AnswerState]) -> tuple[AnswerState, ...]:
+    """Keeps the states whose terms differ from those of the state before."""
     return tuple(next(same) for _, same in groupby(states, key=lambda state: _terms(state.side)))
 
 

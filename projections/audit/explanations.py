@@ -11,7 +11,7 @@ from occledger.domain.basket import Cash, describe, is_open, plain
 from occledger.domain.memo import Memo
 from occledger.domain.reading import Contract, PricedFraction, Recital, Settlement, Span
 from occledger.projections.answers.deliverables import Deliverable
-from occledger.projections.audit.fields import MemoField, basket_claims, formula_in_words, standing_claims
+from occledger.projections.audit.fields import MemoField, basket_fields, current_fields, formula_in_words
 from occledger.projections.audit.memo_record import Correction, MemoRecord, SignOff, quote
 from occledger.projections.history.adjustments import SAME_ADJUSTMENT
 from occledger.projections.history.records import Source, Stage
@@ -40,7 +40,7 @@ class ExplainedValue(Struct, frozen=True, kw_only=True):
     note: str | None = None
 
 
-class Witness(Struct, frozen=True):
+class MemoProvenance(Struct, frozen=True):
     """A memo behind an answer: when the ledger first held it, and who has changed or approved its reading."""
 
     source: Source
@@ -56,24 +56,24 @@ class Explanation(Struct, frozen=True):
     on: dt.date
     answer: Deliverable
     values: tuple[ExplainedValue, ...]
-    memos: tuple[Witness, ...]
+    memos: tuple[MemoProvenance, ...]
 
 
-class _Said(NamedTuple):
-    claim: MemoField
+class _Statement(NamedTuple):
+    field: MemoField
     corrected: bool
     source: Source
-    dossier: MemoRecord
+    record: MemoRecord
 
     def explains(self, name: str, note: str | None = None) -> ExplainedValue:
-        claim, source = self.claim, self.source
+        field, source = self.field, self.source
         if self.corrected:
-            made = self.dossier.correction
-            return ExplainedValue(name=name, value=claim.value, basis="corrected", source=source, correction=made)
-        words = quote(self.dossier.text, claim.span)
+            made = self.record.correction
+            return ExplainedValue(name=name, value=field.value, basis="corrected", source=source, correction=made)
+        words = quote(self.record.text, field.span)
         basis: Literal["quoted", "read"] = "quoted" if words else "read"
         return ExplainedValue(
-            name=name, value=claim.value, basis=basis, source=source, quote=words, span=claim.span, note=note
+            name=name, value=field.value, basis=basis, source=source, quote=words, span=field.span, note=note
         )
 
 
@@ -82,41 +82,44 @@ def answer_values(answer: Deliverable) -> dict[str, str]:
     values = {
         "effective": answer.effective and str(answer.effective),
         "multiplier": answer.multiplier and plain(answer.multiplier),
-        **{each.field: each.value for each in basket_claims(answer.deliverable, {}) if "name of" not in each.field},
+        **{each.label: each.value for each in basket_fields(answer.deliverable, {}) if "name of" not in each.label},
         "formula": answer.formula and formula_in_words(answer.formula),
         "expiration": answer.expiration and str(answer.expiration),
     }
     return {name: value for name, value in values.items() if isinstance(value, str)}
 
 
-def explanation_of(answer: Deliverable, memos: Iterable[tuple[Memo, MemoRecord]], kin: Collection[str]) -> Explanation:
-    """`kin` are the other names that the same contracts have borne."""
-    held = {memo.id: (memo, dossier) for memo, dossier in memos}
+def explanation_of(
+    answer: Deliverable, memos: Iterable[tuple[Memo, MemoRecord]], other_roots: Collection[str]
+) -> Explanation:
+    """`other_roots` are the other roots under which the same contracts have traded."""
+    held = {memo.id: (memo, record) for memo, record in memos}
     sources = sorted(answer.sources, key=lambda each: (each.date or dt.date.min, each.number or 0, each.id))
-    said = [
-        _Said(claim, corrected, source, held[source.id][1])
+    statements = [
+        _Statement(field, corrected, source, held[source.id][1])
         for source in reversed(sources)
-        for claim, corrected in standing_claims(held[source.id][0])
+        for field, corrected in current_fields(held[source.id][0])
     ]
-    witnesses = tuple(_witness(source, held[source.id][1]) for source in sources)
-    return Explanation(answer.root, answer.on, answer, tuple(_Search(answer, said, kin).values()), witnesses)
+    provenance = tuple(_provenance(source, held[source.id][1]) for source in sources)
+    values = tuple(_Search(answer, statements, other_roots).values())
+    return Explanation(answer.root, answer.on, answer, values, provenance)
 
 
-def _witness(source: Source, dossier: MemoRecord) -> Witness:
-    first = min(dossier.copies, key=lambda copy: copy.arrival)
-    standing = tuple(each for each in dossier.signoffs if not each.lapsed)
-    return Witness(source, dossier.original, first.recorded_at, first.actor, dossier.correction, standing)
+def _provenance(source: Source, record: MemoRecord) -> MemoProvenance:
+    first = min(record.copies, key=lambda copy: copy.arrival)
+    signoffs = tuple(each for each in record.signoffs if not each.lapsed)
+    return MemoProvenance(source, record.original, first.recorded_at, first.actor, record.correction, signoffs)
 
 
 class _Search:
-    """`said` holds every claim of the answer's sources, the newest memo first."""
+    """Finds the source of each value. `statements` holds every field of the answer's sources, the newest memo first."""
 
-    def __init__(self, answer: Deliverable, said: Sequence[_Said], kin: Collection[str]) -> None:
-        self.answer, self.said, self.kin = answer, said, kin
-        self.own = [each for each in said if self._is_own(each)]
+    def __init__(self, answer: Deliverable, statements: Sequence[_Statement], other_roots: Collection[str]) -> None:
+        self.answer, self.statements, self.other_roots = answer, statements, other_roots
+        self.own = [each for each in statements if self._is_own(each)]
         self.setting = [each for each in self.own if _sets_terms_on(each, answer.effective)]
-        # Cash in lieu that is priced under one name of the contracts is owed under the others too.
-        self.borrowed = [each for each in said if _basket_root(each) in kin and not self._is_own(each)]
+        # Cash in lieu that is priced under one root of the contracts is owed under the others too.
+        self.borrowed = [each for each in statements if _basket_root(each) in other_roots and not self._is_own(each)]
 
     def values(self) -> Iterator[ExplainedValue]:
         answer = self.answer
@@ -124,14 +127,14 @@ class _Search:
         for name, value in answer_values(answer).items():
             yield self._value(name, value)
         for name, neutral in _NEUTRAL.items():
-            yield from (each.explains(name) for each in _first(self.setting, name) if each.claim.value != neutral)
+            yield from (each.explains(name) for each in _first(self.setting, name) if each.field.value != neutral)
         if answer.stage in (Stage.CASH_IN_LIEU_DETERMINED, Stage.SETTLED):
             yield from (each.explains("cash in lieu") for each in self._about(PricedFraction, answer.root))
         if answer.stage is Stage.SETTLED:
             yield from (each.explains("settlement") for each in self._about(Settlement, answer.root)[:1])
 
-    def _is_own(self, said: _Said) -> bool:
-        part, start = said.claim.part, self.answer.effective
+    def _is_own(self, statement: _Statement) -> bool:
+        part, start = statement.field.part, self.answer.effective
         if isinstance(part, Recital):
             near = start is not None and abs(part.effective - start) <= SAME_ADJUSTMENT
             return near and part.root == self.answer.root
@@ -142,8 +145,9 @@ class _Search:
     def _value(self, name: str, value: str) -> ExplainedValue:
         answer = self.answer
         if name == "expiration":
-            said = [each for each in self.said if each.claim.scope.partition(" ")[0] in (answer.root, *self.kin)]
-            found = _first(sorted(said, key=lambda each: each.claim.scope.split()[0] != answer.root), name, value)
+            roots = (answer.root, *self.other_roots)
+            stated = [each for each in self.statements if each.field.scope.partition(" ")[0] in roots]
+            found = _first(sorted(stated, key=lambda each: each.field.scope.split()[0] != answer.root), name, value)
         elif answer.basis == "assumed_standard":
             return _inferred(name, value, f"no memo states the terms of {answer.root}; it has a standard root's form")
         elif name == "effective":
@@ -160,21 +164,21 @@ class _Search:
             return ExplainedValue(name=name, value=value, basis="computed", inputs=self._addends(value), note=note)
         return _inferred(name, value, "no memo states it for these days; it follows from the memos together")
 
-    def _about(self, kind: type[PricedFraction | Settlement], root: str) -> list[_Said]:
-        return [each for each in self.said if isinstance(each.claim.part, kind) and each.claim.part.root == root]
+    def _about(self, kind: type[PricedFraction | Settlement], root: str) -> list[_Statement]:
+        return [each for each in self.statements if isinstance(each.field.part, kind) and each.field.part.root == root]
 
     def _addends(self, value: str) -> tuple[ExplainedValue, ...]:
         """The figures that add up to the cash, if the memos print such figures."""
         baskets = [
             (each, part.amount)
             for each in self.own
-            if isinstance(each.claim.part, Contract | Recital)
-            for part in each.claim.part.deliverable or ()
-            if isinstance(part, Cash) and not is_open(part) and describe(part) == each.claim.value
+            if isinstance(each.field.part, Contract | Recital)
+            for part in each.field.part.deliverable or ()
+            if isinstance(part, Cash) and not is_open(part) and describe(part) == each.field.value
         ]
-        for root in (self.answer.root, *self.kin):
+        for root in (self.answer.root, *self.other_roots):
             priced = self._about(PricedFraction, root)
-            parts = (each.claim.part for each in priced)
+            parts = (each.field.part for each in priced)
             total = sum((part.amount or 0 for part in parts if isinstance(part, PricedFraction)), Decimal(0))
             for earlier, amount in (*(([each], amount) for each, amount in baskets), ([], Decimal(0))):
                 if priced and describe(Cash(total + amount)) == value:
@@ -185,22 +189,22 @@ class _Search:
         return ()
 
 
-def _first(said: Iterable[_Said], field: str, value: str | None = None) -> list[_Said]:
-    """The newest claim to a value; an older one where only that has words to quote, or a person behind it."""
-    stem = field.partition(" (")[0]
+def _first(statements: Iterable[_Statement], label: str, value: str | None = None) -> list[_Statement]:
+    """Finds the newest statement of a value, or an older one if only that has a quote or a correction."""
+    stem = label.partition(" (")[0]
     fitting = [
-        each for each in said if each.claim.field.partition(" (")[0] == stem and value in (None, each.claim.value)
+        each for each in statements if each.field.label.partition(" (")[0] == stem and value in (None, each.field.value)
     ]
-    return [each for each in fitting if each.corrected or each.claim.span][:1] or fitting[:1]
+    return [each for each in fitting if each.corrected or each.field.span][:1] or fitting[:1]
 
 
-def _sets_terms_on(said: _Said, day: dt.date | None) -> bool:
-    part = said.claim.part
+def _sets_terms_on(statement: _Statement, day: dt.date | None) -> bool:
+    part = statement.field.part
     return isinstance(part, Contract) and not part.follow_up and day is not None and part.effective == day
 
 
-def _basket_root(said: _Said) -> str | None:
-    part = said.claim.part
+def _basket_root(statement: _Statement) -> str | None:
+    part = statement.field.part
     return part.new_root if isinstance(part, Contract) else part.root if isinstance(part, Recital) else None
 
 

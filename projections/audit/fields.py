@@ -16,17 +16,17 @@ Part = Contract | Recital | PricedFraction | Settlement | None
 
 
 class MemoField(NamedTuple):
-    """`scope` is the part of the memo in words. With `field` it names the value, wherever a list puts it."""
+    """`scope` is the part of the memo in words. With `label` it names the value, wherever a list puts it."""
 
     scope: str
-    field: str
+    label: str
     value: str
     span: Span | None = None
     part: Part = None
 
     @property
     def name(self) -> str:
-        return f"{self.scope}: {self.field}" if self.scope else self.field
+        return f"{self.scope}: {self.label}" if self.scope else self.label
 
 
 class ValueChange(Struct, frozen=True):
@@ -41,7 +41,7 @@ class ValueChange(Struct, frozen=True):
 
 
 def values_of(reading: Reading) -> dict[str, str]:
-    return {claim.name: claim.value for claim in _claims(reading)}
+    return {field.name: field.value for field in _fields(reading)}
 
 
 def verdict_of(reading: Reading) -> dict[str, str]:
@@ -68,21 +68,21 @@ def changes_between(before: Mapping[str, str], after: Mapping[str, str]) -> tupl
 
 
 def quoted_copy(memo: Memo) -> MemoReceived:
-    """The copy whose words stand behind the reading: after a correction, the one that agrees with it most."""
+    """The copy that the reading is quoted from: after a correction, the one that agrees with it most."""
     if not memo.correction:
         return memo.best_copy
     corrected = values_of(memo.reading).items()
     return max((memo.best_copy, *memo.copies), key=lambda copy: len(values_of(copy.reading).items() & corrected))
 
 
-def standing_claims(memo: Memo) -> list[tuple[MemoField, bool]]:
-    """Each standing value, and whether a person set it. A value that a person set has no words to quote."""
+def current_fields(memo: Memo) -> list[tuple[MemoField, bool]]:
+    """Returns each current value, and whether a person set it. A value that a person set has no words to quote."""
     if not memo.correction:
-        return [(claim, False) for claim in _claims(memo.reading)]
-    printed = {(claim.name, claim.value): claim.span for claim in _claims(quoted_copy(memo).reading)}
+        return [(field, False) for field in _fields(memo.reading)]
+    printed = {(field.name, field.value): field.span for field in _fields(quoted_copy(memo).reading)}
     return [
-        (claim._replace(span=printed.get((claim.name, claim.value))), (claim.name, claim.value) not in printed)
-        for claim in _claims(memo.reading)
+        (field._replace(span=printed.get((field.name, field.value))), (field.name, field.value) not in printed)
+        for field in _fields(memo.reading)
     ]
 
 
@@ -91,7 +91,7 @@ def formula_in_words(formula: Formula) -> str:
     return " + ".join([*terms, *([plain(formula.cash)] if formula.cash else []), *["…"] * formula.partial]) or "0"
 
 
-def basket_claims(basket: Basket | None, spans: Mapping[str, Span]) -> Iterator[MemoField]:
+def basket_fields(basket: Basket | None, spans: Mapping[str, Span]) -> Iterator[MemoField]:
     whole = spans.get("deliverable")
     if basket == ():
         yield MemoField("", "deliverable", "nothing", whole)
@@ -106,12 +106,12 @@ def basket_claims(basket: Basket | None, spans: Mapping[str, Span]) -> Iterator[
         yield from _present(f"settlement of {name}", part.delayed and "delayed", spans.get(f"{key}.delayed"))
 
 
-def _claims(reading: Reading) -> Iterator[MemoField]:
-    for field in ("number", "date", "subject", "issuer", "effective", "ratio", "record_date", "payable_date"):
-        yield from _present(field.replace("_", " "), getattr(reading, field), reading.spans.get(field))
+def _fields(reading: Reading) -> Iterator[MemoField]:
+    for name in ("number", "date", "subject", "issuer", "effective", "ratio", "record_date", "payable_date"):
+        yield from _present(name.replace("_", " "), getattr(reading, name), reading.spans.get(name))
     yield from _present("kinds", ", ".join(reading.kinds), reading.spans.get("kinds"))
-    for field in ("anticipated", "update", "called_off"):
-        yield from _present(field.replace("_", " "), getattr(reading, field) and "yes", reading.spans.get(field))
+    for name in ("anticipated", "update", "called_off"):
+        yield from _present(name.replace("_", " "), getattr(reading, name) and "yes", reading.spans.get(name))
     yield from _present("roots", ", ".join(sorted(reading.named_roots())), None)
     for index, cited in enumerate(reading.cites):
         yield MemoField("", f"cites #{cited}", f"#{cited}", reading.spans.get(f"cites.{index}"))
@@ -125,17 +125,17 @@ def _claims(reading: Reading) -> Iterator[MemoField]:
             for each in reading.accelerations
         ),
     ]
-    for scope, (_, part, claims) in zip(_numbered(name for name, _, _ in parts), parts, strict=True):
-        yield from (MemoField(scope, claim.field, claim.value, claim.span, part) for claim in claims)
+    for scope, (_, part, fields) in zip(_numbered(name for name, _, _ in parts), parts, strict=True):
+        yield from (MemoField(scope, field.label, field.value, field.span, part) for field in fields)
 
 
 def _contract(contract: Contract) -> Iterator[MemoField]:
     spans = contract.spans
     yield MemoField("", "instrument", contract.instrument)
     yield MemoField("", "new root", contract.new_root, spans.get("to"))
-    for field in ("effective", "multiplier", "strike_divisor", "strike_reduction", "contract_multiplier"):
-        yield from _present(field.replace("_", " "), getattr(contract, field), spans.get(field))
-    yield from basket_claims(contract.deliverable, spans)
+    for name in ("effective", "multiplier", "strike_divisor", "strike_reduction", "contract_multiplier"):
+        yield from _present(name.replace("_", " "), getattr(contract, name), spans.get(name))
+    yield from basket_fields(contract.deliverable, spans)
     yield from _present("formula", contract.formula and formula_in_words(contract.formula), spans.get("formula"))
     yield from _present("follow-up", contract.follow_up and "yes", None)
 
@@ -143,7 +143,7 @@ def _contract(contract: Contract) -> Iterator[MemoField]:
 def _recital(recital: Recital) -> Iterator[MemoField]:
     yield MemoField("", "instrument", recital.instrument)
     yield MemoField("", "effective", str(recital.effective), recital.spans.get("effective"))
-    yield from basket_claims(recital.deliverable, recital.spans)
+    yield from basket_fields(recital.deliverable, recital.spans)
     yield from _present("adjusted before", recital.further and "yes", None)
 
 
@@ -165,11 +165,11 @@ def _settlement(settlement: Settlement) -> Iterator[MemoField]:
     yield MemoField("", "settled", ", ".join(words), settlement.span)
 
 
-def _present(field: str, value: object, span: Span | None) -> Iterator[MemoField]:
+def _present(label: str, value: object, span: Span | None) -> Iterator[MemoField]:
     if isinstance(value, Decimal):
-        yield MemoField("", field, plain(value), span)
+        yield MemoField("", label, plain(value), span)
     elif value:
-        yield MemoField("", field, str(value), span)
+        yield MemoField("", label, str(value), span)
 
 
 def _component_name(part: Component) -> str:

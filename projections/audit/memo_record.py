@@ -10,7 +10,7 @@ from occledger.domain.basket import Shares
 from occledger.domain.events import ActionCancelled, Event, MemoCorrected, MemoReceived, MemoSignedOff, MemoVoided
 from occledger.domain.memo import Memo, MemoStatus
 from occledger.domain.reading import Problem, Reading, Span, Status
-from occledger.projections.audit.fields import ValueChange, changes_between, quoted_copy, standing_claims, values_of
+from occledger.projections.audit.fields import ValueChange, changes_between, current_fields, quoted_copy, values_of
 
 # The other checks need the memo's text, which a person's reading is not parsed from.
 _ON_ANY_READING = frozenset(
@@ -80,7 +80,7 @@ class Check(Struct, frozen=True):
 
 
 class MemoValue(Struct, frozen=True):
-    """A value of the standing reading. One that a person set has no span and no quote."""
+    """A value of the current reading. One that a person set has no span and no quote."""
 
     name: str
     value: str
@@ -121,8 +121,8 @@ def memo_record(memo: Memo, events: Sequence[Event], text: str, rules: Mapping[s
         original=quoted_copy(memo).original,
         text=text,
         values=tuple(
-            MemoValue(claim.name, claim.value, claim.span, quote(text, claim.span), corrected)
-            for claim, corrected in standing_claims(memo)
+            MemoValue(field.name, field.value, field.span, quote(text, field.span), corrected)
+            for field, corrected in current_fields(memo)
         ),
         problems=memo.conflicts or memo.reading.problems,
         checks=tuple(_checks(memo, rules)),
@@ -182,7 +182,7 @@ def _checks(memo: Memo, rules: Mapping[str, str]) -> Iterator[Check]:
     reading = memo.reading
     found = memo.correction.overridden if memo.correction else (*memo.conflicts, *reading.problems)
     shares = [part for each in reading.contracts for part in each.deliverable or () if isinstance(part, Shares)]
-    has_matter = {
+    applies = {
         "formula": any(each.formula for each in reading.contracts),
         "cusip": any(part.cusip for part in shares),
         "allocation": any(part.allocation is not None for part in shares),
@@ -192,7 +192,7 @@ def _checks(memo: Memo, rules: Mapping[str, str]) -> Iterator[Check]:
         rule = rules.get(code, code.replace("_", " ").capitalize() + ".")
         if problems := tuple(problem for problem in found if problem.code == code):
             yield Check(code, rule, "overridden" if memo.correction else "failed", problems)
-        elif not has_matter.get(code, bool(reading.contracts) or code in _ON_ANY_MEMO) or (
+        elif not applies.get(code, bool(reading.contracts) or code in _ON_ANY_MEMO) or (
             memo.correction and code not in _ON_ANY_READING
         ):
             yield Check(code, rule, "not_applicable")

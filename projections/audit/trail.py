@@ -4,29 +4,9 @@ import datetime as dt
 
 from msgspec import Struct
 
+from occledger.domain import events
 from occledger.domain.basket import describe_basket
-from occledger.domain.events import (
-    MEMO_STREAM,
-    ROOT_STREAM,
-    ActionCalledOff,
-    ActionCancelled,
-    ActUndone,
-    AdjustmentRecited,
-    Body,
-    Event,
-    Fact,
-    FactsWithdrawn,
-    FindingAcknowledged,
-    MemoCorrected,
-    MemoHeld,
-    MemoMerged,
-    MemoReceived,
-    MemoReread,
-    MemoSignedOff,
-    MemoVoided,
-    TermsStated,
-    UpdateNoted,
-)
+from occledger.domain.events import MEMO_STREAM, ROOT_STREAM, Body, Event, Fact
 from occledger.domain.reading import Reading
 from occledger.domain.wording import terms_in_words
 from occledger.projections.audit.fields import ValueChange
@@ -74,7 +54,7 @@ def audit_record(position: int, topic: str, link: str, event: Event, changes: tu
         root=root,
         os_user=stamp.os_user,
         db_user=stamp.db_user,
-        reason=body.note if isinstance(body, MemoSignedOff) else getattr(body, "reason", None),
+        reason=body.note if isinstance(body, events.MemoSignedOff) else getattr(body, "reason", None),
         summary=" ".join(_summary(body, root or "").split()),
         changes=changes,
     )
@@ -82,51 +62,52 @@ def audit_record(position: int, topic: str, link: str, event: Event, changes: tu
 
 def memo_id_in(event: Event) -> str | None:
     body = event.body
-    if isinstance(body, Fact | FactsWithdrawn | ActionCancelled):
+    if isinstance(body, Fact | events.FactsWithdrawn | events.ActionCancelled):
         return body.memo.id
-    if isinstance(body, FindingAcknowledged | ActUndone):
+    if isinstance(body, events.FindingAcknowledged | events.ActUndone):
         return body.memo
     return event.originator_id.removeprefix(MEMO_STREAM)
 
 
 def root_in(event: Event) -> str | None:
-    if isinstance(event.body, FindingAcknowledged | ActUndone):
+    if isinstance(event.body, events.FindingAcknowledged | events.ActUndone):
         return event.body.root
     stream = event.originator_id
     return stream.removeprefix(ROOT_STREAM) if stream.startswith(ROOT_STREAM) else None
 
 
 def reading_in(event: Event) -> Reading | None:
-    return event.body.reading if isinstance(event.body, MemoReceived | MemoReread | MemoCorrected) else None
+    body = event.body
+    return body.reading if isinstance(body, events.MemoReceived | events.MemoReread | events.MemoCorrected) else None
 
 
 def _summary(body: Body, root: str) -> str:
     match body:
-        case MemoReceived(moved_from=None):
+        case events.MemoReceived(moved_from=None):
             return f"received {body.name}: {_outcome(body.reading)}"
-        case MemoReceived():
+        case events.MemoReceived():
             return f"{body.name} moved here from memo {body.moved_from}"
-        case MemoReread():
+        case events.MemoReread():
             return f"read again by reader {body.reader}: {_outcome(body.reading)}"
-        case MemoCorrected(moved_from=None):
+        case events.MemoCorrected(moved_from=None):
             failed = "; ".join(problem.message for problem in body.overridden)
             overrides = f"; overrides: {failed} ({body.override_reason})" if failed else ""
             return f"reading replaced by {body.author}{overrides}"
-        case MemoCorrected():
+        case events.MemoCorrected():
             return f"the correction by {body.author} moved here from memo {body.moved_from}"
-        case MemoVoided():
+        case events.MemoVoided():
             return "memo voided"
-        case MemoSignedOff():
+        case events.MemoSignedOff():
             return f"reading {body.digest[:12]} approved by {body.reviewer}"
-        case MemoMerged():
+        case events.MemoMerged():
             return f"found to be memo {body.into}, and moved there"
-        case FactsWithdrawn():
+        case events.FactsWithdrawn():
             return f"what the memo said of {root} is withdrawn"
-        case ActionCancelled():
+        case events.ActionCancelled():
             return f"the anticipated action on {root} is cancelled, as known on {body.known}"
-        case FindingAcknowledged():
+        case events.FindingAcknowledged():
             return f"acknowledged {body.code}: {body.message}"
-        case ActUndone():
+        case events.ActUndone():
             about = body.root or (body.memo and f"memo {body.memo}")
             return f"the {body.kind} at position {body.act} is undone" + (f" for {about}" if about else "")
     assert isinstance(body, Fact)
@@ -135,17 +116,17 @@ def _summary(body: Body, root: str) -> str:
 
 def _fact(fact: Fact, root: str) -> str:
     match fact:
-        case TermsStated(terms=terms):
+        case events.TermsStated(terms=terms):
             roots = root if terms.new_root == root else f"{root} → {terms.new_root}"
             return f"{roots} from {terms.effective or 'a day not yet known'}: {terms_in_words(terms)}"
-        case AdjustmentRecited(recital=recital):
+        case events.AdjustmentRecited(recital=recital):
             basket = "" if recital.deliverable is None else f": {describe_basket(recital.deliverable)}"
             return f"{root} was adjusted on {recital.effective}{basket}"
-        case ActionCalledOff():
+        case events.ActionCalledOff():
             return f"the pending action on {root} will not happen"
-        case UpdateNoted():
+        case events.UpdateNoted():
             return f"an update names {root}, and gives it no terms"
-        case MemoHeld():
+        case events.MemoHeld():
             return f"names {root}, and {'its copies disagree' if fact.conflict else 'is held for review'}"
     return f"{root}: {follow_up_entry(root, fact).note or 'cash in lieu determined'}"
 

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 
 from occledger.domain.basket import securities
 from occledger.domain.roots import bare
-from occledger.projections.answers.deliverables import component_cautions
+from occledger.projections.answers.deliverables import component_warnings
 from occledger.projections.findings.finding import Finding, finding
+from occledger.projections.history.actions import DAY
 from occledger.projections.history.adjustments import SAME_ADJUSTMENT
-from occledger.projections.history.records import Period, Step, Terms
-
-_DAY = dt.timedelta(days=1)
+from occledger.projections.history.records import Period, Terms, Transition
 
 
 class Components:
@@ -22,19 +21,21 @@ class Components:
         self._baskets: list[tuple[str, Period, dt.date]] = []
 
     def add_security(self, terms: Terms) -> None:
-        if terms.steps:
-            steps = tuple([Step(step.date, step.turn, step.kind, step.source) for step in terms.steps])
-            self._actions[terms.root] = Terms(terms.root, steps=steps)
+        if terms.transitions:
+            transitions = tuple(
+                [Transition(each.date, each.sequence, each.kind, each.source) for each in terms.transitions]
+            )
+            self._actions[terms.root] = Terms(terms.root, transitions=transitions)
 
     def add_baskets(self, terms: Terms) -> set[str]:
-        """Returns the roots of their securities."""
+        """Notes a root's adjusted baskets, and returns the roots of the securities in them."""
         held: set[str] = set()
-        for period, end in zip(terms.periods, [*(each.start for each in terms.periods[1:]), None], strict=False):
+        for period, end in terms.periods_with_ends():
             if period.basis != "memo":
                 continue
             if others := {bare(symbol) for symbol in securities(period.deliverable or ())} - {terms.root}:
                 # A further adjustment may follow the action on its component by a few days.
-                last = min(self._on, end - SAME_ADJUSTMENT - _DAY if end else self._on, period.expiration or self._on)
+                last = min(self._on, end - SAME_ADJUSTMENT - DAY if end else self._on, period.expiration or self._on)
                 basket = Period(period.start, "memo", deliverable=period.deliverable, sources=period.sources)
                 self._baskets.append((terms.root, basket, last))
                 held |= others
@@ -42,5 +43,5 @@ class Components:
 
     def findings(self) -> Iterator[Finding]:
         for root, period, last in self._baskets:
-            for each in component_cautions(self._actions.get, root, period, last):
+            for each in component_warnings(self._actions.get, root, period, last):
                 yield finding(each.code, (root, each.source.id), each.message, each.source, [root], period.sources)

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from occledger.projections.history.records import Source
 
 # Memo numbers, days, amounts and symbols: what a message is about, whatever its wording.
-_PARTICULAR = re.compile(r"\b(?:[\w.-]*\d[\w.-]*|[A-Z]+)\b")
+_IDENTIFIER = re.compile(r"\b(?:[\w.-]*\d[\w.-]*|[A-Z]+)\b")
 
 _READ_BOTH = "Read the memos. If the ledger has them wrong, `correct` or `void` one; else acknowledge this."
 _FETCH = "Get {memo} from OCC and `ingest` it."
@@ -69,7 +69,7 @@ class Finding(Struct, frozen=True, kw_only=True):
     memo_id: str | None
     message: str
     next_step: str
-    # Every root that it bears on, and the memos in the ledger that give cause for it.
+    # Every root that it affects, and the memos in the ledger that give cause for it.
     roots: tuple[str, ...] = ()
     sources: tuple[Source, ...] = ()
     acknowledgement: Acknowledgement | None = None
@@ -105,8 +105,8 @@ def finding(
     )
 
 
-def particulars(message: str) -> list[str]:
-    return sorted(set(_PARTICULAR.findall(message)))
+def identifiers_in(message: str) -> list[str]:
+    return sorted(set(_IDENTIFIER.findall(message)))
 
 
 def worklist(findings: Iterable[Finding]) -> list[Finding]:

@@ -19,7 +19,7 @@ EXPORT_CAP = 2500
 _LISTED_ID = re.compile(r"([0-9]{1,9})-(?:([0-9]{1,9})-)?[0-9a-f]{6}")
 
 
-class Listing(Struct, frozen=True):
+class IndexRow(Struct, frozen=True):
     """A row of the export. `symbols` are those that its title names."""
 
     number: int
@@ -30,7 +30,7 @@ class Listing(Struct, frozen=True):
 
 
 class MemoIndex(Struct, frozen=True):
-    listings: tuple[Listing, ...]
+    listings: tuple[IndexRow, ...]
     # The lowest and the highest number of each export in the file that OCC may have cut short.
     capped: tuple[tuple[int, int], ...]
 
@@ -42,23 +42,23 @@ class Tracked:
         self._roots: dict[str, list[str]] = defaultdict(list)
 
     def add(self, terms: Terms) -> None:
-        if terms.periods or terms.cautions:
+        if terms.periods or terms.warnings:
             baskets = [each.deliverable or () for each in terms.periods]
             baskets += [each.deliverable or () for each in terms.anticipated]
             for symbol in {terms.root, *(bare(symbol) for basket in baskets for symbol in securities(basket))}:
                 self._roots[symbol].append(terms.root)
 
     def among(self, symbols: Iterable[str]) -> dict[str, list[str]]:
-        """Those of the symbols that are tracked, each with the roots that it bears on."""
+        """Those of the symbols that are tracked, each with the roots that it affects."""
         return {symbol: self._roots[symbol] for symbol in symbols if symbol in self._roots}
 
 
-def listed_and_missing(listings: Iterable[Listing], tracked: Tracked, shelf: KnownMemos) -> Iterator[Finding]:
-    lacking = [each for each in listings if shelf.lacks(each.number) and tracked.among(each.symbols)]
-    twins = {each.number: _unnumbered_twin(each, shelf) for each in lacking}
-    claims = Counter(twins.values())
+def listed_and_missing(listings: Iterable[IndexRow], tracked: Tracked, known: KnownMemos) -> Iterator[Finding]:
+    lacking = [each for each in listings if known.lacks(each.number) and tracked.among(each.symbols)]
+    copies = {each.number: _unnumbered_copy(each, known) for each in lacking}
+    matches = Counter(copies.values())
     for listing in lacking:
-        if (twin := twins[listing.number]) and claims[twin] == 1:
+        if (copy := copies[listing.number]) and matches[copy] == 1:
             continue
         named = tracked.among(listing.symbols)
         posted = f" of {listing.posted}" if listing.posted else ""
@@ -90,9 +90,9 @@ def _listed(number: int, message: str, roots: Iterable[str]) -> Finding:
     return replace(found, id=f"{number}-{found.id[:6]}")
 
 
-def _unnumbered_twin(listing: Listing, shelf: KnownMemos) -> str | None:
+def _unnumbered_copy(listing: IndexRow, known: KnownMemos) -> str | None:
     """A copy that has lost its number is still the listed memo, if its day and its roots are those listed."""
-    for memo in shelf.naming(listing.symbols[0]):
+    for memo in known.naming(listing.symbols[0]):
         same_day = memo.date is not None and memo.date == listing.posted
         if memo.number is None and same_day and memo.update == listing.update and {*listing.symbols} <= {*memo.roots}:
             return memo.id

@@ -106,10 +106,10 @@ def refuse_author(memo: Memo, actor: str) -> None:
         raise RuleBroken(f"{actor} wrote this correction, so someone else must approve or acknowledge it")
 
 
-def cited_and_missing(memos: Iterable[MemoSummary], shelf: KnownMemos) -> Iterator[Finding]:
+def cited_and_missing(memos: Iterable[MemoSummary], known: KnownMemos) -> Iterator[Finding]:
     citing: dict[int, list[MemoSummary]] = defaultdict(list)
     for memo in memos:
-        for number in shelf.missing_cites(memo):
+        for number in known.missing_cites(memo):
             citing[number].append(memo)
     for number, others in citing.items():
         others.sort(key=lambda memo: (memo.status == "notice", _order(memo)))
@@ -124,21 +124,21 @@ def cited_and_missing(memos: Iterable[MemoSummary], shelf: KnownMemos) -> Iterat
         yield replace(found, root=None) if first.status == "notice" and len(first.roots) > 1 else found
 
 
-def without_original(updates: Iterable[MemoSummary], shelf: KnownMemos, timelines: list[Timeline]) -> Iterator[Finding]:
+def without_original(updates: Iterable[MemoSummary], known: KnownMemos, timelines: list[Timeline]) -> Iterator[Finding]:
     """`timelines` holds those of every root that the updates name."""
     actions = resolve_actions(timelines)
     adjusting = {action.memo.id for action in actions}
     matched = {action.ended_by.id for action in actions if action.ended_by}
     # These have a finding of their own, which names the memo that may be their original.
-    matched |= {each.source.id for action in actions for each in action.cautions if each.code == "unmatched_update"}
+    matched |= {each.source.id for action in actions for each in action.warnings if each.code == "unmatched_update"}
     facts = (fact for timeline in timelines for fact in timeline.facts)
     reciting = {fact.memo.id for fact in facts if isinstance(fact, AdjustmentRecited)}
     for memo in updates:
         # A further adjustment cites the adjustment before it as history, and not as its original.
         cites_history = memo.id in adjusting and memo.id in reciting
-        if memo.id in matched or (shelf.awaited_by(memo) and not cites_history):
+        if memo.id in matched or (known.awaited_by(memo) and not cites_history):
             continue
-        earlier = [other for root in memo.roots for other in shelf.naming(root) if _order(other) < _order(memo)]
+        earlier = [other for root in memo.roots for other in known.naming(root) if _order(other) < _order(memo)]
         if memo.id in adjusting or memo.status == "notice":
             earlier = [
                 other for other in earlier if not (other.date and memo.date) or memo.date - other.date <= _PENDING

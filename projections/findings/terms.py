@@ -1,4 +1,4 @@
-"""Findings about a root's terms: what is in doubt, and what OCC left open."""
+"""Findings about a root's terms: what carries a warning, and what OCC left open."""
 
 import datetime as dt
 from collections.abc import Callable, Collection, Iterator
@@ -8,9 +8,9 @@ from typing import get_args
 from occledger.domain.basket import Basket, CashInLieu, Component, Shares, describe, is_open, plain, substance
 from occledger.domain.roots import Instrument, standard_ticker, unadjusted_root
 from occledger.projections.answers.deliverables import Lookup
-from occledger.projections.findings.finding import Finding, finding, particulars
+from occledger.projections.findings.finding import Finding, finding, identifiers_in
 from occledger.projections.findings.memos import KnownMemos
-from occledger.projections.history.records import Period, Source, SourcedWarning, Step, Terms
+from occledger.projections.history.records import Period, Source, SourcedWarning, Terms, Transition
 
 # A held memo is one finding, and not one for each root that it touches.
 _ABOUT_HELD_MEMOS = ("memo_held", "memo_conflict")
@@ -21,64 +21,64 @@ class TermsReview:
     """No finding goes away as `on` advances, and neither `on` nor a threshold has a part in an id."""
 
     lookup: Lookup
-    shelf: KnownMemos
+    known: KnownMemos
     # The ids of the updates whose original is missing.
-    orphans: Collection[str]
+    missing_originals: Collection[str]
     on: dt.date
     cash_in_lieu_days: int
     open_days: int
     anticipated_days: int
 
     def findings(self, terms: Terms) -> Iterator[Finding]:
-        yield from self._doubts(terms)
+        yield from self._warnings(terms)
         yield from self._stale(terms)
         for period in terms.periods:
             if period.basis == "memo" and period.start and period.start <= self.on:
                 yield from self._open(terms, period, (self.on - period.start).days)
 
-    def _doubts(self, terms: Terms) -> Iterator[Finding]:
-        of_steps = {caution for step in terms.steps for caution in step.cautions}
-        for step in terms.steps:
-            for caution in step.cautions:
-                if caution.code == "missing_memo":
-                    for root in self._recalled_roots(terms.root, step):
-                        yield from self._missing((root, terms.root), step.date, caution.message, caution.source)
+    def _warnings(self, terms: Terms) -> Iterator[Finding]:
+        of_transitions = {warning for transition in terms.transitions for warning in transition.warnings}
+        for transition in terms.transitions:
+            for warning in transition.warnings:
+                if warning.code == "missing_memo":
+                    for root in self._recalled_roots(terms.root, transition):
+                        yield from self._missing((root, terms.root), transition.date, warning.message, warning.source)
                 else:
-                    yield _doubt(caution, terms.root, *([step.change.new_root] if step.change else []))
+                    yield _finding_of(warning, terms.root, *([transition.change.new_root] if transition.change else []))
         for period in terms.periods:
-            for caution in period.cautions:
-                if caution.code != "missing_memo":
-                    yield _doubt(caution, terms.root)
-                elif caution not in of_steps:
-                    yield from self._missing((terms.root,), caution.source.id, caution.message, caution.source)
-            if period.basis == "gap" and period.reason and (period.start or _born_unseen(terms, period)):
+            for warning in period.warnings:
+                if warning.code != "missing_memo":
+                    yield _finding_of(warning, terms.root)
+                elif warning not in of_transitions:
+                    yield from self._missing((terms.root,), warning.source.id, warning.message, warning.source)
+            if period.basis == "gap" and period.reason and (period.start or _first_memo_is_missing(terms, period)):
                 yield from self._missing((terms.root,), period.start, period.reason, period.sources[0])
-        yield from (_doubt(each, terms.root) for each in terms.cautions if each.code not in _ABOUT_HELD_MEMOS)
+        yield from (_finding_of(each, terms.root) for each in terms.warnings if each.code not in _ABOUT_HELD_MEMOS)
 
-    def _recalled_roots(self, root: str, step: Step) -> list[str]:
-        """The adjusted roots whose birth a step recalls. The fold notes it under the standard root."""
-        memo = self.shelf.memos.get(step.source.id)
-        if step.kind != "suspected" or memo is None:
+    def _recalled_roots(self, root: str, transition: Transition) -> list[str]:
+        """The adjusted roots whose creation a transition recalls. The fold notes it under the standard root."""
+        memo = self.known.memos.get(transition.source.id)
+        if transition.kind != "suspected" or memo is None:
             return [root]
         stems = {each: {unadjusted_root(each, kind) for kind in get_args(Instrument)} for each in memo.roots}
-        born = [each for each in memo.roots if each != root and root in stems[each] and self._began(each, step.date)]
-        return born or [root]
+        adjusted = [each for each in memo.roots if each != root and root in stems[each]]
+        return [each for each in adjusted if self._began(each, transition.date)] or [root]
 
     def _began(self, root: str, day: dt.date) -> bool:
         terms = self.lookup(root)
         return terms is not None and any(period.start == day for period in terms.periods)
 
     def _missing(self, roots: tuple[str, ...], which: object, message: str, source: Source) -> Iterator[Finding]:
-        memo = self.shelf.memos.get(source.id)
+        memo = self.known.memos.get(source.id)
         # Other findings already ask for these. A memo cites the last of the adjustments that it recalls.
-        asked_for = (len(self.shelf.awaited_by(memo)) if memo else 0) + (source.id in self.orphans)
+        asked_for = (len(self.known.awaited_by(memo)) if memo else 0) + (source.id in self.missing_originals)
         if asked_for <= self._recalled_after(roots[0], which, source):
             yield finding("missing_memo", (roots[0], which), message, source, roots)
 
     def _recalled_after(self, root: str, day: object, source: Source) -> int:
         if not isinstance(day, dt.date) or (terms := self.lookup(root)) is None:
             return 0
-        return sum(step.kind == "recited" and step.source == source and step.date > day for step in terms.steps)
+        return sum(each.kind == "recited" and each.source == source and each.date > day for each in terms.transitions)
 
     def _stale(self, terms: Terms) -> Iterator[Finding]:
         for change in terms.anticipated:
@@ -96,7 +96,7 @@ class TermsReview:
 
     def _open(self, terms: Terms, period: Period, age: int) -> Iterator[Finding]:
         basket = period.deliverable or ()
-        closed = any(_closes(caution, period) for caution in period.cautions)
+        closed = any(_closes(warning, period) for warning in period.warnings)
         if not closed and age >= self.cash_in_lieu_days:
             yield from self._unfinished("cash_in_lieu_unpriced", terms, period, _fractions, "the price")
         if not closed and age >= self.open_days:
@@ -104,7 +104,7 @@ class TermsReview:
         delayed = [part for part in basket if part.delayed]
         shares = [part for part in basket if isinstance(part, Shares)]
         unallocated = len(shares) > 1 and any(part.allocation is None for part in shares)
-        # These two bear on settlement only, so later terms make them moot.
+        # These two affect settlement only, so later terms make them moot.
         if not (delayed or unallocated) or _end(terms, period):
             return
         root, source = terms.root, period.sources[0]
@@ -138,36 +138,35 @@ class TermsReview:
     def _next(self, terms: Terms, period: Period) -> tuple[Terms, Period] | None:
         """The terms that the same contracts had next."""
         end = _end(terms, period)
-        steps = [step for step in terms.steps if step.date == end and step.kind in ("adjusted", "recited")]
-        if end is None or not steps:
+        transitions = [each for each in terms.transitions if each.date == end and each.kind in ("adjusted", "recited")]
+        if end is None or not transitions:
             return None
-        later = self.lookup(steps[0].change.new_root) if steps[0].change else terms
+        later = self.lookup(transitions[0].change.new_root) if transitions[0].change else terms
         following = later.period_on(end) if later else None
         return (later, following) if later and following and following.start == end else None
 
 
-def _doubt(caution: SourcedWarning, *roots: str) -> Finding:
-    key = (caution.source.id, *particulars(caution.message))
-    return finding(caution.code, key, caution.message, caution.source, roots)
+def _finding_of(warning: SourcedWarning, *roots: str) -> Finding:
+    key = (warning.source.id, *identifiers_in(warning.message))
+    return finding(warning.code, key, warning.message, warning.source, roots)
 
 
-def _born_unseen(terms: Terms, first: Period) -> bool:
+def _first_memo_is_missing(terms: Terms, first: Period) -> bool:
     """Whether a memo adjusts an already adjusted root, and nothing else shows that its earlier memo is missing."""
     if terms.instrument is None or standard_ticker(terms.root, terms.instrument):
         return False
-    return not any(step.kind != "adjusted" and step.source in first.sources for step in terms.steps)
+    return not any(each.kind != "adjusted" and each.source in first.sources for each in terms.transitions)
 
 
-def _closes(caution: SourcedWarning, period: Period) -> bool:
+def _closes(warning: SourcedWarning, period: Period) -> bool:
     """Whether a memo here has closed the open amounts without stating them. That is a finding of its own."""
-    settled = caution.code == "missing_memo" and caution.source in period.sources
-    return settled or caution.code == "deliverable_not_restated"
+    settled = warning.code == "missing_memo" and warning.source in period.sources
+    return settled or warning.code == "deliverable_not_restated"
 
 
 def _end(terms: Terms, period: Period) -> dt.date | None:
     """The first day of the root's next period."""
-    start = period.start or dt.date.min
-    return next((each.start for each in terms.periods if each.start and each.start > start), None)
+    return next((end for each, end in terms.periods_with_ends() if each.start == period.start), None)
 
 
 def _fractions(basket: Basket) -> dict[str, Component]:

@@ -12,6 +12,7 @@ from occledger.domain.roots import Instrument, bare, standard_ticker
 from occledger.domain.timeline import Timeline
 from occledger.projections.history.records import Outcome, Source, SourcedWarning, source_of
 
+DAY = dt.timedelta(days=1)
 STANDARD_SIZE = Decimal(100)
 # OCC corrects an adjustment within days, and does not hand one root to the same class twice within weeks.
 RECENT = dt.timedelta(days=45)
@@ -23,6 +24,7 @@ class Action:
 
     memo: MemoRef
     terms: list[Contract]
+    # The other roots that the same memo adjusts.
     siblings: tuple[str, ...]
     anticipated: bool
     outcome: Outcome
@@ -31,7 +33,7 @@ class Action:
     # The reason, where a person called the action off.
     reason: str | None = None
     repeats: list[MemoRef] = field(default_factory=list)
-    cautions: list[SourcedWarning] = field(default_factory=list)
+    warnings: list[SourcedWarning] = field(default_factory=list)
 
     @property
     def old_root(self) -> str:
@@ -46,7 +48,7 @@ class Action:
         return {terms.effective for terms in self.terms if terms.effective}
 
     @property
-    def is_live(self) -> bool:
+    def is_current(self) -> bool:
         return self.outcome in ("applied", "anticipated")
 
     @property
@@ -59,7 +61,7 @@ class Action:
 
     @property
     def retires_its_ticker(self) -> bool:
-        """Whether the security that the old root spells is gone, so that no fresh class is listed under it."""
+        """Whether the old root's security is gone, so that no new standard class is listed under that root."""
         ticker = standard_ticker(self.old_root, self.terms[0].instrument)
         return self.renames and ticker not in {*map(bare, self.securities)}
 
@@ -70,10 +72,10 @@ class Action:
         self.outcome, self.ended_by, self.ended_on = outcome, source_of(memo), published(memo)
 
     def warn(self, code: str, message: str, memo: MemoRef) -> None:
-        self.cautions.append(SourcedWarning(code, message, source_of(memo)))
+        self.warnings.append(SourcedWarning(code, message, source_of(memo)))
 
     def has_warning(self, code: str) -> bool:
-        return any(caution.code == code for caution in self.cautions)
+        return any(warning.code == code for warning in self.warnings)
 
 
 def published(memo: MemoRef) -> dt.date:
@@ -90,7 +92,7 @@ def _memo_order(fact: Fact) -> tuple[dt.date, float, str]:
 
 
 def in_memo_order(timelines: Iterable[Timeline]) -> list[tuple[str, Fact]]:
-    """Every fact with its root."""
+    """Returns every fact with its root, in the order in which OCC published the memos."""
     facts = ((timeline.root, fact) for timeline in timelines for fact in timeline.facts)
     return sorted(facts, key=lambda each: _memo_order(each[1]))
 

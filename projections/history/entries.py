@@ -14,7 +14,7 @@ from occledger.domain.events import (
 )
 from occledger.domain.wording import terms_in_words
 from occledger.projections.history.actions import Action, published
-from occledger.projections.history.adjustments import Move
+from occledger.projections.history.adjustments import Adjustment
 from occledger.projections.history.records import Entry, Stage
 
 
@@ -29,7 +29,7 @@ def action_entries(action: Action) -> Iterator[Entry]:
         note += f"; superseded by {action.ended_by}"
     if action.anticipated:
         yield entry(day, Stage.ANTICIPATED, memo.number, memo.id, note)
-    elif max(action.days) >= day or not action.is_live:
+    elif max(action.days) >= day or not action.is_current:
         yield entry(day, Stage.ANNOUNCED, memo.number, memo.id, note)
     for repeat in action.repeats:
         yield entry(published(repeat), Stage.ANNOUNCED, repeat.number, repeat.id, f"{note}; repeated")
@@ -38,13 +38,11 @@ def action_entries(action: Action) -> Iterator[Entry]:
         yield entry(action.ended_on, Stage.CALLED_OFF, by.number, by.id, action.reason or "the action will not happen")
 
 
-def move_entry(move: Move) -> Entry:
-    terms, memo = move.terms, move.memo
-    recited = move.action is None or move.action.memo != memo
+def adjustment_entry(adjustment: Adjustment) -> Entry:
+    day, terms, memo = adjustment.day, adjustment.terms, adjustment.memo
+    recited = adjustment.action is None or adjustment.action.memo != memo
     note = terms_in_words(terms)
-    return Entry(
-        move.day, Stage.EFFECTIVE, terms.new_root, memo.number, memo.id, terms.old_root, recited=recited, note=note
-    )
+    return Entry(day, Stage.EFFECTIVE, terms.new_root, memo.number, memo.id, terms.old_root, recited=recited, note=note)
 
 
 def follow_up_entry(root: str, fact: Fact) -> Entry:
@@ -67,11 +65,11 @@ def follow_up_entry(root: str, fact: Fact) -> Entry:
     return _entry(root, fact.memo, Stage.DETERMINED, describe_basket(fact.terms.deliverable))
 
 
-def without_asides(entries: list[Entry]) -> list[Entry]:
+def without_redundant(entries: list[Entry]) -> list[Entry]:
     """Drops a determination or an acceleration whose memo already has a line for one of the five stages."""
-    asides = (Stage.DETERMINED, Stage.ACCELERATED)
-    staged = {entry.memo_id for entry in entries if entry.stage not in asides and not entry.recited}
-    return [entry for entry in entries if entry.stage not in asides or entry.memo_id not in staged]
+    minor = (Stage.DETERMINED, Stage.ACCELERATED)
+    staged = {entry.memo_id for entry in entries if entry.stage not in minor and not entry.recited}
+    return [entry for entry in entries if entry.stage not in minor or entry.memo_id not in staged]
 
 
 def _entry(root: str, memo: MemoRef, stage: Stage, note: str, day: dt.date | None = None) -> Entry:

@@ -20,17 +20,17 @@ from occledger.domain.events import (
 from occledger.domain.roots import Instrument
 from occledger.domain.timeline import Timeline
 from occledger.projections.history.actions import RECENT, Action, in_memo_order, published
-from occledger.projections.history.adjustments import Move, Moves
-from occledger.projections.history.entries import action_entries, follow_up_entry, move_entry, without_asides
+from occledger.projections.history.adjustments import Adjustment, Adjustments
+from occledger.projections.history.entries import action_entries, adjustment_entry, follow_up_entry, without_redundant
 from occledger.projections.history.follow_ups import FollowUps
-from occledger.projections.history.periods import Lives, Tenure, change_of
+from occledger.projections.history.periods import LinkedPeriod, Periods, change_of
 from occledger.projections.history.precedence import resolve_actions
 from occledger.projections.history.records import (
     Change,
     Edge,
     Entry,
-    Life,
     Period,
+    RootListing,
     RootView,
     SourcedWarning,
     Stage,
@@ -49,32 +49,36 @@ class _Fold:
         self.timelines = timelines
         self.facts = in_memo_order(timelines)
         self.instruments: dict[str, Instrument] = {}
-        self.cautions: dict[str, list[SourcedWarning]] = defaultdict(list)
+        self.warnings: dict[str, list[SourcedWarning]] = defaultdict(list)
         self.anticipated: dict[str, list[Change]] = defaultdict(list)
-        self.stories: dict[str, dict[str, Life]] = defaultdict(dict)
+        self.listings: dict[str, dict[str, RootListing]] = defaultdict(dict)
         self.entries: dict[tuple[str, str], list[Entry]] = defaultdict(list)
 
         self.actions = resolve_actions(timelines, self.facts)
-        moves = Moves(self.actions)
+        adjustments = Adjustments(self.actions)
         expirations: dict[str, list[dt.date]] = defaultdict(list)
-        self.recalled: dict[int, Move] = {}
+        self.recalled: dict[int, Adjustment] = {}
         for place, (root, fact) in enumerate(self.facts):
             self._note_instrument(root, fact)
-            if isinstance(fact, AdjustmentRecited) and (move := moves.recite(fact)):
-                self.recalled[place] = move
+            if isinstance(fact, AdjustmentRecited) and (adjustment := adjustments.recite(fact)):
+                self.recalled[place] = adjustment
             elif isinstance(fact, ExpirationAccelerated):
                 expirations[root].append(fact.acceleration.expiration)
-        self.lives = Lives(expirations)
-        for turn in moves.in_turns():
-            self.lives.take(turn)
-        self.adjusted = {move.action: tenure for move, tenure in self.lives.results.items()}
+        self.periods = Periods(expirations)
+        for simultaneous in adjustments.in_sequence():
+            self.periods.apply(simultaneous)
+        self.adjusted = {adjustment.action: linked for adjustment, linked in self.periods.adjusted_period.items()}
 
     def views(self) -> dict[str, RootView]:
-        homes = {action: self._home(action) for action in self.actions}
-        self._follow_up()
-        self._tell_moves()
-        for action, home in homes.items():
-            self._tell_action(action, home)
+        # The period of the contracts that each action adjusted, or would have.
+        affected = {
+            action: self.adjusted.get(action) or self.periods.would_adjust(action.terms[0], action.memo)
+            for action in self.actions
+        }
+        self._apply_follow_ups()
+        self._add_adjustments()
+        for action, linked in affected.items():
+            self._add_action(action, linked)
         related: dict[str, set[str]] = {}
         for timeline in self.timelines:
             if timeline.version:
@@ -89,27 +93,23 @@ class _Fold:
         elif isinstance(fact, TermsStated | TermsDetermined | CashInLieuDetermined) and fact.terms:
             self.instruments[root] = self.instruments[fact.terms.new_root] = fact.terms.instrument
 
-    def _home(self, action: Action) -> Tenure:
-        """The contracts that an action adjusted, or would have."""
-        return self.adjusted.get(action) or self.lives.expect(action.terms[0], action.memo)
-
-    def _follow_up(self) -> None:
-        follow_ups = FollowUps(self.lives)
+    def _apply_follow_ups(self) -> None:
+        follow_ups = FollowUps(self.periods)
         for place, (root, fact) in enumerate(self.facts):
             match fact:
                 case AdjustmentRecited() if place in self.recalled:
-                    follow_ups.recite(fact, self.lives.results[self.recalled[place]])
+                    follow_ups.recite(fact, self.periods.adjusted_period[self.recalled[place]])
                 case TermsDetermined() | CashInLieuDetermined():
-                    self._tell_follow_up(root, fact, follow_ups.determine(root, fact))
+                    self._add_follow_up(root, fact, follow_ups.determine(root, fact))
                 case DeliverySettled():
-                    self._tell_follow_up(root, fact, follow_ups.settle(root, fact))
+                    self._add_follow_up(root, fact, follow_ups.settle(root, fact))
                 case ExpirationAccelerated() if placed := self._place_acceleration(root, fact):
-                    self._tell_follow_up(placed[0], fact, follow_ups.accelerate(placed[0], fact, placed[1]))
+                    self._add_follow_up(placed[0], fact, follow_ups.accelerate(placed[0], fact, placed[1]))
                 case MemoHeld():
-                    self._doubt(root, fact)
+                    self._warn_of_held_memo(root, fact)
 
-    def _doubt(self, root: str, fact: MemoHeld) -> None:
-        """A held memo may also be the update of an action that gives its root a new name."""
+    def _warn_of_held_memo(self, root: str, fact: MemoHeld) -> None:
+        """Warns on the root, and on any root that it is about to become, as the held memo may update that change."""
         source, day = source_of(fact.memo), published(fact.memo)
         why = "has copies that disagree" if fact.conflict else "is held for review"
         said = f"{source} names {root} and {why}; its terms are not applied"
@@ -117,70 +117,71 @@ class _Fold:
         successors = [
             action.new_root
             for action in self.actions
-            if action.old_root == root and action.is_live and action.new_root not in named
+            if action.old_root == root and action.is_current and action.new_root not in named
             if published(action.memo) <= day and action.is_pending_on(day - RECENT)
         ]
         for name in dict.fromkeys((root, *successors)):
-            self.cautions[name].append(SourcedWarning("memo_conflict" if fact.conflict else "memo_held", said, source))
+            self.warnings[name].append(SourcedWarning("memo_conflict" if fact.conflict else "memo_held", said, source))
 
     def _place_acceleration(self, root: str, fact: ExpirationAccelerated) -> tuple[str, dt.date] | None:
-        """An acceleration takes effect with its memo's adjustment, and falls with it."""
+        """Returns the root and day of an acceleration. It applies only if, and when, its memo's adjustment does."""
         own = [each for each in self.actions if each.memo.id == fact.memo.id and root in (each.old_root, each.new_root)]
         if not own:
             return root, published(fact.memo)
         return (own[0].new_root, max(own[0].days)) if own[0].outcome == "applied" else None
 
-    def _life(self, root: str, tenure: Tenure | None) -> Life:
-        family = self.lives.family(tenure) if tenure else f" {root}"
-        return self.stories[root].setdefault(family, Life(family))
+    def _listing(self, root: str, linked: LinkedPeriod | None) -> RootListing:
+        option_class = self.periods.option_class(linked) if linked else f" {root}"
+        return self.listings[root].setdefault(option_class, RootListing(option_class))
 
-    def _tell(self, root: str, tenure: Tenure | None, entry: Entry) -> None:
-        self.entries[root, self._life(root, tenure).family].append(entry)
+    def _add_entry(self, root: str, linked: LinkedPeriod | None, entry: Entry) -> None:
+        self.entries[root, self._listing(root, linked).option_class].append(entry)
 
-    def _tell_follow_up(self, root: str, fact: Fact, tenure: Tenure | None) -> None:
-        self._tell(root, tenure or self.lives.on(root, published(fact.memo)), follow_up_entry(root, fact))
+    def _add_follow_up(self, root: str, fact: Fact, linked: LinkedPeriod | None) -> None:
+        self._add_entry(root, linked or self.periods.on(root, published(fact.memo)), follow_up_entry(root, fact))
 
-    def _tell_moves(self) -> None:
-        for root, tenures in self.lives.tenures.items():
-            for tenure in reversed(tenures):
-                if tenure.is_alive:
-                    self._life(root, tenure).born = tenure.period.start
-        for move, tenure in self.lives.results.items():
-            terms = move.terms
-            self._tell(terms.new_root, tenure, move_entry(move))
-            if move.renames:
-                edge = Edge(terms.old_root, terms.new_root, move.day, move.memo.number, move.memo.id)
-                self._life(terms.old_root, tenure).edges += (edge,)
+    def _add_adjustments(self) -> None:
+        for root, periods in self.periods.by_root.items():
+            for linked in reversed(periods):
+                if linked.is_listed:
+                    self._listing(root, linked).listed_on = linked.period.start
+        for adjustment, linked in self.periods.adjusted_period.items():
+            terms = adjustment.terms
+            self._add_entry(terms.new_root, linked, adjustment_entry(adjustment))
+            if adjustment.renames:
+                edge = Edge(terms.old_root, terms.new_root, adjustment.day, adjustment.memo.number, adjustment.memo.id)
+                self._listing(terms.old_root, linked).edges += (edge,)
 
-    def _tell_action(self, action: Action, home: Tenure) -> None:
+    def _add_action(self, action: Action, linked: LinkedPeriod) -> None:
         old, new, source = action.old_root, action.new_root, source_of(action.memo)
         for entry in action_entries(action):
-            self._tell(new if action.is_live else old, home, entry)
-        # A root that never came to be still leads to the story of its class.
-        life = self._life(new, home)
-        alive = [tenure for tenure in self.lives.tenures[new] if tenure.is_alive]
-        life.unborn = life.family not in map(self.lives.family, alive)
+            self._add_entry(new if action.is_current else old, linked, entry)
+        # A root that never came to be still leads to the timeline of its class.
+        listing = self._listing(new, linked)
+        listed = [each for each in self.periods.by_root[new] if each.is_listed]
+        listing.never_listed = listing.option_class not in map(self.periods.option_class, listed)
         if action.outcome == "anticipated":
             for root in dict.fromkeys((old, new)):
                 self.anticipated[root].append(change_of(action.terms[-1], action.memo, Stage.ANTICIPATED))
-                self.cautions[root] += action.cautions
+                self.warnings[root] += action.warnings
             if old != new:
-                self._life(old, home).anticipated += (Edge(old, new, None, action.memo.number, action.memo.id),)
-        if not alive:
-            fate = {
+                self._listing(old, linked).anticipated += (Edge(old, new, None, action.memo.number, action.memo.id),)
+        if not listed:
+            why = {
                 "anticipated": f"is only anticipated ({source}): no memo here says that the action took place",
                 "superseded": f"was given by {source}, which {action.ended_by} superseded",
             }.get(action.outcome, f"was given by {source}, whose action was called off")
-            self.lives.begin(new, Period(None, "not_effective", f"{new} {fate}", sources=(source,)), home.family)
+            self.periods.begin(
+                new, Period(None, "not_effective", f"{new} {why}", sources=(source,)), linked.option_class
+            )
 
     def _view(self, root: str, related: set[str]) -> RootView:
-        tenures = self.lives.tenures[root]
         # Of several periods that start on one day, only the last is ever seen.
-        periods = tuple({tenure.period.start: tenure.period for tenure in tenures}.values())
-        steps = tuple(sorted(self.lives.steps[root], key=lambda step: (step.date, step.turn)))
-        anticipated, cautions = tuple(self.anticipated[root]), tuple(self.cautions[root])
-        lives = tuple(life for _, life in sorted(self.stories[root].items()))
-        for life in lives:
-            life.entries = tuple(without_asides(self.entries[root, life.family]))
-        terms = Terms(root, self.instruments.get(root), periods, steps, anticipated, cautions)
-        return RootView(terms, lives, tuple(sorted(related)))
+        periods = tuple({linked.period.start: linked.period for linked in self.periods.by_root[root]}.values())
+        transitions = tuple(sorted(self.periods.transitions[root], key=lambda each: (each.date, each.sequence)))
+        anticipated, warnings = tuple(self.anticipated[root]), tuple(self.warnings[root])
+        listings = tuple(listing for _, listing in sorted(self.listings[root].items()))
+        for listing in listings:
+            listing.entries = tuple(without_redundant(self.entries[root, listing.option_class]))
+        terms = Terms(root, self.instruments.get(root), periods, transitions, anticipated, warnings)
+        return RootView(terms, listings, tuple(sorted(related)))

@@ -61,21 +61,20 @@ def summarise(memo: Memo) -> MemoSummary:
         originals=len(memo.copies),
         corrected_by=memo.correction.author if memo.correction else None,
         signed_by=tuple(signoff.reviewer for signoff in memo.signoffs),
-        merged_into=None,
         version=memo.version,
     )
 
 
 def search_terms(body: Body) -> Iterator[str]:
-    """`root:`, `security:`, `cusip:`, `twin:` and `file:` terms. They accrue, so earlier readings can be found."""
+    """Yields the keys under which a memo is indexed. They accrue, so that earlier readings can still be found."""
     if not isinstance(body, MemoReceived | MemoReread | MemoCorrected):
         return
     reading = body.reading
     if isinstance(body, MemoReceived):
         yield original_term(body.original)
     yield from (f"root:{root}" for root in reading.named_roots())
-    if twin := fingerprint(reading):
-        yield f"twin:{twin}"
+    if same_content := fingerprint(reading):
+        yield f"twin:{same_content}"
     for contract in reading.contracts:
         basket = contract.deliverable or ()
         yield from (f"security:{bare(symbol)}" for symbol in securities(basket))

@@ -1,4 +1,4 @@
-"""Which corporate actions stand, once updates and cancellations have had their say."""
+"""Decides which corporate actions are current, after updates, repeats and cancellations."""
 
 from collections import defaultdict
 from itertools import groupby
@@ -24,42 +24,42 @@ def resolve_actions(timelines: list[Timeline], facts: list[tuple[str, Fact]] | N
     renamings: dict[str, list[Action]] = defaultdict(list)
     for (root, memo), group in groupby(facts or in_memo_order(timelines), key=lambda each: (each[0], each[1].memo)):
         said = [fact for _, fact in group]
-        live = [action for action in actions[root] if action.is_live]
+        current = [action for action in actions[root] if action.is_current]
         for renaming in renamings.get(root, ()):
-            live += _left_behind(renaming, actions)
+            current += _pending_at_rename(renaming, actions)
         if stated := [fact for fact in said if isinstance(fact, TermsStated)]:
             action = action_of(stated)
-            if not live or not _is_repeat(action, live):
-                _supersede(action, live, said)
+            if not current or not _is_repeat(action, current):
+                _supersede(action, current, said)
                 actions[root].append(action)
                 if action.retires_its_ticker and only_renames(memo):
                     renamings[action.new_root].append(action)
         elif any(isinstance(fact, ActionCalledOff) for fact in said):
-            _call_off(memo, live)
+            _call_off(memo, current)
         elif any(isinstance(fact, UpdateNoted) for fact in said):
-            _note_update(memo, root, live)
+            _note_update(memo, root, current)
     for timeline in timelines:
         _cancel(timeline, actions[timeline.root])
         _warn_of_stale_baskets(actions[timeline.root])
-    _warn_of_forgotten_siblings(actions)
+    _warn_of_omitted_roots(actions)
     for renaming in (each for group in renamings.values() for each in group):
-        _overtake(renaming, _left_behind(renaming, actions))
+        _drop_pending(renaming, _pending_at_rename(renaming, actions))
     return [action for each in actions.values() for action in each]
 
 
-def _left_behind(renaming: Action, actions: dict[str, list[Action]]) -> list[Action]:
-    """The actions that were still to come when their root changed its name. Later memos use the new name."""
+def _pending_at_rename(renaming: Action, actions: dict[str, list[Action]]) -> list[Action]:
+    """Returns the actions that were still to come when their root was renamed. Later memos use the new root."""
     if renaming.outcome != "applied":
         return []
     day = max(renaming.days)
     return [
         action
         for action in actions[renaming.old_root]
-        if action.is_live and published(action.memo) < day and (action.anticipated or min(action.days) > day)
+        if action.is_current and published(action.memo) < day and (action.anticipated or min(action.days) > day)
     ]
 
 
-def _overtake(renaming: Action, actions: list[Action]) -> None:
+def _drop_pending(renaming: Action, actions: list[Action]) -> None:
     for action in actions:
         said = (
             f"{source_of(action.memo)} gives {action.old_root} terms that were still to come when it became "
@@ -85,50 +85,50 @@ def _warn_of_stale_baskets(actions: list[Action]) -> None:
                 action.warn("overtaken", said, later.memo)
 
 
-def _warn_of_forgotten_siblings(actions: dict[str, list[Action]]) -> None:
+def _warn_of_omitted_roots(actions: dict[str, list[Action]]) -> None:
     """A later memo replaced or called off an action for some of its roots, and said nothing of the others."""
     for action in (action for each in actions.values() for action in each if action.ended_by):
         assert action.ended_by
         for sibling in action.siblings:
             for other in actions.get(sibling, ()):
-                if other.is_live and other.memo.id == action.memo.id and not other.has_warning("sibling_changed"):
+                if other.is_current and other.memo.id == action.memo.id and not other.has_warning("sibling_changed"):
                     said = (
                         f"{action.ended_by} overtook {source_of(action.memo)} for {action.old_root}, "
                         f"but does not name {sibling}, whose terms still come from the earlier memo"
                     )
-                    other.cautions.append(SourcedWarning("sibling_changed", said, action.ended_by))
+                    other.warnings.append(SourcedWarning("sibling_changed", said, action.ended_by))
 
 
 def _cancel(timeline: Timeline, actions: list[Action]) -> None:
     for cancelled in timeline.cancellations:
         for action in actions:
-            twin = cancelled.memo.number is None and cancelled.memo.date == action.memo.date
-            if action.outcome == "anticipated" and (twin or cancelled.memo.id == action.memo.id):
+            unnumbered_copy = cancelled.memo.number is None and cancelled.memo.date == action.memo.date
+            if action.outcome == "anticipated" and (unnumbered_copy or cancelled.memo.id == action.memo.id):
                 action.outcome, action.ended_on, action.reason = "called_off", cancelled.known, cancelled.reason
 
 
-def _note_update(memo: MemoRef, root: str, live: list[Action]) -> None:
-    for action in live:
+def _note_update(memo: MemoRef, root: str, current: list[Action]) -> None:
+    for action in current:
         if memo.number not in (None, action.memo.number) and action.is_pending_on(published(memo)):
             said = f"{source_of(memo)} is marked as an update on {root}, but gives no terms; read it"
             action.warn("update_without_terms", said, memo)
 
 
-def _is_repeat(new: Action, live: list[Action]) -> bool:
-    """The same firm terms again, under another number: one action, so that a split never applies twice."""
-    for old in live:
+def _is_repeat(new: Action, current: list[Action]) -> bool:
+    """Notes a memo that repeats firm terms under another number, so that a split never applies twice."""
+    for old in current:
         if not (old.anticipated or new.anticipated or new.memo.update) and old.terms == new.terms:
             old.repeats.append(new.memo)
             return True
     return False
 
 
-def _supersede(new: Action, live: list[Action], facts: list[Fact]) -> None:
-    if new.memo.update and live:
-        for old in _updated(new, live, facts):
+def _supersede(new: Action, current: list[Action], facts: list[Fact]) -> None:
+    if new.memo.update and current:
+        for old in _updated(new, current, facts):
             old.end("superseded", new.memo)
-    for old in live:
-        if not old.is_live:
+    for old in current:
+        if not old.is_current:
             continue
         if old.anticipated:
             if fulfils(new, old):
@@ -137,18 +137,19 @@ def _supersede(new: Action, live: list[Action], facts: list[Fact]) -> None:
             _reconcile(new, old)
 
 
-def _updated(new: Action, live: list[Action], facts: list[Fact]) -> list[Action]:
+def _updated(new: Action, current: list[Action], facts: list[Fact]) -> list[Action]:
+    """Returns the actions that an update replaces: those it cites, else those on its day, else the most alike."""
     day = published(new.memo)
-    current = [old for old in live if old.is_pending_on(day) or old.days & new.days]
+    pending = [old for old in current if old.is_pending_on(day) or old.days & new.days]
     # A further adjustment cites the adjustment before it, but as history, which it recites.
     recited = {fact.recital.effective for fact in facts if isinstance(fact, AdjustmentRecited)}
-    recent = [old for old in live if old not in current and day - max(old.days) <= RECENT and not old.days & recited]
-    cited = [old for old in (*current, *recent) if old.memo.number in new.memo.cites and may_be_alike(new, old)]
-    alike = [old for old in current if may_be_alike(new, old)]
+    recent = [old for old in current if old not in pending and day - max(old.days) <= RECENT and not old.days & recited]
+    cited = [old for old in (*pending, *recent) if old.memo.number in new.memo.cites and may_be_alike(new, old)]
+    alike = [old for old in pending if may_be_alike(new, old)]
     if chosen := cited or [old for old in alike if old.days & new.days]:
         return chosen
     if not alike:
-        return _updated_late(new, current, recent)
+        return _updated_late(new, pending, recent)
     alike = [old for old in alike if same_new_root(new, old) or old.securities == new.securities] or alike
     firm = [old for old in alike if not old.anticipated]
     if len(firm) > 1:
@@ -160,22 +161,22 @@ def _updated(new: Action, live: list[Action], facts: list[Fact]) -> list[Action]
     return firm or alike
 
 
-def _updated_late(new: Action, current: list[Action], recent: list[Action]) -> list[Action]:
-    """An action may be put off after its day has come."""
+def _updated_late(new: Action, pending: list[Action], recent: list[Action]) -> list[Action]:
+    """Matches an update to an action whose day has passed, since OCC may postpone an action after that day."""
     if chosen := [old for old in recent if same_new_root(new, old)]:
         return chosen
     if chosen := [old for old in recent if same_effects(new, old)][-1:]:
         said = f"{source_of(new.memo)} is an update with the terms of {source_of(chosen[0].memo)}, whose day had passed"
         new.warn("unmatched_update", f"{said}; it is taken to replace that memo", new.memo)
         return chosen
-    for old in (*current, *recent):
+    for old in (*pending, *recent):
         said = f"{source_of(new.memo)} is an update, but seems not to replace {source_of(old.memo)}; both stand"
         new.warn("unmatched_update", said, new.memo)
     return []
 
 
 def _reconcile(new: Action, old: Action) -> None:
-    """Two firm actions that no update ties together, and that may still be one."""
+    """Decides whether two firm actions are really one, though neither memo is marked as updating the other."""
     later, earlier = source_of(new.memo), source_of(old.memo)
     apart = abs(min(new.days) - min(old.days))
     pending = old.is_pending_on(published(new.memo))
@@ -199,10 +200,10 @@ def _reconcile(new: Action, old: Action) -> None:
         new.warn("possible_repeat", said, new.memo)
 
 
-def _call_off(memo: MemoRef, live: list[Action]) -> None:
+def _call_off(memo: MemoRef, current: list[Action]) -> None:
     day = published(memo)
-    pending = [action for action in live if action.is_pending_on(day)]
-    recent = [action for action in live if action not in pending and day - max(action.days) <= RECENT]
+    pending = [action for action in current if action.is_pending_on(day)]
+    recent = [action for action in current if action not in pending and day - max(action.days) <= RECENT]
     alike = [action for action in (*pending, *recent) if kinds_agree(memo, action.memo)]
     cited = [action for action in alike if action.memo.number in memo.cites]
     awaited = [action for action in alike if action in pending]

@@ -1,6 +1,7 @@
 """The history of a root, as the read tables keep it. Raise `VIEW_VERSION` with any change to its shape or rules."""
 
 import datetime as dt
+from collections.abc import Iterator
 from decimal import Decimal
 from enum import StrEnum
 from typing import Literal
@@ -12,10 +13,10 @@ from occledger.domain.events import MemoRef
 from occledger.domain.reading import Formula, Kind
 from occledger.domain.roots import Instrument
 
-VIEW_VERSION = 2
+VIEW_VERSION = 3
 
 Basis = Literal["memo", "assumed_standard"]
-Silence = Literal["not_effective", "retired", "gap"]
+NoTerms = Literal["not_effective", "retired", "gap"]
 Outcome = Literal["applied", "anticipated", "superseded", "called_off"]
 
 
@@ -59,7 +60,7 @@ class Period(Struct, omit_defaults=True):
     """The days from `start` until the next period. The first period of a root has no start."""
 
     start: dt.date | None
-    basis: Basis | Silence
+    basis: Basis | NoTerms
     # Why there are no terms.
     reason: str | None = None
     multiplier: Decimal | None = None
@@ -70,7 +71,7 @@ class Period(Struct, omit_defaults=True):
     # The names of the values above that no memo states for these days.
     inferred: tuple[str, ...] = ()
     stages: tuple[tuple[dt.date, Stage], ...] = ()
-    cautions: tuple[SourcedWarning, ...] = ()
+    warnings: tuple[SourcedWarning, ...] = ()
 
 
 class Change(Struct, frozen=True, kw_only=True):
@@ -90,28 +91,28 @@ class Change(Struct, frozen=True, kw_only=True):
     source: Source
 
 
-class Step(Struct, frozen=True, omit_defaults=True):
+class Transition(Struct, frozen=True, omit_defaults=True):
     """Something that happens, before the open on `date`, to the contracts then held under a root.
 
     - `adjusted`: `change` applies.
     - `recited`: they were adjusted, by a memo that the ledger lacks. The root stays; the strikes may not.
     - `accelerated`: later series expire on `expiration`.
     - `reused`: the root passes to other contracts, so those held before cannot be followed.
-    - `suspected`: a root that resembles this one was born, by a memo that the ledger lacks.
+    - `suspected`: an adjusted root that resembles this one was created, by a memo that the ledger lacks.
     """
 
     date: dt.date
-    # The order within a day. Steps of one turn are simultaneous.
-    turn: int
+    # The order within a day. Transitions with the same number are simultaneous.
+    sequence: int
     kind: Literal["adjusted", "recited", "accelerated", "reused", "suspected"]
     source: Source
     change: Change | None = None
     expiration: dt.date | None = None
-    cautions: tuple[SourcedWarning, ...] = ()
+    warnings: tuple[SourcedWarning, ...] = ()
 
 
 class Entry(Struct, frozen=True):
-    """A line of a timeline. `root` is the root that bears the terms, and `memo` the memo's number."""
+    """A line of a timeline. `root` is the root that has the terms, and `memo` the memo's number."""
 
     date: dt.date
     stage: Stage
@@ -119,7 +120,7 @@ class Entry(Struct, frozen=True):
     memo: int | None
     memo_id: str
     old_root: str = field(name="from")
-    # `superseded` and `called_off` mark terms that no longer stand.
+    # `superseded` and `called_off` mark terms that no longer apply.
     outcome: Outcome = "applied"
     recited: bool = False
     note: str = ""
@@ -135,13 +136,13 @@ class Edge(Struct, frozen=True):
     memo_id: str
 
 
-class Life(Struct, omit_defaults=True):
-    """What happened under a root within one family: the roots born from one class of contracts."""
+class RootListing(Struct, omit_defaults=True):
+    """The use of a root by one option class. ABC and the ABC1 that it became are two listings of one class."""
 
-    family: str
-    born: dt.date | None = None
-    # Only a memo that is anticipated, superseded or called off gives the family this root.
-    unborn: bool = False
+    option_class: str
+    listed_on: dt.date | None = None
+    # Only a memo that is anticipated, superseded or called off gives the class this root.
+    never_listed: bool = False
     edges: tuple[Edge, ...] = ()
     anticipated: tuple[Edge, ...] = ()
     entries: tuple[Entry, ...] = ()
@@ -158,12 +159,12 @@ class Days(Struct, frozen=True):
 
 
 class VoidMemo(Struct, frozen=True):
-    """Where a root's terms would be different, if this memo stood."""
+    """The days on which a root's terms would be different, if this memo were not void."""
 
-    caution: SourcedWarning
+    warning: SourcedWarning
     days: tuple[Days, ...]
     # The days on which contracts held under the root would have been adjusted otherwise.
-    steps: tuple[dt.date, ...]
+    transition_days: tuple[dt.date, ...]
 
 
 class Terms(Struct, omit_defaults=True):
@@ -173,29 +174,29 @@ class Terms(Struct, omit_defaults=True):
     instrument: Instrument | None = None
     # In order and without holes. Empty where no memo gives the root any terms.
     periods: tuple[Period, ...] = ()
-    steps: tuple[Step, ...] = ()
-    # Live anticipated changes, from this root or into it.
+    transitions: tuple[Transition, ...] = ()
+    # Changes that are still anticipated, from this root or into it.
     anticipated: tuple[Change, ...] = ()
-    # These hold for every day.
-    cautions: tuple[SourcedWarning, ...] = ()
+    # These warnings apply on every day.
+    warnings: tuple[SourcedWarning, ...] = ()
     void: tuple[VoidMemo, ...] = ()
 
     def void_on(self, first: dt.date, last: dt.date | None = None) -> tuple[SourcedWarning, ...]:
         """The void memos that would have changed the terms on that day, or on any through `last`."""
-        return tuple([each.caution for each in self.void if any(x.overlap(first, last or first) for x in each.days)])
+        return tuple([each.warning for each in self.void if any(x.overlap(first, last or first) for x in each.days)])
 
     def void_while_held(self, since: dt.date, until: dt.date) -> tuple[SourcedWarning, ...]:
-        """Those that would have changed what became of contracts held from the close of one day to another."""
-        return tuple([each.caution for each in self.void if any(since < day <= until for day in each.steps)])
+        """The void memos that would have affected contracts held from the close of one day to another."""
+        return tuple([each.warning for each in self.void if any(since < day <= until for day in each.transition_days)])
 
     def period_on(self, day: dt.date) -> Period | None:
-        for period in reversed(self.periods):
-            if period.start is None or period.start <= day:
-                return period
-        return None
+        return next((each for each in reversed(self.periods) if each.start is None or each.start <= day), None)
+
+    def periods_with_ends(self) -> Iterator[tuple[Period, dt.date | None]]:
+        return zip(self.periods, (*(period.start for period in self.periods[1:]), None), strict=False)
 
 
 class RootView(Struct):
     terms: Terms
-    lives: tuple[Life, ...] = ()
+    listings: tuple[RootListing, ...] = ()
     related: tuple[str, ...] = ()

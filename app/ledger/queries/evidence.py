@@ -19,7 +19,7 @@ from occledger.ledger.arguments import Bounds, today
 from occledger.ledger.queries.trail import explained, record_of, side_of, unnamed
 from occledger.projections.answers.deliverables import NoAnswer, deliverable_on
 from occledger.projections.answers.lineage import lineage_of, timeline_of
-from occledger.projections.audit.differences import Turn, turns_of
+from occledger.projections.audit.differences import AnswerState, states_with_new_terms
 from occledger.projections.audit.trail import AuditRecord, memo_id_in
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def evidence(
     return EvidencePack(name, len(trail), len(copies), head, (*files, reports.MANIFEST), manifest)
 
 
-def _as_published(snapshot: Snapshot, root: str, on: dt.date, trail: list[trails.Logged]) -> tuple[Turn, ...]:
+def _as_published(snapshot: Snapshot, root: str, on: dt.date, trail: list[trails.Logged]) -> tuple[AnswerState, ...]:
     causes: dict[dt.date, list[AuditRecord]] = defaultdict(list)
     dates = {memo_id: each.date for memo_id, each in snapshot.summaries({*filter(None, _ids(trail))}).items()}
     for each, memo_id in zip(trail, _ids(trail), strict=True):
@@ -97,15 +97,15 @@ def _as_published(snapshot: Snapshot, root: str, on: dt.date, trail: list[trails
         day = body.known if isinstance(body, ActionCancelled) else dates.get(memo_id or "")
         if day and isinstance(body, Fact | ActionCancelled):
             causes[day].append(each.line(snapshot.connection))
-    return turns_of(
-        Turn(side_of(snapshot.as_known_on(day), root, on, None), tuple(causes[day])) for day in sorted(causes)
+    return states_with_new_terms(
+        AnswerState(side_of(snapshot.as_known_on(day), root, on, None), tuple(causes[day])) for day in sorted(causes)
     )
 
 
-def _as_recorded(snapshot: Snapshot, root: str, on: dt.date, lines: Iterable[AuditRecord]) -> tuple[Turn, ...]:
+def _as_recorded(snapshot: Snapshot, root: str, on: dt.date, lines: Iterable[AuditRecord]) -> tuple[AnswerState, ...]:
     writes = ((moment, tuple(events)) for moment, events in groupby(lines, key=lambda each: each.recorded_at))
-    return turns_of(
-        Turn(
+    return states_with_new_terms(
+        AnswerState(
             side_of(
                 Snapshot(
                     snapshot.connection, snapshot.known_on, moment, trails.end_of_write(snapshot, events[-1].position)

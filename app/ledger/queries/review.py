@@ -129,7 +129,7 @@ def _memos_around(snapshot: Snapshot, roots: list[str]) -> tuple[list[MemoSummar
 
 def _source_ids(terms: Terms | None) -> Iterator[str]:
     if terms:
-        yield from (step.source.id for step in terms.steps)
+        yield from (each.source.id for each in terms.transitions)
         yield from (source.id for period in terms.periods for source in period.sources)
 
 

@@ -63,7 +63,7 @@ roots = Table(
     Column("root", _KEY, primary_key=True),
     Column("related", Text, nullable=False),
     Column("terms", Text, nullable=False),
-    Column("lives", Text, nullable=False),
+    Column("listings", Text, nullable=False),
 )
 memos = Table(
     "ledger_memos",

@@ -161,11 +161,11 @@ def _terms(sql: _Sql) -> str:
     basis = sql.text("p.value", "basis")
     warnings = (
         f"CASE {basis} WHEN 'gap' THEN ' | gap: ' || {sql.text('p.value', 'reason')} ELSE '' END",
-        _cautions(sql, terms),
-        _cautions(sql, "p.value"),
+        _warnings(sql, terms),
+        _warnings(sql, "p.value"),
         _void(sql, _days_between(sql, _start(sql), _end(sql))),
         _anticipated(sql),
-        _component_cautions(sql),
+        _component_warnings(sql),
     )
     return _select(
         _periods(sql),
@@ -222,10 +222,11 @@ def _changes(sql: _Sql) -> str:
             warnings=f"substr({warnings}, 4)",
         )
 
-    that_day = _void(sql, f"{sql.each('v.value', 'steps', 'd')} WHERE {sql.plain('d')} = {sql.text('x.value', 'date')}")
-    firm = changes("steps", "change.", f"{_cautions(sql, terms)} || {_cautions(sql, 'x.value')} || {that_day}")
+    days = sql.each("v.value", "transition_days", "d")
+    that_day = _void(sql, f"{days} WHERE {sql.plain('d')} = {sql.text('x.value', 'date')}")
+    firm = changes("transitions", "change.", f"{_warnings(sql, terms)} || {_warnings(sql, 'x.value')} || {that_day}")
     since = _void(sql, _days_between(sql, _day(sql, "x.value", "source.date"), "NULL"))
-    anticipated = changes("anticipated", "", f"{_cautions(sql, terms)} || {since}")
+    anticipated = changes("anticipated", "", f"{_warnings(sql, terms)} || {since}")
     return f"{firm}\nUNION ALL\n{anticipated}"
 
 
@@ -264,14 +265,14 @@ def _memo(sql: _Sql, json: str) -> str:
     return f"coalesce('#' || {sql.text(json, 'source.number')}, 'memo ' || {sql.text(json, 'source.id')})"
 
 
-def _cautions(sql: _Sql, json: str) -> str:
+def _warnings(sql: _Sql, json: str) -> str:
     said = f"' | ' || {sql.text('w.value', 'code')} || ': ' || {sql.text('w.value', 'message')}"
-    return sql.joined(said, sql.each(json, "cautions", "w"), sql.place("w"))
+    return sql.joined(said, sql.each(json, "warnings", "w"), sql.place("w"))
 
 
 def _void(sql: _Sql, rows: str) -> str:
     """The warning of each void memo `v` for which there are such rows."""
-    said = f"' | memo_void: ' || {sql.text('v.value', 'caution.message')}"
+    said = f"' | memo_void: ' || {sql.text('v.value', 'warning.message')}"
     memos = f"{sql.each(sql.terms('r'), 'void', 'v')} WHERE EXISTS (SELECT 1 FROM {rows})"
     return sql.joined(said, memos, sql.place("v"))
 
@@ -292,7 +293,7 @@ def _anticipated(sql: _Sql) -> str:
     return sql.joined(said, f"{sql.each(sql.terms('r'), 'anticipated', 'a')} WHERE {in_time}", sql.place("a"))
 
 
-def _component_cautions(sql: _Sql) -> str:
+def _component_warnings(sql: _Sql) -> str:
     """Actions on a basket's securities that should have brought a further adjustment, and did not here."""
     symbol, terms = sql.text("c.value", "symbol"), sql.terms("o")
     bare = f"upper({symbol})"
@@ -306,7 +307,7 @@ def _component_cautions(sql: _Sql) -> str:
     changed = sql.joined(
         f"' | component_changed: ' || {_memo(sql, 's.value')} || ' changed ' || {symbol} || ' on ' || "
         f"{sql.text('s.value', 'date')} || ', and no memo here covers ' || r.root",
-        f"{sql.each(terms, 'steps', 's')} WHERE {sql.text('s.value', 'kind')} IN ('adjusted', 'recited') "
+        f"{sql.each(terms, 'transitions', 's')} WHERE {sql.text('s.value', 'kind')} IN ('adjusted', 'recited') "
         f"AND {day} > {_start(sql)} AND {_before_the_end(sql, day)} AND NOT EXISTS (SELECT 1 FROM {own})",
         sql.place("s"),
     )
@@ -315,7 +316,7 @@ def _component_cautions(sql: _Sql) -> str:
     held = sql.joined(
         f"' | component_memo_held: ' || {sql.text('w.value', 'message')} || "
         f"', and ' || r.root || ' delivers ' || {symbol}",
-        f"{sql.each(terms, 'cautions', 'w')} WHERE {sql.text('w.value', 'code')} IN ('memo_held', 'memo_conflict') "
+        f"{sql.each(terms, 'warnings', 'w')} WHERE {sql.text('w.value', 'code')} IN ('memo_held', 'memo_conflict') "
         f"AND ({day} IS NULL OR {day} >= {sql.days_before(_start(sql), _NOTICE_DAYS)}) AND {_before_the_end(sql, day)}",
         sql.place("w"),
     )

@@ -154,7 +154,7 @@ def _root_rows(timelines: Mapping[str, Timeline]) -> list[Row]:
             "root": root,
             "related": " ".join(view.related),
             "terms": _encode(view.terms).decode(),
-            "lives": _encode(view.lives).decode(),
+            "listings": _encode(view.listings).decode(),
         }
         for root, view in fold_groups(timelines).items()
     ]

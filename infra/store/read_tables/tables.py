@@ -12,7 +12,7 @@ from occledger.domain.errors import DatabaseError
 from occledger.infra.store.database.schema import memos, mentions, roots
 from occledger.infra.store.events.log import chunks
 from occledger.projections.history.memo_summary import MemoSummary
-from occledger.projections.history.records import Life, RootView, Terms
+from occledger.projections.history.records import RootListing, RootView, Terms
 
 _T = TypeVar("_T")
 
@@ -54,7 +54,9 @@ def groups_of(connection: Connection, start: set[str]) -> set[str]:
 
 def views(connection: Connection, names: Collection[str]) -> dict[str, RootView]:
     return {
-        row.root: RootView(decoded(row.terms, Terms), decoded(row.lives, tuple[Life, ...]), tuple(row.related.split()))
+        row.root: RootView(
+            decoded(row.terms, Terms), decoded(row.listings, tuple[RootListing, ...]), tuple(row.related.split())
+        )
         for chunk in chunks(names)
         for row in connection.execute(_VIEWS, {"keys": chunk})
     }

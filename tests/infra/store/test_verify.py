@@ -46,7 +46,7 @@ RECORDS = {
 
 PROJECTIONS = [
     ("UPDATE ledger_roots SET terms = replace(terms, 'XYZ', 'ABC') WHERE root = 'QAB1'", "changed", "QAB1"),
-    ("UPDATE ledger_roots SET lives = 'junk' WHERE root = 'QAB'", "changed", "QAB"),
+    ("UPDATE ledger_roots SET listings = 'junk' WHERE root = 'QAB'", "changed", "QAB"),
     ("UPDATE ledger_roots SET related = '' WHERE root = 'QAB'", "changed", "QAB"),
     ("DELETE FROM ledger_roots WHERE root = 'QAC1'", "missing", "QAC1"),
     ("INSERT INTO ledger_roots VALUES ('', '', '{}', '[]')", "extra", ""),

@@ -142,8 +142,8 @@ class Ledger:
         Raises `NoAnswer` where the ledger does not know.
         """
         name, day, held = root_of(root), day_or_today(on), optional_day(held_on, "held-on")
-        self._store.ready()
         if known_on is None and recorded_at is None:
+            self._store.ready()
             found = self._store.fast_lookup.answer_with(lambda terms: trail.answer_of(terms, name, day, held))
             if found:
                 return found

@@ -52,8 +52,8 @@ class Uploads:
         raise Denied(404, "upload_gone", "the desk does not hold that file for you any longer: upload it again")
 
 
-class _Survey(Generic[_T]):
-    """A list that takes a pass over the whole ledger. It stands until the next event, by any writer, or midnight."""
+class _CachedList(Generic[_T]):
+    """A list that takes a pass over the whole ledger. It is kept until the next event, by any writer, or midnight."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -70,7 +70,7 @@ class _Survey(Generic[_T]):
                 self._head, self._asked = head, asked
             return self._items
 
-    def stands_at(self, head: Checkpoint) -> bool:
+    def is_current(self, head: Checkpoint) -> bool:
         return (self._head, self._asked) == (head, (today(), None))
 
     def advance(self, before: Checkpoint, after: Checkpoint, change: Callable[[_T], _T]) -> None:
@@ -79,17 +79,17 @@ class _Survey(Generic[_T]):
                 self._head, self._items = after, [change(each) for each in self._items]
 
 
-class Surveys:
+class CachedLists:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self._findings, self._with_index = _Survey[Finding](), _Survey[Finding]()
-        self._upcoming = _Survey[UpcomingChange]()
+        self._findings, self._with_index = _CachedList[Finding](), _CachedList[Finding]()
+        self._upcoming = _CachedList[UpcomingChange]()
         self._preparing: threading.Thread | None = None
 
     def findings(self, index: bytes | None = None) -> list[Finding]:
         """Acknowledged ones too."""
-        ledger, survey = self._ledger, self._findings if index is None else self._with_index
-        return survey.at(ledger.checkpoint(), lambda: ledger.review(index=index, include_acknowledged=True), index)
+        ledger, cached = self._ledger, self._findings if index is None else self._with_index
+        return cached.at(ledger.checkpoint(), lambda: ledger.review(index=index, include_acknowledged=True), index)
 
     def upcoming(self) -> list[UpcomingChange]:
         return self._upcoming.at(self._ledger.checkpoint(), self._ledger.upcoming)
@@ -97,7 +97,7 @@ class Surveys:
     def prepare(self) -> bool:
         """Whether findings and upcoming changes are at hand. If not, it sets to work on them and does not wait."""
         head = self._ledger.checkpoint()
-        if self._findings.stands_at(head) and self._upcoming.stands_at(head):
+        if self._findings.is_current(head) and self._upcoming.is_current(head):
             return True
         if not (self._preparing and self._preparing.is_alive()):
             self._preparing = threading.Thread(target=self._take_both, daemon=True)
@@ -126,9 +126,9 @@ class Surveys:
         return found
 
 
-async def _surveys(request: Request) -> Surveys:
-    surveys: Surveys = request.app.state.surveys
-    return surveys
+async def _lists(request: Request) -> CachedLists:
+    lists: CachedLists = request.app.state.lists
+    return lists
 
 
 async def _uploads(request: Request) -> Uploads:
@@ -136,5 +136,5 @@ async def _uploads(request: Request) -> Uploads:
     return uploads
 
 
-TheSurveys = Annotated[Surveys, Depends(_surveys)]
+TheCachedLists = Annotated[CachedLists, Depends(_lists)]
 TheUploads = Annotated[Uploads, Depends(_uploads)]

@@ -11,15 +11,11 @@ from occledger.ledger import Ledger
 from occledger.ledger.json_output import error_json
 from occledger.web.access import Access, Denied
 from occledger.web.api import api
-from occledger.web.description import json_response
+from occledger.web.api.description import json_response
 from occledger.web.exchange import status_of
 from occledger.web.guard import Guard
-from occledger.web.memory import Surveys, Uploads
-from occledger.web.pages import answers as pages
-from occledger.web.pages import memos as memo_pages
-from occledger.web.pages import positions as positions_page
-from occledger.web.pages import review as review_pages
-from occledger.web.pages import undo as undo_page
+from occledger.web.memory import CachedLists, Uploads
+from occledger.web.pages import answers, memos, positions, review, undo
 from occledger.web.pages.rendering import error_page
 from occledger.web.static_files import DeskFiles
 
@@ -28,16 +24,9 @@ def create_site(ledger: Ledger, access: Access) -> ASGIApp:
     # FastAPI's own documentation pages load their scripts from the network.
     app = FastAPI(docs_url=None, redoc_url=None, redirect_slashes=False)
     app.state.ledger, app.state.access = ledger, access
-    app.state.surveys, app.state.uploads = Surveys(ledger), Uploads()
-    for router in (
-        api.router,
-        pages.router,
-        memo_pages.router,
-        review_pages.router,
-        positions_page.router,
-        undo_page.router,
-    ):
-        app.include_router(router)
+    app.state.lists, app.state.uploads = CachedLists(ledger), Uploads()
+    for routes in (api, answers, memos, review, positions, undo):
+        app.include_router(routes.router)
     app.mount("/static", DeskFiles())
     document = api.document(access)
     app.openapi = lambda: document  # type: ignore[method-assign]

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from occledger.cli import text
 from occledger.cli.commands.trail import Memo, hand_over
 from occledger.cli.common import (
     NEEDS_A_PERSON,
@@ -51,8 +52,6 @@ def correct(
     as_json: Json = False,
 ) -> None:
     """Replace a memo's reading, or release a held memo."""
-    from occledger.cli.text import trail as trail_words
-
     with opened(db, as_json, actor) as ledger:
         if template is not None and file is None:
             hand_over(ledger.correction_template(memo).encode(), template, as_json, {})
@@ -60,9 +59,7 @@ def correct(
             receipt = ledger.correct(
                 memo, _read(file), reason=reason_for(reason, dry_run), override=override, dry_run=dry_run
             )
-            answer(
-                receipt, as_json, lambda done: trail_words.receipt("Would correct" if dry_run else "Corrected", done)
-            )
+            answer(receipt, as_json, lambda done: text.trail.receipt("Would correct" if dry_run else "Corrected", done))
         else:
             raise BadInput("first write a file with --template FILE; edit it; then give FILE and --reason")
 
@@ -77,11 +74,9 @@ def void(
     as_json: Json = False,
 ) -> None:
     """Withdraw a memo. Its original and its history stay."""
-    from occledger.cli.text import trail as trail_words
-
     with opened(db, as_json, actor) as ledger:
         receipt = ledger.void(memo, reason=reason_for(reason, dry_run), dry_run=dry_run)
-    answer(receipt, as_json, lambda done: trail_words.receipt("Would void" if dry_run else "Voided", done))
+    answer(receipt, as_json, lambda done: text.trail.receipt("Would void" if dry_run else "Voided", done))
 
 
 @commands.command(epilog=example("undo 57 --dry-run", 'undo 57 --reason "I ingested the wrong folder"'))
@@ -94,11 +89,9 @@ def undo(
     as_json: Json = False,
 ) -> None:
     """Reverse an ingest, or any other act of a person."""
-    from occledger.cli.text import trail as trail_words
-
     with opened(db, as_json, actor) as ledger:
         receipt = ledger.undo(position, reason=reason_for(reason, dry_run), dry_run=dry_run)
-    answer(receipt, as_json, trail_words.undone)
+    answer(receipt, as_json, text.trail.undone)
 
 
 @commands.command(epilog=example('cancel BPFH --reason "The merger was terminated" --known-on 2021-05-04'))
@@ -117,12 +110,10 @@ def cancel(
     as_json: Json = False,
 ) -> None:
     """Call off an anticipated action."""
-    from occledger.cli.text import trail as trail_words
-
     with opened(db, as_json, actor) as ledger:
         receipt = ledger.cancel(root, reason=reason_for(reason, dry_run), memo=memo, known_on=known_on, dry_run=dry_run)
     verb = "Would cancel" if dry_run else "Cancelled"
-    answer(receipt, as_json, lambda done: trail_words.receipt(f"{verb} the action anticipated by", done))
+    answer(receipt, as_json, lambda done: text.trail.receipt(f"{verb} the action anticipated by", done))
 
 
 @commands.command(epilog=example("reread", 'reread 46275 --apply --reason "Upgraded occledger"'))
@@ -137,11 +128,9 @@ def reread(
     as_json: Json = False,
 ) -> None:
     """Show where today's reader differs from the stored readings."""
-    from occledger.cli.text import trail as trail_words
-
     with opened(db, as_json, actor) as ledger:
         report = ledger.reread(memos or None, apply=apply, reason=reason, known_on=known_on, recorded_at=recorded_at)
-    answer(report, as_json, trail_words.rereadings)
+    answer(report, as_json, text.trail.rereadings)
     if not all(each.applied for each in report.differences):
         raise typer.Exit(NEEDS_A_PERSON)
 
@@ -159,11 +148,9 @@ def signoff(
     as_json: Json = False,
 ) -> None:
     """Record a reviewer's approval of a memo's reading."""
-    from occledger.cli.text import trail as trail_words
-
     with opened(db, as_json, actor) as ledger:
         receipt = ledger.signoff(memo, digest=digest, note=note, dry_run=dry_run)
-    answer(receipt, as_json, lambda done: trail_words.receipt("Would sign off" if dry_run else "Signed off", done))
+    answer(receipt, as_json, lambda done: text.trail.receipt("Would sign off" if dry_run else "Signed off", done))
 
 
 def _read(file: str) -> bytes:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from occledger.cli import text
 from occledger.cli.commands.serve import LOOPBACK, Port, run
 from occledger.cli.common import example, opened, say, tell
 
@@ -20,8 +21,6 @@ def demo(
     port: Port = 0,
 ) -> None:
     """Ingest the sample memos into a scratch ledger, and query it."""
-    from occledger.cli.text import terms as words
-
     with TemporaryDirectory(prefix="occledger-demo-") as folder, opened(str(Path(folder, "demo.db"))) as ledger:
         report = ledger.ingest(SAMPLES, actor="demo")
         ingested = f"Ingested {report.recorded} sample memos into a scratch ledger. They are not OCC's own text."
@@ -32,10 +31,10 @@ def demo(
             run(ledger, Access(Token("demo")), LOOPBACK, port)
             return
         say([ingested])
-        say(["", "$ occledger lineage SNH", *words.lineage(ledger.lineage("SNH"))])
+        say(["", "$ occledger lineage SNH", *text.terms.lineage(ledger.lineage("SNH"))])
         say(["", "$ occledger deliverable DHC1 --on 2020-01-02"])
-        say(words.deliverable(ledger.deliverable("DHC1", "2020-01-02")))
-        say(["", "$ occledger timeline QLMB", *words.timeline(ledger.timeline("QLMB"))])
+        say(text.terms.deliverable(ledger.deliverable("DHC1", "2020-01-02")))
+        say(["", "$ occledger timeline QLMB", *text.terms.timeline(ledger.timeline("QLMB"))])
         for known_on in ("2024-06-04", "2024-06-12"):
             say(["", f"$ occledger deliverable ZNTH1 --on 2024-06-04 --known-on {known_on}"])
-            say(words.deliverable(ledger.deliverable("ZNTH1", "2024-06-04", known_on=known_on)))
+            say(text.terms.deliverable(ledger.deliverable("ZNTH1", "2024-06-04", known_on=known_on)))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from occledger.cli import text
 from occledger.cli.common import (
     BAD_USAGE,
     NEEDS_A_PERSON,
@@ -37,10 +38,9 @@ Paths = Annotated[
 @commands.command(epilog=example("read 46275.pdf"))
 def read(paths: Paths, as_json: Json = False) -> None:
     """Show what memos say, without storing them."""
-    from occledger.cli.text import terms as words
     from occledger.infra.files.user_files import protect
     from occledger.infra.store.database.address import Address
-    from occledger.ledger import reading as documents
+    from occledger.ledger import reading
     from occledger.ledger.json_output import to_json
 
     with suppress(BadInput):
@@ -48,12 +48,12 @@ def read(paths: Paths, as_json: Json = False) -> None:
         address = Address.parse(None)
         protect(address.path, address)
     entries, statuses = [], set()
-    for each in documents.read(paths):
+    for each in reading.read(paths):
         statuses.add(str(each.reading.status))
         if as_json:
             entries.append({"file": each.file, **to_json(each.reading)})
         else:
-            say(words.reading(each))
+            say(text.terms.reading(each))
     if as_json:
         print_json(entries)
     _finish(found=bool(statuses), refused="refused" in statuses, held="needs_review" in statuses)

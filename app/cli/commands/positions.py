@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from occledger.cli import text
 from occledger.cli.common import NEEDS_A_PERSON, Db, Json, KnownOn, On, RecordedAt, Root, answer, example, opened, tell
 from occledger.cli.destinations import Csv, Output, destination, format_of
 
@@ -102,11 +103,9 @@ def price(
     as_json: Json = False,
 ) -> None:
     """Work out a root's underlying price from the prices of its components."""
-    from occledger.cli.text import valuation as valuation_words
-
     with opened(db, as_json) as ledger:
         found = ledger.price(root, on, prices, known_on=known_on, recorded_at=recorded_at)
-    answer(found, as_json, valuation_words.price)
+    answer(found, as_json, text.valuation.price)
 
 
 @commands.command(epilog=example("exercise .AIV1201218C40 --on 2020-12-08 --contracts 10 --price AIV=41.28"))
@@ -121,11 +120,9 @@ def exercise(
     as_json: Json = False,
 ) -> None:
     """Show what an exercise pays and brings, and what it is worth."""
-    from occledger.cli.text import valuation as valuation_words
-
     with opened(db, as_json) as ledger:
         found = ledger.exercise(symbol, on, contracts, prices, known_on=known_on, recorded_at=recorded_at)
-    answer(found, as_json, valuation_words.exercise)
+    answer(found, as_json, text.valuation.exercise)
 
 
 def _summary(summary: "PositionsSummary", with_problems: bool = True) -> Iterator[str]:

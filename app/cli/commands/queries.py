@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from occledger.cli import text
 from occledger.cli.common import (
     NEEDS_A_PERSON,
     Db,
@@ -54,11 +55,9 @@ def deliverable(
     as_json: Json = False,
 ) -> None:
     """Show what one contract delivers on a day."""
-    from occledger.cli.text import terms as words
-
     with opened(db, as_json) as ledger:
         found = ledger.deliverable(root, on, held_on=held_on, known_on=known_on, recorded_at=recorded_at)
-    answer(found, as_json, words.deliverable)
+    answer(found, as_json, text.terms.deliverable)
 
 
 @commands.command(epilog=example("timeline AIV1"))
@@ -66,10 +65,8 @@ def timeline(
     root: Root, known_on: KnownOn = None, recorded_at: RecordedAt = None, db: Db = None, as_json: Json = False
 ) -> None:
     """List the stages of every action in a root's chain."""
-    from occledger.cli.text import terms as words
-
     with opened(db, as_json) as ledger:
-        answer(ledger.timeline(root, known_on=known_on, recorded_at=recorded_at), as_json, words.timeline)
+        answer(ledger.timeline(root, known_on=known_on, recorded_at=recorded_at), as_json, text.terms.timeline)
 
 
 @commands.command(epilog=example("lineage SNH", "lineage SNH --format svg > snh.svg"))
@@ -82,8 +79,6 @@ def lineage(
     as_json: Json = False,
 ) -> None:
     """Show the roots born from one class, and which became which."""
-    from occledger.cli.text import terms as words
-
     with opened(db, as_json) as ledger:
         if drawing and as_json:
             raise BadInput("give --format or --json, not both")
@@ -95,7 +90,7 @@ def lineage(
         for line in warning_lines(found.warnings):
             tell(line)
     else:
-        answer(found, as_json, words.lineage)
+        answer(found, as_json, text.terms.lineage)
 
 
 @commands.command(epilog=example("search SNH", "search senior housing", "search --status needs_review"))

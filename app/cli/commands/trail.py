@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from occledger.cli import text
 from occledger.cli.commands.queries import HeldOn
 from occledger.cli.common import Actor, Db, Json, KnownOn, On, RecordedAt, Root, answer, example, opened, say
 from occledger.cli.destinations import Csv, Output, destination, format_of
@@ -42,7 +43,6 @@ def audit(
     from contextlib import closing
     from itertools import chain, islice
 
-    from occledger.cli.text import trail as trail_words
     from occledger.infra.reports.audit import write_audit
 
     with opened(db, as_json) as ledger:
@@ -62,7 +62,7 @@ def audit(
             # A bad filter must fail before anything is printed.
             records = islice(chain(list(islice(found, 1)), found), limit)
             if chosen == "table":
-                say(trail_words.audit(records))
+                say(text.trail.audit(records))
             else:
                 with destination(output) as out:
                     write_audit(out, records, chosen)
@@ -88,13 +88,11 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Show a memo's reading, checks and history, or return its original."""
-    from occledger.cli.text import trail as trail_words
-
     with opened(db, as_json) as ledger:
         if original is None:
             if copy is not None:
                 raise BadInput("--copy goes with --original")
-            answer(ledger.show(memo, known_on=known_on, recorded_at=recorded_at), as_json, trail_words.dossier)
+            answer(ledger.show(memo, known_on=known_on, recorded_at=recorded_at), as_json, text.trail.memo_record)
         else:
             file = ledger.original(memo, copy, known_on=known_on, recorded_at=recorded_at)
             hand_over(file.content, original, as_json, {"name": file.name, "sha256": file.sha256})
@@ -111,11 +109,9 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Show the memo and the words behind each value of a deliverable."""
-    from occledger.cli.text import trail as trail_words
-
     with opened(db, as_json) as ledger:
         found = ledger.explain(root, on, held_on=held_on, known_on=known_on, recorded_at=recorded_at)
-    answer(found, as_json, trail_words.explanation)
+    answer(found, as_json, text.trail.explanation)
 
 
 @commands.command(
@@ -144,8 +140,6 @@ def diff(
     as_json: Json = False,
 ) -> None:
     """Show what changed in an answer between two dates of knowledge."""
-    from occledger.cli.text import trail as trail_words
-
     with opened(db, as_json) as ledger:
         found = ledger.diff(
             root,
@@ -156,7 +150,7 @@ def diff(
             known_on=known_on,
             recorded_at=recorded_at,
         )
-    answer(found, as_json, trail_words.difference)
+    answer(found, as_json, text.trail.difference)
 
 
 @commands.command(epilog=example("evidence DHC1 --on 2020-01-02 -o dhc1.zip"))
@@ -173,7 +167,6 @@ def evidence(
     as_json: Json = False,
 ) -> None:
     """Write one zip for an examiner: report, events, originals and manifest."""
-    from occledger.cli.text import trail as trail_words
     from occledger.ledger.arguments import root_of
 
     with opened(db, as_json, actor) as ledger:
@@ -181,7 +174,7 @@ def evidence(
         if out == "-":
             raise BadInput("name a file for the zip")
         pack = ledger.evidence(root, out, on=on, known_on=known_on, recorded_at=recorded_at)
-    answer(pack, as_json, lambda _: trail_words.evidence(out, pack))
+    answer(pack, as_json, lambda _: text.trail.evidence(out, pack))
 
 
 def hand_over(content: bytes, file: str, as_json: bool, about: dict[str, str]) -> None:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 
 from occledger.cli.common import labelled, table, warning_lines
-from occledger.cli.text import terms as words
+from occledger.cli.text import terms
 from occledger.infra.store.events.log import chunks
 from occledger.ledger.acts.corrections import Receipt
 from occledger.ledger.acts.reread import RereadReport
@@ -31,7 +31,7 @@ def audit(records: Iterable[AuditRecord]) -> Iterator[str]:
         yield from table(_HEADER, page)
 
 
-def dossier(memo: MemoRecord) -> Iterator[str]:
+def memo_record(memo: MemoRecord) -> Iterator[str]:
     yield f"{_memo(memo.id)}: {memo.status.replace('_', ' ')}" + (", corrected" if memo.correction else "")
     yield from labelled("Digest", [memo.digest])
     for copy in memo.copies:
@@ -65,7 +65,7 @@ def explanation(found: Explanation) -> Iterator[str]:
     yield from table(("Term", "Value", "Memo", "Ground"), rows)
     yield ""
     for memo in found.memos:
-        yield f"{words.source(memo.source)}, recorded {moment_in_words(memo.recorded_at)} by {memo.actor}"
+        yield f"{terms.source(memo.source)}, recorded {moment_in_words(memo.recorded_at)} by {memo.actor}"
         yield from _history(memo.correction, memo.signoffs)
     yield from warning_lines(found.answer.warnings)
 

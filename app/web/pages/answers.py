@@ -12,30 +12,30 @@ from occledger.ledger.queries.trail import EVENT_KINDS
 from occledger.projections.answers.deliverables import NoAnswer
 from occledger.web.exchange import TheLedger
 from occledger.web.forms import Known
-from occledger.web.memory import TheSurveys
+from occledger.web.memory import TheCachedLists
 from occledger.web.pages.rendering import PAGE_SIZE, address, paged, render
 from occledger.web.pages.stages import STAGES, tracks_of
 
 router = APIRouter()
 
-_AT_A_GLANCE = 8
+_SHOWN_AT_HOME = 8
 # Beyond so many memos a pass over the ledger takes seconds, and the search box must not wait for it.
-_QUICKLY_SURVEYED = 3000
+_MOST_MEMOS_TO_WAIT_FOR = 3000
 
 
 @router.get("/")
-def home(request: Request, ledger: TheLedger, surveys: TheSurveys) -> Response:
-    latest = ledger.search(page_size=_AT_A_GLANCE)
-    surveyed = latest.total <= _QUICKLY_SURVEYED or surveys.prepare()
+def home(request: Request, ledger: TheLedger, lists: TheCachedLists) -> Response:
+    latest = ledger.search(page_size=_SHOWN_AT_HOME)
+    lists_ready = latest.total <= _MOST_MEMOS_TO_WAIT_FOR or lists.prepare()
     return render(
         request,
         "home",
         latest=latest,
-        surveyed=surveyed,
-        upcoming=surveys.upcoming() if surveyed else [],
-        findings=[each for each in surveys.findings() if each.acknowledgement is None] if surveyed else [],
+        lists_ready=lists_ready,
+        upcoming=lists.upcoming() if lists_ready else [],
+        findings=[each for each in lists.findings() if each.acknowledgement is None] if lists_ready else [],
         head=ledger.checkpoint(),
-        shown=_AT_A_GLANCE,
+        shown=_SHOWN_AT_HOME,
     )
 
 
@@ -46,15 +46,15 @@ def search(request: Request, ledger: TheLedger, known: Known, q: str = "", statu
 
 
 @router.get("/upcoming")
-def upcoming(request: Request, surveys: TheSurveys, page: int = 1) -> Response:
-    return render(request, "upcoming", changes=paged(surveys.upcoming(), page))
+def upcoming(request: Request, lists: TheCachedLists, page: int = 1) -> Response:
+    return render(request, "upcoming", changes=paged(lists.upcoming(), page))
 
 
 @router.get("/roots/{root}")
 def root(request: Request, ledger: TheLedger, known: Known, root: str, on: str = "", held_on: str = "") -> Response:
     name, day = root_of(root), on.strip() or str(today())
     present = time_of_head(ledger)
-    explanation, silence, lineage, timeline, trail, drawing = None, None, None, [], [], None
+    explanation, no_answer, lineage, timeline, trail, drawing = None, None, None, [], [], None
     with suppress(NoAnswer):
         trail = ledger.audit(name, limit=PAGE_SIZE + 1, **known)
     with suppress(NoAnswer):
@@ -67,19 +67,19 @@ def root(request: Request, ledger: TheLedger, known: Known, root: str, on: str =
     try:
         explanation = ledger.explain(name, day, held_on=held_on.strip() or None, **known)
     except (NoAnswer, BadInput) as error:
-        silence = error
+        no_answer = error
     roots = dict.fromkeys([name, explanation.answer.root if explanation else name])
     findings = {finding.id: finding for each in roots for finding in ledger.review(root=each, **known)}
     return render(
         request,
         "root",
-        400 if isinstance(silence, BadInput) else 200 if explanation or trail or findings else 404,
+        400 if isinstance(no_answer, BadInput) else 200 if explanation or trail or findings else 404,
         root=name,
         on=day,
         held_on=held_on.strip(),
         present=present,
         explanation=explanation,
-        silence=silence,
+        no_answer=no_answer,
         lineage=lineage,
         drawing=drawing,
         timeline=timeline,

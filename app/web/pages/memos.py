@@ -48,19 +48,19 @@ def open_correction(request: Request, ledger: TheLedger, _: Author, memo: str) -
 
 @router.post("/correct")
 def correct(request: Request, ledger: TheLedger, author: Author, memo: str, form: Posted) -> Response:
-    dossier, entry, order = ledger.show(memo), correction_form.submitted(form.fields), form.get("do") or "check"
+    record, entry, order = ledger.show(memo), correction_form.submitted(form.fields), form.get("do") or "check"
     if order not in ("check", "record"):
-        return _correction_page(request, dossier, entry, form, focus=correction_form.edit(entry, order))
+        return _correction_page(request, record, entry, form, focus=correction_form.edit(entry, order))
     try:
         edited = json.dumps({**correction_form.reading_of(entry), "_based_on": form.get("based_on") or ""})
         if order == "check":
             # The stand-in override brings the failed checks back as a list, and not as a refusal.
             preview = ledger.correct(memo, edited, reason="a check", override="a check", dry_run=True, actor=author)
-            return _correction_page(request, dossier, entry, form, preview=preview)
+            return _correction_page(request, record, entry, form, preview=preview)
         reason, override = form.get("reason") or "", form.get("override")
         return go_to(f"/memos/{ledger.correct(memo, edited, reason=reason, override=override, actor=author).memo_id}")
     except (BadInput, RuleBroken) as refusal:
-        return _correction_page(request, dossier, entry, form, refusal=refusal)
+        return _correction_page(request, record, entry, form, refusal=refusal)
 
 
 def _change(request: Request, ledger: Ledger, memo: str, form: Form, change: Callable[[], Receipt]) -> Response:
@@ -73,19 +73,19 @@ def _change(request: Request, ledger: Ledger, memo: str, form: Form, change: Cal
 def _memo_page(
     request: Request, ledger: Ledger, memo: str, known: Bounds, form: Form, refusal: LedgerError | None = None
 ) -> Response:
-    dossier = ledger.show(memo, **known)
+    record = ledger.show(memo, **known)
     parts: dict[str, list[tuple[str, MemoValue]]] = {}
-    for value in dossier.values:
+    for value in record.values:
         scope, _, name = value.name.rpartition(": ")
         parts.setdefault(scope, []).append((name, value))
-    trail = ledger.audit(memo=dossier.id, limit=PAGE_SIZE + 1, **known)
+    trail = ledger.audit(memo=record.id, limit=PAGE_SIZE + 1, **known)
     context = {"parts": parts, "trail": trail[:PAGE_SIZE], "more": len(trail) > PAGE_SIZE}
-    return _beside_text(request, "memo", dossier, form, refusal, context)
+    return _beside_text(request, "memo", record, form, refusal, context)
 
 
 def _correction_page(
     request: Request,
-    dossier: MemoRecord,
+    record: MemoRecord,
     entry: correction_form.Entry,
     form: Form,
     *,
@@ -94,17 +94,17 @@ def _correction_page(
     refusal: LedgerError | None = None,
 ) -> Response:
     context = {"entry": entry, "focus": focus, "preview": preview}
-    return _beside_text(request, "correct", dossier, form, refusal, context)
+    return _beside_text(request, "correct", record, form, refusal, context)
 
 
 def _beside_text(
     request: Request,
     template: str,
-    dossier: MemoRecord,
+    record: MemoRecord,
     form: Form,
     refusal: LedgerError | None,
     context: dict[str, Any],
 ) -> Response:
     status = status_of(refusal) if refusal else 200
-    shared = {"memo": dossier, "pieces": pieces(dossier), "typed": form.fields, "refusal": refusal}
+    shared = {"memo": record, "pieces": pieces(record), "typed": form.fields, "refusal": refusal}
     return render(request, template, status, **shared, **context)

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from occledger.ledger.arguments import root_of
 from occledger.web.exchange import Actor, Author, TheLedger
 from occledger.web.forms import Posted
-from occledger.web.memory import TheSurveys, TheUploads
+from occledger.web.memory import TheCachedLists, TheUploads
 from occledger.web.pages.rendering import address, go_to, paged, render
 
 router = APIRouter()
@@ -19,7 +19,7 @@ _OUTCOMES = ("refused", "needs_review", "recorded", "duplicate")
 @router.get("/review")
 def review(
     request: Request,
-    surveys: TheSurveys,
+    lists: TheCachedLists,
     uploads: TheUploads,
     actor: Actor,
     code: str = "",
@@ -30,7 +30,7 @@ def review(
     page: int = 1,
 ) -> Response:
     export, name = uploads.fetch(actor, index) if index else None, root_of(root) if root.strip() else None
-    every = surveys.findings(export.content if export else None)
+    every = lists.findings(export.content if export else None)
     listed = [each for each in every if bool(each.acknowledgement) == acknowledged and name in (None, *each.roots)]
     return render(
         request,
@@ -44,10 +44,10 @@ def review(
 
 
 @router.post("/review/index")
-def compare_with_index(surveys: TheSurveys, uploads: TheUploads, actor: Actor, form: Posted) -> Response:
+def compare_with_index(lists: TheCachedLists, uploads: TheUploads, actor: Actor, form: Posted) -> Response:
     export = form.chosen()[0]
     # A file that is refused is not kept.
-    surveys.findings(export.content)
+    lists.findings(export.content)
     return go_to(address("/review", index=uploads.keep(actor, export)))
 
 
@@ -55,7 +55,7 @@ def compare_with_index(surveys: TheSurveys, uploads: TheUploads, actor: Actor, f
 def acknowledge(
     request: Request,
     ledger: TheLedger,
-    surveys: TheSurveys,
+    lists: TheCachedLists,
     uploads: TheUploads,
     author: Author,
     finding: str,
@@ -65,9 +65,7 @@ def acknowledge(
     """The parameters of its address are those of the list to return to."""
     export = uploads.fetch(author, index).content if index else None
     reason, root = form.get("reason") or "", form.get("root")
-    found = surveys.acknowledge(
-        lambda: ledger.acknowledge(finding, reason=reason, root=root, index=export, actor=author)
-    )
+    found = lists.acknowledge(lambda: ledger.acknowledge(finding, reason=reason, root=root, index=export, actor=author))
     view = {name: request.query_params.get(name) for name in ("code", "root", "index", "page")}
     return go_to(address("/review", **view, done=found.id))
 

@@ -3,7 +3,7 @@ from urllib.parse import urldefrag, urljoin
 
 import pytest
 
-from occledger.web.memory import Surveys
+from occledger.web.memory import CachedLists
 from occledger.web.pages import answers as pages
 from occledger.web.pages import rendering
 from occledger.web.pages.stages import STAGES, tracks_of
@@ -77,7 +77,7 @@ def test_the_queue_follows_changes_made_elsewhere_and_here(desk):
 
 
 def test_the_home_of_a_large_ledger_neither_waits_nor_shows_a_stale_list(desk, monkeypatch):
-    monkeypatch.setattr(pages, "_QUICKLY_SURVEYED", 0)
+    monkeypatch.setattr(pages, "_MOST_MEMOS_TO_WAIT_FOR", 0)
     for _ in range(2):
         early = Page(desk.get("/")).text
         assert ("… Open findings" in early, "Nothing needs a person" in early) == (True, False)
@@ -88,13 +88,13 @@ def test_the_home_of_a_large_ledger_neither_waits_nor_shows_a_stale_list(desk, m
 
 
 def test_an_acknowledgement_takes_no_new_pass_unless_another_writer_came_between(own):
-    surveys = Surveys(own)
-    first, second, third, *_ = surveys.findings()
-    surveys.acknowledge(lambda: own.acknowledge(first.id, reason="Seen"))
-    assert surveys.findings() == own.review(include_acknowledged=True)
-    assert surveys.findings()[2] is third
-    surveys.acknowledge(lambda: ingest(own, CONTRADICTORY) and own.acknowledge(second.id, reason="Seen"))
-    assert surveys.findings()[0].code == "memo_held"
+    lists = CachedLists(own)
+    first, second, third, *_ = lists.findings()
+    lists.acknowledge(lambda: own.acknowledge(first.id, reason="Seen"))
+    assert lists.findings() == own.review(include_acknowledged=True)
+    assert lists.findings()[2] is third
+    lists.acknowledge(lambda: ingest(own, CONTRADICTORY) and own.acknowledge(second.id, reason="Seen"))
+    assert lists.findings()[0].code == "memo_held"
 
 
 def test_an_index_adds_the_memos_that_the_ledger_lacks(desk):

@@ -125,6 +125,9 @@ class Api:
                 raise BadInput(f"{given} is given more than once")
 
 
+api = Api()
+
+
 def json_response(answer: object, status: int = 200) -> Response:
     return Response(msgspec.json.encode(answer), status, media_type=MEDIA_TYPES["json"])
 

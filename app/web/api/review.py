@@ -1,0 +1,38 @@
+"""Routes that list what needs a person."""
+
+from typing import Annotated, Any
+
+from fastapi import Depends, Query
+
+from occledger.projections.findings.finding import Finding
+from occledger.web.api.description import api
+from occledger.web.api.parameters import Known, On
+from occledger.web.exchange import TheLedger
+from occledger.web.forms import Files
+
+
+async def _review_options(
+    code: Annotated[list[str], Query(default_factory=list, description="Only findings of this kind. Repeatable.")],
+    on: On = None,
+    root: str | None = None,
+    include_acknowledged: bool = False,
+    cash_in_lieu_days: int | None = None,
+    open_days: int | None = None,
+    anticipated_days: int | None = None,
+) -> dict[str, Any]:
+    days = {"cash_in_lieu_days": cash_in_lieu_days, "open_days": open_days, "anticipated_days": anticipated_days}
+    given = {name: value for name, value in days.items() if value is not None}
+    return {"on": on, "root": root, "codes": code or None, "include_acknowledged": include_acknowledged, **given}
+
+
+ReviewOptions = Annotated[dict[str, Any], Depends(_review_options)]
+
+
+@api.route("GET", "/review", "What needs a person")
+def review(ledger: TheLedger, options: ReviewOptions, known: Known) -> list[Finding]:
+    return ledger.review(**options, **known)
+
+
+@api.route("POST", "/review", "What needs a person, given an export of OCC's memo search", takes=bytes)
+def review_with_index(ledger: TheLedger, index: Files, options: ReviewOptions, known: Known) -> list[Finding]:
+    return ledger.review(index=[file.content for file in index], **options, **known)

@@ -1,0 +1,90 @@
+"""Routes that answer for many roots at once, as JSON or as a spreadsheet."""
+
+from contextlib import closing
+from pathlib import PurePath
+from typing import Annotated
+
+from fastapi import Depends, Response
+
+from occledger.infra.brokers.books import FileLayout
+from occledger.infra.reports.master import write_master, write_upcoming
+from occledger.infra.sheets.notation import DateOrder, DecimalMark
+from occledger.projections.answers.master import RootTerms, UpcomingChange
+from occledger.projections.answers.positions import Position
+from occledger.web.api.description import api
+from occledger.web.api.parameters import (
+    SHEETS,
+    Excel,
+    Format,
+    HeldOn,
+    Known,
+    Name,
+    On,
+    file_name,
+)
+from occledger.web.exchange import TheLedger, spooled
+from occledger.web.forms import OneFile
+
+
+async def _layout(
+    sheet: str | None = None,
+    symbol_column: str | None = None,
+    quantity_column: str | None = None,
+    held_on_column: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
+) -> FileLayout:
+    return FileLayout(
+        sheet=sheet,
+        symbol_column=symbol_column,
+        quantity_column=quantity_column,
+        held_on_column=held_on_column,
+        decimal=decimal,
+        date_order=date_order,
+        encoding=encoding,
+    )
+
+
+@api.route("POST", "/positions", "Roll a file of positions", takes=bytes, gives=list[Position], files=SHEETS)
+def positions(
+    ledger: TheLedger,
+    file: OneFile,
+    known: Known,
+    layout: Annotated[FileLayout, Depends(_layout)],
+    held_on: HeldOn = None,
+    on: On = None,
+    name: Name = None,
+    format: Format = "json",
+    excel: Excel = False,
+) -> Response:
+    """It changes nothing. The header `X-Occledger-Unresolved` counts the rows that need a person."""
+    called = name or file.name or "positions"
+    response, summary = spooled(
+        lambda out: ledger.write_positions(
+            file.content, out, format, held_on=held_on, on=on, name=called, layout=layout, **known
+        ),
+        format,
+        file_name(f"{PurePath(called).stem}-rolled", format),
+        for_excel=excel,
+    )
+    response.headers["X-Occledger-Unresolved"] = str(summary.unresolved)
+    return response
+
+
+@api.route("GET", "/master", "Every root's terms on a day, or through time", gives=list[RootTerms], files=SHEETS)
+def master(
+    ledger: TheLedger, known: Known, on: On = None, history: bool = False, format: Format = "json", excel: Excel = False
+) -> Response:
+    with closing(ledger.iter_master(on, history=history, **known)) as rows:
+        return spooled(
+            lambda out: write_master(out, format, rows), format, file_name("master", format), for_excel=excel
+        )[0]
+
+
+@api.route("GET", "/upcoming", "Announced and anticipated changes", gives=list[UpcomingChange], files=SHEETS)
+def upcoming(ledger: TheLedger, known: Known, on: On = None, format: Format = "json", excel: Excel = False) -> Response:
+    changes = ledger.upcoming(on, **known)
+    return spooled(
+        lambda out: write_upcoming(out, format, changes), format, file_name("upcoming", format), for_excel=excel
+    )[0]

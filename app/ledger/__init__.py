@@ -230,17 +230,17 @@ class Ledger:
         recorded_at: Moment | None = None,
     ) -> "PositionsSummary":
         """Streams what `positions` returns, as `csv`, `xlsx`, `json` or a `table`, however long the file is."""
-        from occledger.infra.reports.positions import PRINTERS
+        from occledger.infra.reports.positions import WRITERS
         from occledger.ledger.queries.positions import rolling
 
-        if format not in PRINTERS:
-            raise BadInput(f"format: expected one of {', '.join(PRINTERS)}")
+        if format not in WRITERS:
+            raise BadInput(f"format: expected one of {', '.join(WRITERS)}")
         held, day = arguments.holding_period(held_on, on)
         with (
             self._snapshot(known_on, recorded_at) as snapshot,
             rolling(snapshot, file, name, layout, held, day) as rows,
         ):
-            PRINTERS[format](rows).write(out)
+            WRITERS[format](out, rows)
             return rows.summary()
 
     def roll(

@@ -10,7 +10,7 @@ from typing import IO
 
 from occledger.domain.errors import BadInput, FileRefused
 from occledger.domain.symbols import looks_like_option
-from occledger.infra.sheets.notation import DateOrder, Days, DecimalMark, Quantities, unwrapped
+from occledger.infra.brokers.notation import DateOrder, Days, DecimalMark, Quantities, unwrapped
 from occledger.infra.sheets.reading import Row, Sheet, sheets
 from occledger.projections.answers.positions import Holding
 

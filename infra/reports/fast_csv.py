@@ -47,8 +47,6 @@ class FastCsv:
         self._rolling, self._book, self._planner = rolling, rolling.book, rolling.planner
         self._paths_as_written = lru_cache(_CACHE_SIZE)(self._find_paths)
         self._path_texts = lru_cache(_CACHE_SIZE)(self._format_paths)
-        # The same digits mean one thing in a workbook's number, and may mean another in its text.
-        self._quantity = lru_cache(_CACHE_SIZE, typed=True)(self._whole_quantity)
 
     def line(self, cells: list[str]) -> str | None:
         """The row as CSV, or None if it needs the plain path."""
@@ -67,14 +65,14 @@ class FastCsv:
             if expiration < held_on or not (path := paths[bisect_right(dates, expiration)]):
                 return None
             strike = _strike(path.strike_changes, symbol[len(series) :])
-            held = self._quantity(cells[book.quantity])
+            held = book.quantities.read(cells[book.quantity])
         except BadInput:
             return None
-        if strike is None or held is None:
+        if strike is None or held % 1:
             return None
         if expiration > path.last_expiration:
             code, day = f"{path.last_expiration:%y%m%d}{code[-1]}", path.last_expiration.isoformat()
-        root, quantity, totals, (digits, price) = path.root, held * path.contracts, path.totals, strike
+        root, quantity, totals, (digits, price) = path.root, int(held) * path.contracts, path.totals, strike
         if path.amounts:
             totals = totals.format(*[amount * quantity for amount in path.amounts])
         self._rolling.count(path.status, path.warned)
@@ -91,10 +89,6 @@ class FastCsv:
     def _format_paths(self, root: str, held_on: dt.date) -> tuple[tuple[dt.date, ...], list[_PathText | None]]:
         dates = self._planner.plan(root, held_on).breakpoints
         return dates, [_path_text(self._planner.path(root, held_on, day)) for day in (held_on, *dates)]
-
-    def _whole_quantity(self, cell: str) -> int | None:
-        quantity = self._book.quantities.read(cell)
-        return None if quantity % 1 else int(quantity)
 
 
 @lru_cache(_CACHE_SIZE)

@@ -3,8 +3,6 @@
 import codecs
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 from typing import IO
 
@@ -86,18 +84,6 @@ WRITERS: dict[Format, Callable[[IO[bytes], Rolling], None]] = {
     "json": write_json,
     "table": _write_table,
 }
-
-
-@dataclass
-class Printer:
-    format: Format
-    rolling: Rolling
-
-    def write(self, out: IO[bytes]) -> None:
-        WRITERS[self.format](out, self.rolling)
-
-
-PRINTERS = {format: partial(Printer, format) for format in WRITERS}
 
 
 def _header(book: Book) -> list[str]:

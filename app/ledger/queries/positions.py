@@ -11,9 +11,9 @@ from typing import IO
 
 from occledger.domain.errors import BadInput, FileRefused
 from occledger.infra.brokers.books import FileLayout, opened_book
+from occledger.infra.brokers.notation import Quantities
 from occledger.infra.brokers.rolled import Rolling
 from occledger.infra.files.user_files import open_input
-from occledger.infra.sheets.notation import Quantities
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.ledger.arguments import File, day_of
 from occledger.projections.answers.adjustment_paths import Planner
@@ -21,6 +21,7 @@ from occledger.projections.answers.positions import Holding, Position, position_
 from occledger.projections.history.records import Terms
 
 _TERMS_KEPT = 10_000
+_QUANTITIES = Quantities("point")
 
 
 def roll(
@@ -58,7 +59,7 @@ def _holding(line: int, given: Sequence[object], held_on: dt.date | None) -> Hol
     holding = Holding(line, str(given[0]).strip())
     day = given[2] if len(given) == 3 and given[2] not in (None, "") and given[2] == given[2] else held_on
     try:
-        holding.quantity = Quantities("point").read(str(given[1]))
+        holding.quantity = _QUANTITIES.read(str(given[1]))
         if not isinstance(day, dt.date | str):
             raise BadInput("the day held is missing" if day is None else f"the day held, {day!r}, is not a date")
         holding.held_on = day_of(day, "the day held")

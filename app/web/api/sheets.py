@@ -7,8 +7,8 @@ from typing import Annotated
 from fastapi import Depends, Response
 
 from occledger.infra.brokers.books import FileLayout
+from occledger.infra.brokers.notation import DateOrder, DecimalMark
 from occledger.infra.reports.master import write_master, write_upcoming
-from occledger.infra.sheets.notation import DateOrder, DecimalMark
 from occledger.projections.answers.master import RootTerms, UpcomingChange
 from occledger.projections.answers.positions import Position
 from occledger.web.api.description import api

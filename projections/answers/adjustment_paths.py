@@ -17,8 +17,8 @@ from occledger.projections.answers.deliverables import (
     deliverable_on,
     problems_of,
     transitions_between,
-    void_on_the_way,
 )
+from occledger.projections.answers.held_contracts import void_on_the_way
 from occledger.projections.history.actions import DAY
 from occledger.projections.history.memo_summary import MemoSummary
 from occledger.projections.history.records import Change, Period, Source, Terms, Transition
@@ -192,7 +192,7 @@ class Planner:
         return (warning for first, last, warning in self._consolidations(root) if since <= last and first <= until)
 
     def _consolidations(self, root: str) -> Sequence[tuple[dt.date, dt.date, Problem]]:
-        """The first and last day on which each notice can have taken effect. Only FLEX series are moved so."""
+        """The first and last day on which each notice can have taken effect. Only FLEX series are consolidated."""
         if not root[0].isdigit():
             return ()
         if root not in self._notices:

@@ -1,14 +1,13 @@
-"""What a root delivers on a day, and what becomes of contracts held from one day to another."""
+"""What a root delivers on a day, with the warnings that apply, or why the ledger cannot say."""
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from occledger.domain.basket import Basket, CashInLieu, Shares, Undetermined, describe, describe_basket, securities
-from occledger.domain.errors import BadInput, LedgerError
+from occledger.domain.errors import LedgerError
 from occledger.domain.reading import Formula, Problem
 from occledger.domain.roots import Instrument, bare
 from occledger.projections.history.actions import DAY
@@ -83,7 +82,7 @@ def deliverable_on(lookup: Lookup, root: str, on: dt.date) -> Deliverable:
     if period.basis != "memo" and period.basis != "assumed_standard":
         raise _no_answer(lookup, terms, period, on, warnings)
     assert period.deliverable is not None
-    upcoming = _upcoming(terms, on)
+    upcoming = upcoming_on(terms, on)
     warnings += problems_of(anticipations(upcoming))
     if period.expiration and period.expiration < on:
         warnings += (Problem("expired", f"every series of {terms.root} had expired by {period.expiration}"),)
@@ -123,69 +122,6 @@ def transitions_between(lookup: Lookup, root: str, held_on: dt.date, on: dt.date
                     break
 
 
-def void_on_the_way(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> tuple[Problem, ...]:
-    """The void memos that would have changed the contracts held on one day, or what became of them by another."""
-    terms, since = lookup(root), held_on
-    warnings = [*terms.void_on(held_on)] if terms else []
-    for here, transition in transitions_between(lookup, root, held_on, on):
-        if transition.change and transition.change.new_root != here.root:
-            warnings += here.void_while_held(since, transition.date)
-            # The new root may have been adjusted again on the same day.
-            terms, since = lookup(transition.change.new_root), transition.date - DAY
-    return problems_of([*warnings, *(terms.void_while_held(since, on) if terms else ())])
-
-
-def with_void(warnings: tuple[Problem, ...], void: Iterable[Problem]) -> tuple[Problem, ...]:
-    return (*warnings, *(each for each in dict.fromkeys(void) if each not in warnings))
-
-
-def deliverable_held(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Deliverable:
-    """The terms on `on` of the contracts that were held under `root` on `held_on`."""
-    if held_on > on:
-        raise BadInput(f"the day held, {held_on}, is after the day asked about, {on}")
-    void = void_on_the_way(lookup, root, held_on, on)
-    try:
-        answer = _followed(lookup, root, held_on, on)
-    except NoAnswer as no_answer:
-        no_answer.warnings = with_void(no_answer.warnings, void)
-        raise
-    return replace(answer, warnings=with_void(answer.warnings, void))
-
-
-def _followed(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Deliverable:
-    try:
-        deliverable_on(lookup, root, held_on)
-    except NoAnswer as no_answer:
-        # Contracts whose earlier terms are unknown can still be followed to terms that are known.
-        if no_answer.code != "gap":
-            raise
-    warnings: list[SourcedWarning] = []
-    sources: list[Source] = []
-    for terms, transition in transitions_between(lookup, root, held_on, on):
-        warnings += [*terms.warnings, *transition.warnings]
-        if transition.kind == "reused":
-            said = f"{root} passed to other contracts on {transition.date} ({transition.source}); no memo here says "
-            raise NoAnswer(
-                "gap",
-                f"{said}what became of those held on {held_on}, which had probably expired",
-                problems_of(warnings),
-            )
-        if transition.change:
-            if transition.change.new_root != root:
-                # What was anticipated for the old root concerns the contracts that leave it too.
-                warnings += anticipations(
-                    change for change in _upcoming(terms, transition.date) if change.old_root == root
-                )
-            root = transition.change.new_root
-            sources.append(transition.source)
-    answer = deliverable_on(lookup, root, on)
-    return replace(
-        answer,
-        sources=tuple(dict.fromkeys((*sources, *answer.sources))),
-        warnings=tuple(dict.fromkeys((*problems_of(warnings), *answer.warnings))),
-    )
-
-
 def problems_of(warnings: Iterable[SourcedWarning]) -> tuple[Problem, ...]:
     return tuple([Problem(warning.code, warning.message) for warning in warnings])
 
@@ -216,7 +152,7 @@ def component_warnings(lookup: Lookup, root: str, period: Period, on: dt.date) -
                 )
 
 
-def _upcoming(terms: Terms, on: dt.date) -> tuple[Change, ...]:
+def upcoming_on(terms: Terms, on: dt.date) -> tuple[Change, ...]:
     changes = [each.change for each in terms.transitions if each.change and each.date > on]
     return tuple([each for each in (*changes, *terms.anticipated) if each.source.date and each.source.date <= on])
 
@@ -232,7 +168,7 @@ def anticipations(changes: Iterable[Change]) -> Iterator[SourcedWarning]:
 
 
 def _no_answer(lookup: Lookup, terms: Terms, period: Period, on: dt.date, warnings: tuple[Problem, ...]) -> NoAnswer:
-    code, message, upcoming = period.basis, period.reason or "", _upcoming(terms, on)
+    code, message, upcoming = period.basis, period.reason or "", upcoming_on(terms, on)
     awaited = [change for change in terms.anticipated if change.new_root == terms.root != change.old_root]
     if code == "retired":
         message = f"{terms.root} is retired: {message}{_latest_name(lookup, terms, period, on)}"

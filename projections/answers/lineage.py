@@ -42,16 +42,12 @@ def lineage_of(root: str, group: Mapping[str, RootView]) -> Lineage:
     oldest_first = sorted(listings, key=lambda each: (each[1].listed_on or dt.date.min, each[0] in arrived, each[0]))
     chain = tuple(dict.fromkeys(name for name, listing in oldest_first if not listing.never_listed))
     warnings = [warning for name, _ in oldest_first for warning in group[name].terms.warnings]
-    moved = {(edge.old_root, edge.memo_id) for edge in edges}
+    renamed = {(edge.old_root, edge.memo_id) for edge in edges}
     for name, _ in oldest_first:
-        transitions = group[name].terms.transitions
-        warnings += [each.warning for each in group[name].terms.void if each.transition_days]
-        warnings += [
-            warning
-            for transition in transitions
-            if (name, transition.source.id) in moved
-            for warning in transition.warnings
-        ]
+        terms = group[name].terms
+        warnings += [each.warning for each in terms.void if each.transition_days]
+        renames = [each for each in terms.transitions if (name, each.source.id) in renamed]
+        warnings += [warning for each in renames for warning in each.warnings]
     return Lineage(root, chain, tuple(edges), tuple(anticipated), tuple(dict.fromkeys(problems_of(warnings))))
 
 

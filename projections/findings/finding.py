@@ -75,10 +75,6 @@ class Finding(Struct, frozen=True, kw_only=True):
     acknowledgement: Acknowledgement | None = None
 
 
-def finding_id(code: str, *key: object) -> str:
-    return hashlib.sha256("\n".join(map(str, (code, *key))).encode()).hexdigest()[:12]
-
-
 def finding(
     code: str,
     key: tuple[object, ...],
@@ -93,7 +89,7 @@ def finding(
     number, memo_id = (about.number, about.id) if isinstance(about, Source) else (about, None)
     name = about if isinstance(about, Source) else f"#{about}"
     return Finding(
-        id=finding_id(code, *key),
+        id=hashlib.sha256("\n".join(map(str, (code, *key))).encode()).hexdigest()[:12],
         code=code,
         root=root,
         memo=number,

@@ -53,17 +53,17 @@ class Tracked:
         return {symbol: self._roots[symbol] for symbol in symbols if symbol in self._roots}
 
 
-def listed_and_missing(listings: Iterable[IndexRow], tracked: Tracked, known: KnownMemos) -> Iterator[Finding]:
-    lacking = [each for each in listings if known.lacks(each.number) and tracked.among(each.symbols)]
+def listed_and_missing(rows: Iterable[IndexRow], tracked: Tracked, known: KnownMemos) -> Iterator[Finding]:
+    lacking = [each for each in rows if known.lacks(each.number) and tracked.among(each.symbols)]
     copies = {each.number: _unnumbered_copy(each, known) for each in lacking}
     matches = Counter(copies.values())
-    for listing in lacking:
-        if (copy := copies[listing.number]) and matches[copy] == 1:
+    for row in lacking:
+        if (copy := copies[row.number]) and matches[copy] == 1:
             continue
-        named = tracked.among(listing.symbols)
-        posted = f" of {listing.posted}" if listing.posted else ""
-        said = f"#{listing.number}{posted} names {', '.join(named)}, and is not in this ledger: {listing.title}"
-        yield _listed(listing.number, said, [*named, *(root for roots in named.values() for root in roots)])
+        named = tracked.among(row.symbols)
+        posted = f" of {row.posted}" if row.posted else ""
+        said = f"#{row.number}{posted} names {', '.join(named)}, and is not in this ledger: {row.title}"
+        yield _listed(row.number, said, [*named, *(root for roots in named.values() for root in roots)])
 
 
 def capped(first: int, last: int) -> Finding:
@@ -90,10 +90,10 @@ def _listed(number: int, message: str, roots: Iterable[str]) -> Finding:
     return replace(found, id=f"{number}-{found.id[:6]}")
 
 
-def _unnumbered_copy(listing: IndexRow, known: KnownMemos) -> str | None:
+def _unnumbered_copy(row: IndexRow, known: KnownMemos) -> str | None:
     """A copy that has lost its number is still the listed memo, if its day and its roots are those listed."""
-    for memo in known.naming(listing.symbols[0]):
-        same_day = memo.date is not None and memo.date == listing.posted
-        if memo.number is None and same_day and memo.update == listing.update and {*listing.symbols} <= {*memo.roots}:
+    for memo in known.naming(row.symbols[0]):
+        same_day = memo.date is not None and memo.date == row.posted
+        if memo.number is None and same_day and memo.update == row.update and {*row.symbols} <= {*memo.roots}:
             return memo.id
     return None

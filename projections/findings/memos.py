@@ -28,11 +28,11 @@ class KnownMemos:
     def __init__(self, summaries: Iterable[MemoSummary]) -> None:
         self.memos = {memo.id: memo for memo in summaries if memo.status != "merged"}
         self._naming: dict[str, list[MemoSummary]] = defaultdict(list)
-        for memo in self.standing():
+        for memo in self.current():
             for root in memo.roots:
                 self._naming[root].append(memo)
 
-    def standing(self) -> Iterator[MemoSummary]:
+    def current(self) -> Iterator[MemoSummary]:
         return (memo for memo in self.memos.values() if memo.status != "void")
 
     def naming(self, root: str) -> list[MemoSummary]:

@@ -171,9 +171,8 @@ class _Fold:
                 "anticipated": f"is only anticipated ({source}): no memo here says that the action took place",
                 "superseded": f"was given by {source}, which {action.ended_by} superseded",
             }.get(action.outcome, f"was given by {source}, whose action was called off")
-            self.periods.begin(
-                new, Period(None, "not_effective", f"{new} {why}", sources=(source,)), linked.option_class
-            )
+            period = Period(None, "not_effective", f"{new} {why}", sources=(source,))
+            self.periods.begin(new, period, linked.option_class)
 
     def _view(self, root: str, related: set[str]) -> RootView:
         # Of several periods that start on one day, only the last is ever seen.

@@ -79,7 +79,7 @@ def _findings(
     only = None if index else root
     if only is None:
         known_memos, all_terms = KnownMemos(snapshot.all_summaries()), snapshot.all_terms()
-        memos = list(known_memos.standing())
+        memos = list(known_memos.current())
     else:
         # A finding may start under an earlier name of the same contracts.
         names = sorted({only, *snapshot.group(only)})
@@ -120,11 +120,11 @@ def _memos_around(snapshot: Snapshot, roots: list[str]) -> tuple[list[MemoSummar
     """The memos behind some roots, and all the memos that it takes to judge them."""
     memos = {memo.id: memo for root in roots for memo in snapshot.memos_naming(root)}
     memos |= snapshot.summaries({each for root in roots for each in _source_ids(snapshot.terms(root))} - memos.keys())
-    standing = list(KnownMemos(memos.values()).standing())
-    cited = snapshot.summaries({str(number) for memo in standing for number in memo.cites})
-    updated = {root for memo in standing if memo_findings.is_update(memo) for root in memo.roots}.difference(roots)
+    current = list(KnownMemos(memos.values()).current())
+    cited = snapshot.summaries({str(number) for memo in current for number in memo.cites})
+    updated = {root for memo in current if memo_findings.is_update(memo) for root in memo.roots}.difference(roots)
     others = (memo for root in updated for memo in snapshot.memos_naming(root))
-    return standing, KnownMemos([*memos.values(), *cited.values(), *others])
+    return current, KnownMemos([*memos.values(), *cited.values(), *others])
 
 
 def _source_ids(terms: Terms | None) -> Iterator[str]:

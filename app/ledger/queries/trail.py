@@ -12,7 +12,8 @@ from occledger.domain.reading import Problem
 from occledger.infra.store.events import codec
 from occledger.infra.store.read_tables import trails
 from occledger.infra.store.read_tables.snapshot import Snapshot
-from occledger.projections.answers.deliverables import Deliverable, Lookup, NoAnswer, deliverable_held, deliverable_on
+from occledger.projections.answers.deliverables import Deliverable, Lookup, NoAnswer, deliverable_on
+from occledger.projections.answers.held_contracts import deliverable_held
 from occledger.projections.answers.lineage import lineage_of
 from occledger.projections.audit.differences import Difference, Side, changes_of
 from occledger.projections.audit.explanations import Explanation, explanation_of

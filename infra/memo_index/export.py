@@ -40,7 +40,7 @@ class _Row(NamedTuple):
 def read_index(files: Iterable[str | os.PathLike[str] | bytes], *, dated: bool = False) -> MemoIndex:
     """With `dated`, a post date that is not certain is an error. Without, it is unknown."""
     exports = [export for file in files for export in _exports_in(file)]
-    listings: dict[int, IndexRow] = {}
+    by_number: dict[int, IndexRow] = {}
     for export in exports:
         for row, posted in zip(export, _post_dates([row.posted for row in export]), strict=True):
             if dated and posted is None:
@@ -48,11 +48,11 @@ def read_index(files: Iterable[str | os.PathLike[str] | bytes], *, dated: bool =
                     f"{row.where}: known-on needs the post date, and {row.posted[:40]!r} is not one "
                     "certain day; write it as YYYY-MM-DD"
                 )
-            listing = IndexRow(row.number, posted, row.title, symbols_in(row.title), is_update(row.title))
-            if row.number not in listings or len(listing.symbols) > len(listings[row.number].symbols):
-                listings[row.number] = listing
+            entry = IndexRow(row.number, posted, row.title, symbols_in(row.title), is_update(row.title))
+            if row.number not in by_number or len(entry.symbols) > len(by_number[row.number].symbols):
+                by_number[row.number] = entry
     full = ([row.number for row in export] for export in exports if len(export) >= EXPORT_CAP)
-    return MemoIndex(tuple(listings.values()), tuple((min(numbers), max(numbers)) for numbers in full))
+    return MemoIndex(tuple(by_number.values()), tuple((min(numbers), max(numbers)) for numbers in full))
 
 
 def _content(name: str) -> bytes:

@@ -28,7 +28,7 @@ from occledger.projections.history.records import Entry
 MANIFEST = "SHA256SUMS"
 
 
-class Chapter(Struct, frozen=True):
+class ExplainedPeriod(Struct, frozen=True):
     """The days on which a root had one set of terms; or none, for the `reason` given."""
 
     first: dt.date | None
@@ -49,7 +49,7 @@ class Report(Struct, frozen=True, kw_only=True):
     # Each change in the answer for `on`: by the day of publication, and by the time of recording.
     as_published: tuple[AnswerState, ...]
     as_recorded: tuple[AnswerState, ...]
-    chapters: tuple[Chapter, ...]
+    chapters: tuple[ExplainedPeriod, ...]
     lineage: Lineage | None
     timeline: tuple[Entry, ...]
     memos: tuple[MemoRecord, ...]

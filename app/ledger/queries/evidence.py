@@ -23,7 +23,7 @@ from occledger.projections.audit.differences import AnswerState, states_with_new
 from occledger.projections.audit.trail import AuditRecord, memo_id_in
 
 if TYPE_CHECKING:
-    from occledger.infra.reports.evidence import Chapter
+    from occledger.infra.reports.evidence import ExplainedPeriod
 
 
 class EvidencePack(Struct, frozen=True):
@@ -77,7 +77,7 @@ def evidence(
             standing=side_of(snapshot, name, day, None),
             as_published=_as_published(snapshot, name, day, trail),
             as_recorded=_as_recorded(snapshot, name, day, lines),
-            chapters=tuple(_chapters(snapshot, name)),
+            chapters=tuple(_explained_periods(snapshot, name)),
             lineage=lineage,
             timeline=tuple(entry for entry in timeline if entry.memo_id in ids),
             memos=tuple(record_of(snapshot, memo) for memo in memos),
@@ -125,8 +125,8 @@ def _ids(trail: list[trails.Logged]) -> list[str | None]:
     return [memo_id_in(each.event) for each in trail]
 
 
-def _chapters(snapshot: Snapshot, root: str) -> Iterator["Chapter"]:
-    from occledger.infra.reports.evidence import Chapter
+def _explained_periods(snapshot: Snapshot, root: str) -> Iterator["ExplainedPeriod"]:
+    from occledger.infra.reports.evidence import ExplainedPeriod
 
     terms = snapshot.terms(root)
     periods = terms.periods if terms else ()
@@ -136,6 +136,8 @@ def _chapters(snapshot: Snapshot, root: str) -> Iterator["Chapter"]:
         if period.basis in ("memo", "assumed_standard"):
             # The last day shows every stage that the period reached.
             day = last or max(today(), period.start or dt.date.min)
-            yield Chapter(period.start, last, explained(snapshot, deliverable_on(snapshot.terms, root, day)), None)
+            yield ExplainedPeriod(
+                period.start, last, explained(snapshot, deliverable_on(snapshot.terms, root, day)), None
+            )
         else:
-            yield Chapter(period.start, last, None, period.reason)
+            yield ExplainedPeriod(period.start, last, None, period.reason)

@@ -53,7 +53,7 @@ class MemoReread(Body, frozen=True):
 
 
 class MemoCorrected(Body, frozen=True):
-    """A person's reading, which stands in place of the reader's. `overridden` are the checks that it fails."""
+    """A person's reading, which replaces the reader's. `overridden` are the checks that it fails."""
 
     reading: Reading
     author: str
@@ -95,7 +95,7 @@ class MemoRef(Struct, frozen=True, omit_defaults=True):
 
 
 class Fact(Body, frozen=True):
-    """What a memo says about a root. It stands until `FactsWithdrawn` names that memo."""
+    """What a memo says about a root. It holds until `FactsWithdrawn` names that memo."""
 
     memo: MemoRef
 
@@ -207,7 +207,7 @@ def undone_by(stream: Iterable[tuple[int, Body]]) -> dict[int, int]:
     return undone
 
 
-def standing(stream: Iterable[tuple[int, Body]]) -> list[tuple[int, Body]]:
+def not_undone(stream: Iterable[tuple[int, Body]]) -> list[tuple[int, Body]]:
     """The versions and bodies of a stream as it would be, had the acts that are undone never been."""
     events = list(stream)
     undone = undone_by(events)

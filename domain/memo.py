@@ -1,4 +1,4 @@
-"""The Memo aggregate: the copies of one memo, and the reading that stands for it."""
+"""The Memo aggregate: the copies of one memo, and its current reading."""
 
 import hashlib
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ from occledger.domain.events import (
     MemoReread,
     MemoSignedOff,
     MemoVoided,
-    standing,
+    not_undone,
 )
 from occledger.domain.identity import disagreements, fingerprint
 from occledger.domain.reading import Problem, Reading, Status
@@ -34,7 +34,7 @@ class Memo(Struct, frozen=True, dict=True):
     copies: tuple[MemoReceived, ...] = ()
     correction: MemoCorrected | None = None
     void: MemoVoided | None = None
-    # Approvals of the reading that stands now. They lapse when it changes.
+    # Approvals of the current reading. They lapse when it changes.
     signoffs: tuple[MemoSignedOff, ...] = ()
     merged_into: str | None = None
     # Every event of its stream, from which an undo works out what is left.
@@ -139,7 +139,7 @@ class Memo(Struct, frozen=True, dict=True):
         memo = replace(self, version=self.version + 1, history=(*self.history, body))
         match body:
             case ActUndone():
-                left = Memo(self.id).replay(each for _, each in standing(enumerate(memo.history, 1)))
+                left = Memo(self.id).replay(each for _, each in not_undone(enumerate(memo.history, 1)))
                 return replace(left, version=memo.version, history=memo.history)
             case MemoReceived() if self.holds(body.original):
                 return memo

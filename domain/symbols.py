@@ -1,4 +1,4 @@
-"""Option symbols: padded OSI, unpadded, with an `O:` prefix, and the dotted short form."""
+"""Option symbols: padded OSI, unpadded, with an `O:` prefix, and the dotted short form; and their strikes."""
 
 import datetime as dt
 import re
@@ -8,6 +8,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from occledger.domain.basket import cents
 from occledger.domain.errors import BadInput
 from occledger.domain.roots import ROOT, bare
 
@@ -88,3 +89,12 @@ def _expiration(text: str) -> dt.date:
         return dt.date(2000 + int(text[:2]), int(text[2:4]), int(text[4:]))
     except ValueError:
         raise BadInput(f"its expiration, {text}, is not a date written as YYMMDD") from None
+
+
+def adjusted_strike(strike: Decimal, divisor: Decimal | None, reduction: Decimal | None) -> Decimal:
+    """The strike after one adjustment, rounded half up to the cent. An untouched strike keeps its digits."""
+    if reduction:
+        strike = cents(strike - reduction)
+    if divisor is not None and divisor != 1:
+        strike = cents(strike / divisor)
+    return strike

@@ -26,7 +26,7 @@ from occledger.domain.events import (
     TermsDetermined,
     TermsStated,
     UpdateNoted,
-    standing,
+    not_undone,
 )
 from occledger.domain.memo import Memo, without_spans
 from occledger.domain.reading import POLICY_MEMOS, Contract, Kind, Reading
@@ -66,7 +66,7 @@ class Timeline(Struct, frozen=True):
                 withdrawn.add(body.memo.id)
             elif isinstance(body, ActionCancelled | ActUndone):
                 decisions.append((version, body))
-        cancellations = tuple(body for _, body in standing(decisions) if isinstance(body, ActionCancelled))
+        cancellations = tuple(body for _, body in not_undone(decisions) if isinstance(body, ActionCancelled))
         related.discard(self.root)
         return Timeline(
             self.root, version, tuple(facts), cancellations, frozenset(related), tuple(decisions), frozenset(withdrawn)

@@ -162,7 +162,7 @@ def _event(act: Act, reason: str, stream: str, first: Body, versions: tuple[int,
 
 
 def _later(stream: Sequence[Placed], undo: ActUndone) -> list[Placed]:
-    """The events of other acts that follow in the stream, and stand."""
+    """The events of other acts that follow in the stream, and are not undone."""
     gone = {*_undone(stream), *undo.versions}
     return [each for each in stream[undo.versions[0] :] if each.version not in gone]
 
@@ -204,8 +204,8 @@ def _built_on_memo(
 
 
 def _memo_before(memo_id: str, stream: Sequence[Placed], undone: Mapping[int, int], position: int) -> Memo:
-    standing = (each.body for each in stream if each.position < position and each.version not in undone)
-    return Memo(memo_id).replay(body for body in standing if not isinstance(body, ActUndone))
+    left = (each.body for each in stream if each.position < position and each.version not in undone)
+    return Memo(memo_id).replay(body for body in left if not isinstance(body, ActUndone))
 
 
 def _filed_by(copy: MemoReceived, met: Memo, would_meet: Memo) -> bool:

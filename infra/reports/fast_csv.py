@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
+from occledger.domain.basket import firm_cash, firm_shares
 from occledger.domain.errors import BadInput
 from occledger.domain.symbols import STRIKE_CHARACTERS, osi_strike, parse_series, parse_strike
-from occledger.domain.totals import firm_cash, firm_shares
 from occledger.infra.brokers.rolled import Rolling
 from occledger.infra.reports.cell_text import shares_cell, terms_cells
 from occledger.infra.sheets.writing import csv_cells, csv_texts

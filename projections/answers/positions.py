@@ -5,13 +5,11 @@ import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from occledger.domain.basket import Basket
+from occledger.domain.basket import Basket, firm_cash, firm_shares
 from occledger.domain.errors import BadInput
 from occledger.domain.reading import Problem
 from occledger.domain.roots import bare
-from occledger.domain.strikes import adjusted_strike
-from occledger.domain.symbols import STRIKE_LIMIT, OptionSymbol, Right, looks_like_option, parse_symbol
-from occledger.domain.totals import firm_cash, firm_shares
+from occledger.domain.symbols import STRIKE_LIMIT, OptionSymbol, Right, adjusted_strike, looks_like_option, parse_symbol
 from occledger.projections.answers.adjustment_paths import AdjustmentPath, Planner, Status, StrikeChange
 from occledger.projections.answers.deliverables import problems_of
 from occledger.projections.history.records import Source

@@ -6,12 +6,23 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, cents, describe, is_open, securities
+from occledger.domain.basket import (
+    Basket,
+    Cash,
+    CashInLieu,
+    Shares,
+    Undetermined,
+    cents,
+    describe,
+    firm_cash,
+    is_open,
+    securities,
+    times,
+)
 from occledger.domain.errors import BadInput
 from occledger.domain.reading import Problem
 from occledger.domain.roots import bare
 from occledger.domain.symbols import OptionSymbol, Right
-from occledger.domain.totals import firm_cash, times
 from occledger.projections.answers.deliverables import Deliverable, Lookup, NoAnswer, deliverable_on
 from occledger.projections.history.records import Source
 

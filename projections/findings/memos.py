@@ -7,7 +7,6 @@ from textwrap import shorten
 
 from msgspec.structs import replace
 
-from occledger.domain.errors import RuleBroken
 from occledger.domain.events import AdjustmentRecited
 from occledger.domain.memo import Memo
 from occledger.domain.reading import POLICY_MEMOS
@@ -99,11 +98,6 @@ def unsigned(summary: MemoSummary, memo: Memo) -> Finding:
     if correction.overridden:
         said += f"; it overrides these checks: {'; '.join(problem.message for problem in correction.overridden)}"
     return finding("correction_unsigned", (memo.id, correction.author, memo.digest), said, source, summary.roots)
-
-
-def refuse_author(memo: Memo, actor: str) -> None:
-    if memo.correction and memo.correction.author.casefold().split() == actor.casefold().split():
-        raise RuleBroken(f"{actor} wrote this correction, so someone else must approve or acknowledge it")
 
 
 def cited_and_missing(memos: Iterable[MemoSummary], known: KnownMemos) -> Iterator[Finding]:

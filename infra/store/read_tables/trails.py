@@ -18,7 +18,7 @@ from occledger.domain.events import (
     MemoReceived,
     MemoReread,
     TermsStated,
-    standing,
+    not_undone,
 )
 from occledger.domain.memo import Memo
 from occledger.domain.timeline import Timeline
@@ -103,7 +103,7 @@ def memo_history(snapshot: Snapshot, memo_id: str, before: int | None = None, *,
     """
     stream = _streams(snapshot, MEMO_STREAM, [memo_id])
     own = [
-        each for each in (stream if undone else _standing(stream)) if before is None or each.record.position < before
+        each for each in (stream if undone else _not_undone(stream)) if before is None or each.record.position < before
     ]
     moves = {
         each.event.body.moved_from: each.record.position
@@ -120,7 +120,7 @@ def cancellations(snapshot: Snapshot, memo_id: str) -> list[Logged]:
     trail = memo_trail(snapshot, memo_id)
     found = [each for each in trail if isinstance(each.event.body, ActionCancelled)]
     roots = {root for each in found if (root := root_in(each.event))}
-    current = {each.record.position for root in roots for each in _standing(_streams(snapshot, ROOT_STREAM, [root]))}
+    current = {each.record.position for root in roots for each in _not_undone(_streams(snapshot, ROOT_STREAM, [root]))}
     return [each for each in found if each.record.position in current]
 
 
@@ -168,8 +168,8 @@ def end_of_write(snapshot: Snapshot, position: int) -> int:
     return next((run[-1] for run in snapshot.times.dated(at, at) if position in run), position)
 
 
-def _standing(stream: list[Logged]) -> list[Logged]:
-    versions = dict(standing((each.record.version, each.event.body) for each in stream))
+def _not_undone(stream: list[Logged]) -> list[Logged]:
+    versions = dict(not_undone((each.record.version, each.event.body) for each in stream))
     return [each for each in stream if each.record.version in versions]
 
 

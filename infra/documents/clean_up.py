@@ -5,10 +5,12 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from occledger.infra.documents.pages import PAGE_MARKS, running_heads
+from occledger.infra.documents.pages import PAGE_NUMBER, HouseStyle, running_heads
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.documents.rewriting import Edit, Rewritten
 
-_FOREIGN = re.compile(r"[^\t\n\x0c\r -~](?:(?<=â)€.|(?<=Â)[\xa0®])?")
+# "é", or a character of UTF-8 that was taken for Windows-1252
+_FOREIGN = pattern(r"[^\t\n\x0c\r -~]((?<=â)€. | (?<=Â)[\xa0®])?")
 _PLAIN = {
     **dict.fromkeys("‐‑‒–—―−⁃﹘﹣\x96\x97", "-"),
     **dict.fromkeys("‘’‛′´\x91\x92", "'"),
@@ -20,35 +22,37 @@ _PLAIN = {
     # UTF-8 that was once taken for Windows-1252.
     **{"â€“": "-", "â€”": "-", "â€™": "'", "â€˜": "'", "â€œ": '"', "â€\x9d": '"', "Â\xa0": " ", "Â®": ""},
 }
-_MARKUP = re.compile(
-    r"""\\(?:text[a-z]{0,2}|math[a-z]{2}|operatorname)\ ?\{(?P<inner>[^{}]{0,200})\}
-    |\\(?P<times>times|cdot)\b|\\(?:left|right|quad|qquad|[,;!\ \[\]()]|\\|(?=\r?\n))
-    |\\(?P<escaped>[$%&\#.+=-])|\\[*_]|\\(?:begin|end)\{[a-z*]{1,12}\}|&(?==)|(?<=[a-z]{2})<sup>[\d*]{1,2}</sup>
-    |\*(?:(?<=[\d)]\*)(?=[\d$(])|(?<=[\d)]\ \*)(?=\ [\d$(]))(?P<star>)|\*\**|__*|``*|\$\$|\|
-    |<(?:(?:style|script)\b[^<]{0,20000}</[a-z]{5,6}>|!--[^<>]{0,200}>|!doctype[^<>]{0,200}>)
-    |</?(?P<tag>[abipu]|br|em|strong|su[bp]|span|font|div|t[dhr]|table|tbody|thead|li|[ou]l|h[1-6r]|html|head|body|meta
-        |pre|center|mark)(?:\s[^<>]{0,300})?/?>
-    |&(?P<entity>\#?\w{2,7};)|!\[[^\]\n]{0,200}\]\([^)\n]{0,300}\)|\{,\}""",
-    re.VERBOSE,
-)
-_MARKUP_START = re.compile(r"[\\*_`$|<&!{]")
+_TAG = "[abipu]|br|em|strong|su[bp]|span|font|div|t[dhr]|table|tbody|thead|li|[ou]l|h[1-6r]|html|head|body|meta"
+# "<td>", and the rest of what LaTeX, Markdown and HTML add
+_MARKUP = pattern(rf"""
+    \\(text[a-z]{{0,2}} | math[a-z]{{2}} | operatorname) ?\{{(?P<inner>[^{{}}]{{0,200}})\}}  # LaTeX
+    | \\(?P<times>times|cdot)\b | \\(left | right | quad | qquad | [,;! \[\]()] | \\ | (?=\r?\n))
+    | \\(?P<escaped>[$%&#.+=-]) | \\[*_] | \\(begin|end)\{{[a-z*]{{1,12}}\}} | &(?==) | \{{,\}}
+    | \*((?<=[\d)]\*)(?=[\d$(]) | (?<=[\d)] \*)(?= [\d$(]))(?P<star>)  # a star between figures multiplies
+    | \*\** | __* | ``* | \$\$ | \| | !\[[^\]\n]{{0,200}}\]\([^)\n]{{0,300}}\)  # Markdown
+    | (?<=[a-z]{{2}})<sup>[\d*]{{1,2}}</sup>  # HTML
+    | <((style|script)\b[^<]{{0,20000}}</[a-z]{{5,6}}> | !--[^<>]{{0,200}}> | !doctype[^<>]{{0,200}}>)
+    | </?(?P<tag>{_TAG}|pre|center|mark)(\s[^<>]{{0,300}})?/?> | &(?P<entity>#?\w{{2,7}};)
+""")
+# "<"
+_MARKUP_START = pattern(r"[\\*_`$|<&!{]")
 _INLINE_TAGS = {"a", "b", "i", "u", "em", "strong", "span", "font", "mark"}
-_LINE_MARKS = re.compile(
-    r"[\n\r\f][ \t]{0,40}(?:>[> ]{0,20}|#{1,6} (?!\d{4,6}\b)|[-:=][-:= \t]{2,400}(?=[\r\n]|$)|- (?=\(?\d\d?[.)] ))"
-)
-_FOOTNOTE_MARK = re.compile(r"\*(?<=[A-Za-z)]\*)(?!\*)")
-_FOOTNOTE = re.compile(
-    r"\n ?\\?\* ?(?=(?:The|This|If|Once|For|Subject|Based|See|Please|All|An?|As|In|It|OCC) [^*\n]{0,400}(?:\n|$))",
-    re.IGNORECASE,
-)
-_RAISED_MARK = re.compile(r"[¹²³](?<=[a-z]{2}.)")
-# Dollar signs around LaTeX are no money.
-_MATH = re.compile(r"\$(?<![\\$]\$)(?=[^$\n]{0,40}\\)(?:[^$\\\n]|\\.){1,200}\$(?![\d$])")
-_SPACES = re.compile(r"  +")
+# "\n> > ": a mail's quoting, a Markdown heading, a ruled line, or a bullet before a number
+_LINE_MARKS = pattern(r"""
+    [\n\r\f][ \t]{0,40}(>[> ]{0,20} | #{1,6} (?!\d{4,6}\b) | [-:=][-:= \t]{2,400}(?=[\r\n]|$) | - (?=\(?\d\d?[.)] ))
+""")
+# "Shares*"
+_FOOTNOTE_MARK = pattern(r"\*(?<=[A-Za-z)]\*)(?!\*)")
+# "Shares¹"
+_RAISED_MARK = pattern(r"[¹²³](?<=[a-z]{2}.)")
+# "$2 \\times 3$": dollar signs around LaTeX are no money.
+_MATH = pattern(r"\$(?<![\\$]\$)(?=[^$\n]{0,40}\\)([^$\\\n] | \\.){1,200}\$(?![\d$])")
+# "two  spaces"
+_SPACES = pattern("  +")
 _BREAKS = str.maketrans("\t\n\r\f", "    ")
 
 
-def flatten(original: str) -> Rewritten:
+def flatten(original: str, style: HouseStyle) -> Rewritten:
     """The memo as one line of ASCII with single spaces."""
     copy = Rewritten(original)
     if not original.isascii():
@@ -57,13 +61,13 @@ def flatten(original: str) -> Rewritten:
     if "\\t" in copy.text:
         copy.edit((at, at + 1, "") for found in _MATH.finditer(copy.text) for at in (found.start(), found.end() - 1))
     if "*" in copy.text and _FOOTNOTE_MARK.search(copy.text):
-        copy.edit((*found.span(), "\nNote: ") for found in _FOOTNOTE.finditer(copy.text))
+        copy.edit((*found.span(), "\nNote: ") for found in style.footnote.finditer(copy.text))
     copy.edit(_markup(copy.text))
     copy.edit((found.start() + 1, found.end(), "") for found in _LINE_MARKS.finditer(copy.text))
     if "\f" in copy.text:
-        copy.edit(running_heads(copy.text.upper()))
-    if "PAGE" in (upper := copy.text.upper()) or "FOUNDATION" in upper:
-        copy.edit((*found.span(), " ") for found in PAGE_MARKS.finditer(upper))
+        copy.edit(running_heads(copy.text.upper(), style))
+    for mark in (PAGE_NUMBER, style.slogan):
+        copy.edit((*found.span(), " ") for found in mark.finditer(copy.text.upper()))
     copy.text = copy.text.translate(_BREAKS)
     copy.edit((*found.span(), " ") for found in _SPACES.finditer(copy.text))
     return copy

@@ -1,14 +1,16 @@
 """Saved mail whose body is encoded for transport, and so cannot be read as it stands."""
 
-import re
+from occledger.infra.documents.patterns import pattern
 
-_MIME = re.compile(rb"^MIME-Version:", re.IGNORECASE | re.MULTILINE)
-_ENCODED = re.compile(rb"^Content-Transfer-Encoding: *(?:quoted-printable|base64)", re.IGNORECASE | re.MULTILINE)
+# "MIME-Version: 1.0"
+_MIME = pattern(r"(?aim)^MIME-Version:")
+# "Content-Transfer-Encoding: base64"
+_ENCODED = pattern(r"(?aim)^Content-Transfer-Encoding: *(quoted-printable | base64)")
 
 
 def decoded_mail(data: bytes) -> str | None:
     """The text of the message, or `None` where the file is no encoded mail."""
-    if not _MIME.search(data, 0, 16384) or not _ENCODED.search(data):
+    if not _MIME.search(data[:16384].decode("latin-1")) or not _ENCODED.search(data.decode("latin-1")):
         return None
     import email
 

@@ -1,18 +1,18 @@
 """The text of a PDF, in the order in which a person reads it."""
 
-import re
 import threading
 from itertools import dropwhile, pairwise
 from typing import Any
 
 from occledger.domain.errors import FileRefused
 from occledger.infra.documents.files import MAX_PAGES, MAX_TEXT_CHARACTERS
+from occledger.infra.documents.pages import LINE
+from occledger.infra.documents.patterns import pattern
 
 # PDFium is not thread-safe, even across documents.
 _PDFIUM = threading.Lock()
-# Labels with no values between them: the page was written a column at a time.
-_STACKED_LABELS = re.compile(r": ?\r\n(?:[A-Za-z ]{1,20}\r\n)?[A-Za-z ]{1,30}: ?\r\n")
-_LINE = re.compile(r"\S[^\r\n]*")
+# "Date:\r\nSubject:\r\n": labels with no values between them, so the page was written a column at a time.
+_STACKED_LABELS = pattern(r": ?\r\n([A-Za-z ]{1,20}\r\n)?[A-Za-z ]{1,30}: ?\r\n")
 _SAME_ROW_POINTS = 4
 # A value starts level with its label, which has three lines at most.
 _CELL_POINTS = 40
@@ -62,7 +62,7 @@ def _in_reading_order(text: Any, words: str) -> str:
     if len(words) != text.count_chars():
         return words
     placed = []
-    for line in _LINE.finditer(words):
+    for line in LINE.finditer(words):
         left, bottom, _, _ = text.get_charbox(line.start(), loose=True)
         placed.append((-bottom, left, line[0]))
     climbs = any(last[0] - line[0] > _CELL_POINTS and line[1] > last[1] for last, line in pairwise(placed))

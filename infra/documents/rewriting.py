@@ -3,8 +3,6 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 
-from occledger.domain.reading import Span
-
 Edit = tuple[int, int, str]
 
 
@@ -30,7 +28,7 @@ class Rewritten:
         if len(starts) > 1:
             self._layers.insert(0, (starts, shifts))
 
-    def span(self, start: int, end: int) -> Span:
+    def span(self, start: int, end: int) -> tuple[int, int]:
         """Where a stretch of the present text stands in the original."""
         last = max(start, end - 1)
         for starts, shifts in self._layers:

@@ -1,11 +1,11 @@
 """From a file's bytes to its text. The content decides the form, never the file's name."""
 
 import codecs
-import re
 
 from occledger.domain.errors import FileRefused
 from occledger.infra.documents.files import MAX_FILE_BYTES, MAX_TEXT_CHARACTERS, MEGABYTE
 from occledger.infra.documents.mail import decoded_mail
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.documents.pdf import pdf_text
 
 _BYTE_ORDER_MARKS = (
@@ -19,8 +19,10 @@ _FOREIGN_FORMS = (
     ((b"\xd0\xcf\x11\xe0", b"{\\rtf"), "a word processor's or mail program's file: save the memo as PDF or text"),
     ((b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!", b"\xfd7zXZ", b"PK\x03\x04"), "an archive: unpack it first"),
 )
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
-_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+# "\x01"
+_CONTROL = pattern(r"[\x00-\x08\x0e-\x19]")
+# "\x00", or half of a surrogate pair
+_UNSTORABLE = pattern(r"[\x00\ud800-\udfff]")
 
 
 def extract_text(data: bytes) -> str:

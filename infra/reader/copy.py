@@ -2,10 +2,30 @@
 
 from occledger.domain.reading import Problem, Span
 from occledger.infra.documents.clean_up import flatten
+from occledger.infra.documents.pages import HouseStyle
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.documents.rewriting import Edit
 
 _ENDINGS = ("DISCLAIMER", "ALL CLEARING MEMBERS ARE REQUESTED", "QUESTIONS REGARDING THIS MEMO")
 _MOST_PROBLEMS = 50
+_LETTERHEAD = r"""(
+    (THE )?OPTIONS CLEARING CORPORATION | OCC | (WWW\.)?THEOCC\.COM | INFO(RMATION)? ?MEMO | \(?CONTINUED\)?
+    | PAGE \d{1,3}( OF \d{1,3})? | [ ,-]
+){1,20}"""
+_SENTENCE_START = "(THE|THIS|IF|ONCE|FOR|SUBJECT|BASED|SEE|PLEASE|ALL|AN?|AS|IN|IT|OCC)"
+_OCC_STYLE = HouseStyle(
+    # "The Foundation for Secure Markets"
+    slogan=pattern(r"THE\s{1,9}FOUNDATION\s{1,9}FOR\s{1,9}SECURE\s{1,9}MARKETS"),
+    # "OCC Information Memo, Page 2"
+    letterhead=pattern(_LETTERHEAD),
+    # "Information Memo #12345 (continued)"
+    numbered_head=pattern(rf"({_LETTERHEAD})?# ?\d{{4,6}}({_LETTERHEAD})?"),
+    # "\n* The amount is an estimate."
+    footnote=pattern(rf"(?i)\n ?\\?\* ?(?={_SENTENCE_START} [^*\n]{{0,400}}(\n|$))"),
+    # "2) $5.00 Cash"
+    content=pattern(r"[$=%] | \d\) | ^[\d. ]*$ | CASH | SHARES | CHANGE | LESS"),
+    labels=("OPTION SYMBOL", "FUTURES SYMBOL"),
+)
 
 
 class Copy:
@@ -15,7 +35,7 @@ class Copy:
         self.original = original
         self.problems: list[Problem] = []
         self.warnings: list[Problem] = []
-        self._flat = flatten(original)
+        self._flat = flatten(original, _OCC_STYLE)
         self._refresh()
 
     def edit(self, edits: list[Edit]) -> None:

@@ -1,6 +1,5 @@
 """Read one memo. What is not understood, or contradicts itself, holds the memo for review."""
 
-import re
 from contextlib import suppress
 
 from msgspec.structs import replace
@@ -8,8 +7,9 @@ from msgspec.structs import replace
 from occledger.domain.basket import Shares
 from occledger.domain.errors import FileRefused
 from occledger.domain.reading import Contract, Kind, Reading, Status
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.assembly.contracts import build_contracts
-from occledger.infra.reader.assembly.details import with_particulars
+from occledger.infra.reader.assembly.details import with_details
 from occledger.infra.reader.assembly.tables import Table, read_tables
 from occledger.infra.reader.checks.agreement import check_heading, check_instruments, check_recited_shares
 from occledger.infra.reader.checks.consistency import check_reading
@@ -25,25 +25,28 @@ from occledger.infra.reader.prose.recitals import read_recitals
 from occledger.infra.reader.prose.settlements import read_accelerations, read_settlements
 from occledger.infra.reader.segments.labels import Field, find_labels
 from occledger.infra.reader.segments.numbering import drop_page_headers, own_number
-from occledger.infra.reader.segments.repair import mend
+from occledger.infra.reader.segments.repair import repair
 from occledger.infra.reader.segments.wrapped_labels import rejoin_labels
 
 # Stored with each reading. Raise it whenever the same text may read differently.
 READER_VERSION = 1
 
-_VOCABULARY = re.compile(r"\bOCC\b|CLEARING|(?:OPTION|FUTURE)S? ?SYMBOL|DELIVERABLE|CONTRACT ADJUSTMENT|\bFLEX\b")
-_ANTICIPATED = re.compile(r"ANTICIPATED(?! ACCELERATION)")
-_STRUCK_OUT = re.compile(r"~~|<(?:s|del|strike)>")
+# "Option Symbol"
+_MEMO_WORDS = pattern(r"\bOCC\b | CLEARING | (OPTION|FUTURE)S? ?SYMBOL | DELIVERABLE | CONTRACT ADJUSTMENT | \bFLEX\b")
+# "Anticipated Adjustment"
+_ANTICIPATED = pattern(r"ANTICIPATED(?! ACCELERATION)")
+# "<del>"
+_STRUCK_OUT = pattern(r"~~ | <(s|del|strike)>")
 _PAID_OUT = {Kind.CASH_MERGER, Kind.ELECTION, Kind.LIQUIDATION}
 
 
 def read_memo(text: str) -> Reading:
     """What the memo says, with spans into `text`. Raises `FileRefused` only for text that is plainly no memo."""
     reading = _read(Copy(text))
-    if reading.status is Status.NEEDS_REVIEW and mend(copy := Copy(text)):
+    if reading.status is Status.NEEDS_REVIEW and repair(copy := Copy(text)):
         with suppress(FileRefused):
-            if (mended := _read(copy)).status is Status.READ:
-                return mended
+            if (repaired := _read(copy)).status is Status.READ:
+                return repaired
     return reading
 
 
@@ -52,7 +55,7 @@ def _read(copy: Copy) -> Reading:
     rejoin_labels(copy)
     opening = find_opening(copy)
     number = own_number(copy, *(opening.span() if opening else (0, 0)))
-    if not (opening and number) and not _VOCABULARY.search(copy.text):
+    if not (opening and number) and not _MEMO_WORDS.search(copy.text):
         raise FileRefused("this is not an OCC memo: it has neither a memo's heading nor its words")
     if number and opening:
         drop_page_headers(copy, number[0], opening.end())
@@ -67,7 +70,7 @@ def _read(copy: Copy) -> Reading:
     reading = _terms(copy, heading, kinds, tables)
     if number:
         reading = replace(reading, number=number[0], spans=reading.spans | {"number": number[1]})
-    reading = with_particulars(copy, heading, tables, reading)
+    reading = with_details(copy, heading, tables, reading)
 
     if reading.contracts and not copy.ends_after(heading.end):
         ending = max(0, len(copy.text) - 40), len(copy.text)
@@ -94,8 +97,8 @@ def _operative(tables: list[Table], kinds: list[Kind], of_a_class: bool) -> list
 def _terms(copy: Copy, heading: Heading, kinds: list[Kind], tables: list[Table]) -> Reading:
     contracts = build_contracts(copy, heading, tables, kinds) if tables else prose_contracts(copy, heading, kinds)
     off = called_off(copy, heading)
-    doubtful = heading.doubtful or any(table.day and not table.day.value for table in tables)
-    anticipated = doubtful or bool(_ANTICIPATED.search(copy.text, *heading.title_at))
+    pending = heading.pending or any(table.day and not table.day.value for table in tables)
+    anticipated = pending or bool(_ANTICIPATED.search(copy.text, *heading.title_at))
     if contracts:
         check_heading(copy, heading, contracts)
         check_instruments(copy, contracts)

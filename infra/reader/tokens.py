@@ -1,4 +1,4 @@
-"""Numbers, dates, roots and tickers, as memos print them. Every pattern is bounded, so matching takes linear time."""
+"""Numbers, dates, roots and tickers, as memos print them."""
 
 import datetime as dt
 import re
@@ -6,34 +6,26 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
 
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
+from occledger.infra.reader.vocabulary import DATE, NUMBER, ROOT, WORD_START
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
-NUMBER = r"(?:(?:[1-9]\d{0,2}(?:,\d{3}){1,3}|\d{1,10})(?:\.\d{1,14})?|\.\d{1,14})(?![.,]?\d)"
-MONEY = rf"(?:US ?|USD ?)?\$ ?{NUMBER}"
-WEEKDAY = r"(?:(?:MON|TUES|WEDNES|THURS|FRI|SATUR|SUN)DAY,? )?"
-LONG_DATE = (
-    r"(?:JAN(?:UARY)?|FEB(?:RUARY)?|MAR(?:CH)?|APR(?:IL)?|MAY|JUNE?|JULY?|AUG(?:UST)?|SEP(?:T(?:EMBER)?)?|OCT(?:OBER)?"
-    r"|NOV(?:EMBER)?|DEC(?:EMBER)?)\.? ?\d\d?(?:ST|ND|RD|TH)?(?: ?[,.] ?| )\d{4}(?!\d)"
-)
-SHORT_DATE = r"(?<![\d/])(?:\d\d?/\d\d?/(?:\d{4}|\d\d)|\d\d?- ?\d\d?- ?(?:\d{4}|\d\d)|\d{4}-\d\d-\d\d)(?!\d)"
-DATE = rf"(?:{LONG_DATE}|{SHORT_DATE})"
-ROOT = r"\d?[A-Z]{1,6}(?:\d{1,2}[A-Z]?)?(?![A-Z0-9])"
-TICKER = r"[A-Z]{1,6}(?:[./-][A-Z]{1,3}(?:[./][A-Z])?)?(?![A-Z0-9])"
-# Inside brackets a space may set off the class or kind: (BRK B), (OXY WS).
-BRACKETED_TICKER = (
-    r"\( ?(?:(?:NYSE|NASDAQ): ?)?\"?([A-Z]{1,6}(?:[./ -](?:PR ?[A-Z]|WS[. ]?[A-Z]?|RT|WT|WI|UN|[A-Z]))?)\"? ?\)"
-)
-ASIDE = r"\((?:[^()]|\([^()]{0,100}\)){0,400}\)"
-
-A_DATE = re.compile(DATE)
-A_ROOT = re.compile(rf"(?<![A-Z0-9]){ROOT}")
-FUTURES_ROOT = re.compile(r"[A-Z]{1,6}\d{1,2}[A-Z]")
-_DIGITS = re.compile(r"\d+")
-_SENTENCE_END = re.compile(
-    r"\.(?<!\bINC\.)(?<!\bCORP\.)(?<!\bLTD\.)(?<!\bCO\.)(?<!\bNO\.)(?<![ .][A-Z]\.)(?= |$)|\.(?= (?:THE|ONLY|OCC) )"
-)
+# "1,250.50"
+A_NUMBER = pattern(NUMBER)
+# "June 3, 2024"
+A_DATE = pattern(DATE)
+# "2ABC1"
+A_ROOT = pattern(rf"{WORD_START}{ROOT}")
+# "ABC1D"
+FUTURES_ROOT = pattern(r"[A-Z]{1,6}\d{1,2}[A-Z]")
+# "2024"
+_DIGITS = pattern(r"\d+")
+# "shares. ", but not the point of an abbreviation, unless a sentence plainly starts after it
+_SENTENCE_END = pattern(r"""
+    \.(?<!\bINC\.)(?<!\bCORP\.)(?<!\bLTD\.)(?<!\bCO\.)(?<!\bNO\.)(?<![ .][A-Z]\.)(?= |$) | \.(?= (THE|ONLY|OCC) )
+""")
 
 
 def number(text: str) -> Decimal:
@@ -74,13 +66,13 @@ def sentence_end(text: str, start: int, end: int) -> int:
     return found.start() if found else min(end, len(text))
 
 
-def around(pattern: re.Pattern[str], key: str, text: str, start: int, reach: int) -> Iterator[re.Match[str]]:
+def around(wanted: re.Pattern[str], key: str, text: str, start: int, reach: int) -> Iterator[re.Match[str]]:
     """The matches of a pattern that holds `key` near its start. Much quicker than trying it everywhere."""
     done = start
     while (at := text.find(key, start)) >= 0:
         start = at + len(key)
-        found = pattern.search(text, max(done, at - reach), at + reach)
-        if found and found.start() <= at and (found := pattern.match(text, found.start())):
+        found = wanted.search(text, max(done, at - reach), at + reach)
+        if found and found.start() <= at and (found := wanted.match(text, found.start())):
             done = start = max(start, found.end())
             yield found
 

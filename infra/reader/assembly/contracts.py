@@ -86,15 +86,15 @@ def _drafts(copy: Copy, table: Table, steps: list[Step]) -> list[_Draft]:
     where = (table.start, table.start + 20)
     days = sorted({day for day in (*(one.day for one in table.listings), *(s.day for s in table.strikes)) if day})
     undated = [change for change in table.strikes if not change.day]
-    if len({(change.divisor or 1, change.reduction) for change in undated if change.moves}) > 1 or (
+    if len({(change.divisor or 1, change.reduction) for change in undated if change.adjusts}) > 1 or (
         len({change.divisor for change in undated if not change.reduction}) > 1
     ):
         copy.hold("terms_unread", "the strike divisor and the strike prices disagree", undated[-1].at)
     drafts: list[_Draft] = []
     for chain in _chains(_on_each_day(copy, steps, days)):
         names = {root for step in chain for root in (step.old, step.new)}
-        moved = any(change.moves for change in undated) or (table.contracts and table.contracts.value != 1)
-        if moved and len(chain) > 1 and table.day and table.day.value != chain[0].day:
+        rescaled = any(change.adjusts for change in undated) or (table.contracts and table.contracts.value != 1)
+        if rescaled and len(chain) > 1 and table.day and table.day.value != chain[0].day:
             copy.hold("dates", f"it is unclear on which day the strikes of {chain[0].old} change", table.day.at)
         for index, step in enumerate(chain):
             listing = _listing_for(table.listings, step, names)
@@ -102,7 +102,7 @@ def _drafts(copy: Copy, table: Table, steps: list[Step]) -> list[_Draft]:
                 copy.hold("root_without_terms", f"no one deliverable is given for {step.old}", step.old_at)
                 continue
             dated = [change for change in table.strikes if change.day and change.day == step.day]
-            strike = dated[0] if dated else max(undated, key=lambda change: change.moves, default=None)
+            strike = dated[0] if dated else max(undated, key=lambda change: change.adjusts, default=None)
             if strike and index and not dated:
                 strike = strike._replace(divisor=_ONE, reduction=None)
             drafts.append(_Draft(table, step, listing, strike, not index))

@@ -1,11 +1,11 @@
 """What a memo says besides its terms: subject, issuer, ratio, dates, the roots that it names, the memos it cites."""
 
 import datetime as dt
-import re
 
 from msgspec.structs import replace
 
 from occledger.domain.reading import Kind, Reading, Span
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.assembly.tables import Table
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
@@ -13,11 +13,13 @@ from occledger.infra.reader.grammar.kinds import split_title
 from occledger.infra.reader.prose import background, notices
 from occledger.infra.reader.segments.numbering import cited_memos
 from occledger.infra.reader.tokens import date_at, parse_date
+from occledger.infra.reader.vocabulary import REISSUED
 
-_UPDATE = re.compile(r"(?<!WEEKLY )\b(?:UPDATED?|CORRECTION|CORRECTED|RE-?POST(?:ED)?|REVISED|REVISION)\b")
+# "Correction"
+_UPDATE = pattern(rf"(?<!WEEKLY )\b{REISSUED}\b")
 
 
-def with_particulars(copy: Copy, heading: Heading, tables: list[Table], reading: Reading) -> Reading:
+def with_details(copy: Copy, heading: Heading, tables: list[Table], reading: Reading) -> Reading:
     text, (start, end) = copy.text, heading.title_at
     places: dict[str, Span | None] = {"date": heading.date_at, "effective": heading.effective_at}
     title = text[start:end].rstrip()
@@ -31,9 +33,9 @@ def with_particulars(copy: Copy, heading: Heading, tables: list[Table], reading:
     days: dict[str, dt.date | None] = {"effective": heading.effective}
     for name, patterns in (("record_date", background.RECORD_DATE), ("payable_date", background.PAYABLE_DATE)):
         if found := background.find_date(patterns, text, heading.end):
-            days[name], places[name] = parse_date(found[1]), found.span(1)
+            days[name], places[name] = parse_date(found["day"]), found.span("day")
     if Kind.FLEX_CONSOLIDATION in reading.kinds and not heading.effective and (found := notices.flex_day(copy, start)):
-        days["effective"], places["effective"] = date_at(copy, found, 1), found.span(1)
+        days["effective"], places["effective"] = date_at(copy, found, "day"), found.span("day")
     if update := _UPDATE.search(text, start + name_end, heading.end):
         places["update"] = update.span()
     roots, cites = _roots(copy, heading, tables, reading), cited_memos(copy, start, reading.number)

@@ -1,8 +1,7 @@
 """Which roots a table of terms applies to, and from which day."""
 
-import re
-
 from occledger.domain.reading import Kind
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.assembly.tables import Table
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
@@ -10,8 +9,10 @@ from occledger.infra.reader.grammar.symbols import Step
 from occledger.infra.reader.segments.labels import Field
 from occledger.infra.reader.tokens import A_ROOT, unflexed
 
-_INTRODUCTION = re.compile(r"TERMS (?:OF|FOR) (?:THE )?(.{1,150}?) (?:ARE|WILL BE|IS) AS FOLLOWS")
-_PER_CONTRACT = re.compile(r" PER ([A-Z0-9/, ]{2,100}?) CONTRACT")
+# "The terms of the ABC1 options are as follows"
+_INTRODUCTION = pattern(r"TERMS (OF|FOR) (THE )?(?P<roots>.{1,150}?) (ARE|WILL BE|IS) AS FOLLOWS")
+# " per ABC1 contract"
+_PER_CONTRACT = pattern(r" PER (?P<roots>[A-Z0-9/, ]{2,100}?) CONTRACT")
 
 
 def table_steps(copy: Copy, heading: Heading, table: Table, tables: list[Table], kinds: list[Kind]) -> list[Step]:
@@ -30,12 +31,12 @@ def table_steps(copy: Copy, heading: Heading, table: Table, tables: list[Table],
         if step.new is None:
             known = announced.get(step.old, step)
             step = step._replace(new=known.new or step.old, new_at=known.new_at)
-        twins = [other for other in dated if (other.old, other.new) == (step.old, step.new)]
+        in_heading = [other for other in dated if (other.old, other.new) == (step.old, step.new)]
         if not step.day:
             # The heading alone may say that the new root comes a day after the new terms.
             step = (
-                step._replace(day=twins[0].day, day_at=twins[0].day_at)
-                if twins
+                step._replace(day=in_heading[0].day, day_at=in_heading[0].day_at)
+                if in_heading
                 else step._replace(day=day, day_at=day_at)
             )
         if all(other.old != step.old for other in result) and step.old != step.new and step.day:
@@ -46,7 +47,7 @@ def table_steps(copy: Copy, heading: Heading, table: Table, tables: list[Table],
             elif not stated and day and day < step.day:
                 result.append(step._replace(new=step.old, new_at=step.old_at, day=day, day_at=day_at))
         result.append(step)
-    if heading.doubtful or (table.day and not table.day.value):
+    if heading.pending or (table.day and not table.day.value):
         return [step._replace(day=None) for step in result if step.old != step.new or not _renamed(step, result)]
     if day and result and table.day and all(step.day != day for step in result):
         copy.hold("heading_date", f"the effective date is {day}, but no root changes on that day", day_at)
@@ -67,9 +68,9 @@ def _from_heading(copy: Copy, heading: Heading, table: Table, tables: list[Table
         return []
     introductions = list(_INTRODUCTION.finditer(text, max(0, table.start - 250), table.start))
     if introductions:
-        named = set(A_ROOT.findall(introductions[-1][1]))
+        named = set(A_ROOT.findall(introductions[-1]["roots"]))
         if not rivals:
-            named.update(root for found in _PER_CONTRACT.finditer(text) for root in A_ROOT.findall(found[1]))
+            named.update(root for found in _PER_CONTRACT.finditer(text) for root in A_ROOT.findall(found["roots"]))
         chosen = [step for step in steps if named & {step.old, unflexed(step.old), step.new}]
         if not rivals and "FUTURES" in named:
             chosen += [step for step in steps if step.instrument == "future" and step not in chosen]

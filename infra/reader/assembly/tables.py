@@ -1,39 +1,51 @@
 """Gather labels and their values into tables of terms: one for options, one for futures, or one for each root."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from occledger.domain.reading import Span
 from occledger.domain.roots import Instrument
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar import values
 from occledger.infra.reader.grammar.deliverables import Listing, read_listings
 from occledger.infra.reader.grammar.strike_terms import StrikeChange, read_strike_changes
 from occledger.infra.reader.grammar.symbols import UNASSIGNED, Step, read_steps, renamed
 from occledger.infra.reader.segments.labels import A_REMARK, A_SECTION, Field, Label
-from occledger.infra.reader.tokens import ROOT, TICKER, skip
+from occledger.infra.reader.tokens import skip
+from occledger.infra.reader.vocabulary import MARKED_NEW, ROOT, TICKER, UNCHANGED
 
-_TITLE = re.compile(
-    r"(?:(?P<before>OPTION|FUTURE)S? )?CONTRACT ADJUSTMENTS?(?:[ :?(-]{1,4}(?P<after>OPTION|FUTURE)S?\)?)?[ :]{0,2}$"
-)
-_UNCHANGED = re.compile(values.UNCHANGED)
+# "Contract Adjustment - Futures"
+_TITLE = pattern(r"""
+    ((?P<before>OPTION|FUTURE)S? )?CONTRACT ADJUSTMENTS?([ :?(-]{1,4}(?P<after>OPTION|FUTURE)S?\)?)?[ :]{0,2}$
+""")
+# "No Change"
+_UNCHANGED = pattern(UNCHANGED)
 # Where all labels come before their values, a value ends where the next one starts.
 _VALUE_STARTS = {
-    Field.SYMBOL: re.compile(rf"(?<= ){ROOT}(?:/{ROOT}){{0,20}} (?:CHANGES? TO|REMAINS?|BECOMES?) "),
-    Field.DELIVERABLE: re.compile(r"(?<= )(?:1\) |\$\d|100 )"),
-    Field.MULTIPLIER: re.compile(r"(?<= )(?<!, )\d{3}(?= |$)"),
-    Field.DIVISOR: re.compile(r"(?<= )\d+(?:\.\d+)? "),
-    Field.CONTRACTS: re.compile(rf"(?<= )(?:\d+(?:\.\d+)? |{values.UNCHANGED}|DOUBLED|TRIPLED)"),
-    Field.PRICES: re.compile(values.UNCHANGED),
-    Field.CUSIP: re.compile(
-        rf"(?:\(NEW\) )?(?:{TICKER}(?: \(NEW\))?: )?(?:\(NEW\) )?(?:[0-9A-Z]\d[0-9A-Z]{{6}}\d\b|TBD|N/A)"
-    ),
-    Field.ALLOCATION: re.compile(rf"{TICKER}: (?:\d|TBD|TO BE)"),
+    # " AB changes to AB1"
+    Field.SYMBOL: pattern(rf"(?<= ){ROOT}(/{ROOT}){{0,20}} (CHANGES? TO | REMAINS? | BECOMES?) "),
+    # " 1) 100 Acme"
+    Field.DELIVERABLE: pattern(r"(?<= )(1\) |\$\d|100 )"),
+    # " 100"
+    Field.MULTIPLIER: pattern(r"(?<= )(?<!, )\d{3}(?= |$)"),
+    # " 1.5 "
+    Field.DIVISOR: pattern(r"(?<= )\d+(\.\d+)? "),
+    # " Doubled"
+    Field.CONTRACTS: pattern(rf"(?<= )(\d+(\.\d+)?[ ] | {UNCHANGED} | DOUBLED | TRIPLED)"),
+    Field.PRICES: _UNCHANGED,
+    # "ABC: 000360206"
+    Field.CUSIP: pattern(rf"{MARKED_NEW}?({TICKER}( \(NEW\))?: )?{MARKED_NEW}?([0-9A-Z]\d[0-9A-Z]{{6}}\d\b|TBD|N/A)"),
+    # "ABC: 95%"
+    Field.ALLOCATION: pattern(rf"{TICKER}: (\d | TBD | TO BE)"),
 }
-_SETTLES = re.compile(r"\.? (?:OCC|THE [A-Z0-9]+ (?:COMPONENT|DELIVERABLE)) ")
-_STRAY_LABEL = re.compile(r":(?:(?<=PRICES:)|(?<=DIVISOR:)|(?<=REDUCTION:)|(?<=STRIKE ADJUSTMENT:)|(?<=PER CONTRACT:))")
+# ". The ABC component "
+_SETTLES = pattern(r"\.? (OCC | THE [A-Z0-9]+ (COMPONENT|DELIVERABLE)) ")
+# "Strike Reduction:"
+_STRAY_LABEL = pattern(r":((?<=PRICES:)|(?<=DIVISOR:)|(?<=REDUCTION:)|(?<=STRIKE ADJUSTMENT:)|(?<=PER CONTRACT:))")
+# "95%", or part of a CUSIP
+_DETAIL = pattern(r"\d{5} | %")
 _SETS_TERMS = (Field.DELIVERABLE, Field.DIVISOR, Field.PRICES, Field.CONTRACTS, Field.MULTIPLIER)
 _MOST_LABELS = 600
 
@@ -104,7 +116,7 @@ def _starts_anew(text: str, table: Table, stack: list[Label]) -> bool:
     repeatable = (Field.OTHER, Field.SYMBOL, Field.NEW_SYMBOL, Field.CUSIP, Field.UNDERLYING)
     repeated = [label for label in stack if label.field in table.seen and label.field not in repeatable]
     # One table may serve options and futures, and say of each that its prices stay.
-    if [label.field for label in repeated] == [Field.PRICES] and not any(change.moves for change in table.strikes):
+    if [label.field for label in repeated] == [Field.PRICES] and not any(change.adjusts for change in table.strikes):
         return not _UNCHANGED.match(text, skip(text, first.end, first.limit))
     return bool(repeated)
 
@@ -133,9 +145,9 @@ def _read_stack(copy: Copy, table: Table, stack: list[Label], roots: Collection[
 
 def _past_remark(text: str, position: int, end: int, following: Label) -> int:
     """A note between two values ends with the sentence before the second."""
-    pattern = _VALUE_STARTS.get(following.field)
-    if pattern and A_REMARK.match(text, skip(text, position, end, " ."), end):
-        for found in pattern.finditer(text, position, min(end, position + 1500)):
+    next_value = _VALUE_STARTS.get(following.field)
+    if next_value and A_REMARK.match(text, skip(text, position, end, " ."), end):
+        for found in next_value.finditer(text, position, min(end, position + 1500)):
             if text.endswith(". ", 0, found.start()):
                 return found.start()
     return position
@@ -162,7 +174,7 @@ def _fault(copy: Copy, table: Table, label: Label, places: tuple[int, int, int],
     cut = end == len(copy.text) and not copy.ends_after(start)
     if label.field in (Field.CUSIP, Field.ALLOCATION) and (not following or following.field is Field.CUSIP):
         # Neither changes what is delivered. Prose may follow the last of them.
-        if not cut and (position == start or re.search(r"\d{5}|%", copy.text[position : min(end, position + 30)])):
+        if not cut and (position == start or _DETAIL.search(copy.text[position : min(end, position + 30)])):
             copy.warn("detail_unread", f"the {label.field.value} was not read: {copy.quote(position, end)}", where)
         if label.field is Field.ALLOCATION and cut:
             table.allocations = []

@@ -36,8 +36,8 @@ def check_heading(copy: Copy, heading: Heading, contracts: list[Contract]) -> No
             message = f"the body sets terms for {contract.old_root}, which the heading does not name"
             copy.hold("heading_roots", message, next(iter(announced.values())))
     firm = {contract.effective for contract in contracts if contract.effective}
-    announced_as_doubtful = "ANTICIPATED" in copy.text[slice(*heading.title_at)]
-    if heading.effective and heading.effective not in firm and (firm or not announced_as_doubtful):
+    anticipated = "ANTICIPATED" in copy.text[slice(*heading.title_at)]
+    if heading.effective and heading.effective not in firm and (firm or not anticipated):
         body = " and ".join(map(str, sorted(firm))) or "gives no firm day"
         copy.hold("heading_date", f"the heading says {heading.effective}, but the body {body}", heading.effective_at)
     if heading.unassigned and not heading.loose and olds == news:

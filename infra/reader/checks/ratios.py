@@ -1,19 +1,23 @@
 """Check the terms against the split ratio or the dividend that the memo announces."""
 
-import re
 from decimal import Decimal
 
 from occledger.domain.basket import Cash, CashInLieu, Shares, Undetermined
 from occledger.domain.reading import Contract, Kind, Span
 from occledger.domain.roots import standard_ticker
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
-from occledger.infra.reader.tokens import NUMBER, number
+from occledger.infra.reader.tokens import number
+from occledger.infra.reader.vocabulary import EQUITY, NUMBER
 
-_SPLIT = re.compile(rf"(?<![\d.])({NUMBER})[ -]FOR[ -]({NUMBER}) (?:REVERSE )?(?:[A-Z]{{3,7}} )?SPLIT")
-_DIVIDEND = re.compile(rf"(?<![\d.])({NUMBER}) ?% (?:STOCK|SHARE|UNIT|ADS) DIVIDEND")
-_REDUCTION = re.compile(
-    rf"(?:REDUCING ALL STRIKE PRICES|(?:STRIKES?|(?:STRIKE|SETTLEMENT) PRICES) WILL BE REDUCED) BY \$?({NUMBER})"
-)
+# "1-for-10 reverse stock split"
+_SPLIT = pattern(rf"(?<![\d.])(?P<new>{NUMBER})[ -]FOR[ -](?P<old>{NUMBER}) (REVERSE )?([A-Z]{{3,7}} )?SPLIT")
+# "strike prices will be reduced by $1.50"
+_REDUCTION = pattern(rf"""
+    (REDUCING ALL STRIKE PRICES | (STRIKES? | (STRIKE|SETTLEMENT) PRICES) WILL BE REDUCED) BY \$?(?P<amount>{NUMBER})
+""")
+# "5% stock dividend"
+_DIVIDEND = pattern(rf"(?<![\d.])(?P<percent>{NUMBER}) ?% {EQUITY} DIVIDEND")
 _RESCALING = {Kind.SPLIT, Kind.STOCK_DIVIDEND, Kind.REVERSE_SPLIT}
 _CLOSE = Decimal("0.01")
 
@@ -22,7 +26,7 @@ def check_ratio(copy: Copy, title_at: Span, kinds: list[Kind], contracts: list[C
     if "REDUC" in copy.text:
         reductions = {contract.strike_reduction for contract in contracts}
         for found in _REDUCTION.finditer(copy.text):
-            if number(found[1]) not in reductions:
+            if number(found["amount"]) not in reductions:
                 copy.hold("ratio", f"the memo says {copy.quote(*found.span())}, but its terms do not", found.span())
     if kinds == [Kind.CASH_DIVIDEND] and not any(map(_pays_dividend, contracts)):
         copy.hold("ratio", "the subject announces cash, but the terms neither add cash nor reduce strikes", title_at)
@@ -33,9 +37,9 @@ def check_ratio(copy: Copy, title_at: Span, kinds: list[Kind], contracts: list[C
         return
     start, end = title_at[0], title_at[1] + (400 if Kind.REVERSE_SPLIT in kinds else 0)
     if stated := _SPLIT.search(copy.text, start, end):
-        ratio = number(stated[1]) / (number(stated[2]) or 1)
+        ratio = number(stated["new"]) / (number(stated["old"]) or 1)
     elif stated := _DIVIDEND.search(copy.text, start, end):
-        ratio = 1 + number(stated[1]) / 100
+        ratio = 1 + number(stated["percent"]) / 100
     else:
         return
     firsts = {contract.old_root: contract for contract in reversed(contracts)}

@@ -1,18 +1,21 @@
 """Check the table of old and new strikes, where it is legible, against the divisor or the reduction."""
 
-import re
 from decimal import Decimal
 from itertools import pairwise
 
 from occledger.domain.reading import Contract, Span
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.arithmetic import comes_to
 from occledger.infra.reader.tokens import number
 
-_HEAD = re.compile(r"OLD (?:NEW )?STRIKE")
-_CELL = re.compile(
-    r" ?(?:(?:OLD|NEW|STRIKES?|PRICES?)(?![A-Z])|\$?(\d{1,6}\.\d\d(?=\d{1,6}\.)|\d[\d,]{0,8}\.\d{1,4}(?![\d.])))"
-)
+# "Old Strike"
+_HEAD = pattern(r"OLD (NEW )?STRIKE")
+# "$12.50", a word of the table's head, or the first of two strikes that were run together
+_CELL = pattern(r"""
+    [ ]?((OLD|NEW|STRIKES?|PRICES?)(?![A-Z])
+    | \$?(?P<strike>\d{1,6}\.\d\d(?=\d{1,6}\.) | \d[\d,]{0,8}\.\d{1,4}(?![\d.])))
+""")
 
 Cell = tuple[Decimal, Span]
 
@@ -29,8 +32,8 @@ def check_strike_table(copy: Copy, contracts: list[Contract]) -> None:
         position = head.end()
         while cell := _CELL.match(copy.text, position):
             position = cell.end()
-            if cell[1] and position < len(copy.text):
-                cells.append((number(cell[1]), cell.span(1)))
+            if cell["strike"] and position < len(copy.text):
+                cells.append((number(cell["strike"]), cell.span("strike")))
         for (old, old_at), (new, new_at) in _rows(cells):
             if not any(comes_to((old - less) / divisor, new) for divisor, less in changes):
                 message = f"the strike table turns {old} into {new}, which the divisor or reduction does not give"

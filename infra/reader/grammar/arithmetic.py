@@ -1,11 +1,13 @@
 """Work out the sums that a memo prints, such as "$0.95 - (12 shares x $0.05)"."""
 
-import re
 from decimal import Decimal
 
-from occledger.infra.reader.tokens import NUMBER, number
+from occledger.infra.documents.patterns import pattern
+from occledger.infra.reader.tokens import number
+from occledger.infra.reader.vocabulary import NUMBER
 
-_TOKEN = re.compile(rf"{NUMBER}%?|[()+/]|(?<![A-Z])(?:X|TIMES|PLUS|LESS|MINUS)(?![A-Z])|(?<![A-Z])-|-(?![A-Z])")
+# "0.05", "x", or a minus that is no hyphen
+_TOKEN = pattern(rf"{NUMBER}%? | [()+/] | (?<![A-Z])(X|TIMES|PLUS|LESS|MINUS)(?![A-Z]) | (?<![A-Z])- | -(?![A-Z])")
 _OPERATORS = {"TIMES": "X", "PLUS": "+", "LESS": "-", "MINUS": "-"}
 HALF_CENT = Decimal("0.005")
 

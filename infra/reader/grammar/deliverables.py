@@ -9,35 +9,52 @@ from msgspec.structs import replace
 
 from occledger.domain.basket import CashInLieu, Component, Shares, Undetermined
 from occledger.domain.reading import Span
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.items import Boundary, read_item
 from occledger.infra.reader.segments.labels import A_REMARK, A_SECTION, NEXT_SECTION
-from occledger.infra.reader.tokens import A_ROOT, DATE, ROOT, date_at, skip
+from occledger.infra.reader.tokens import A_ROOT, date_at, skip
+from occledger.infra.reader.vocabulary import (
+    APPROXIMATELY,
+    CASH_IN_LIEU,
+    DATE,
+    INSTRUMENTS,
+    ITEM_NUMBER,
+    MARKED_NEW,
+    ROOT,
+)
 
-_MARKER = r"(?:\(?(?P<figure>\d\d?)\) ?|(?P<dotted>\d)\. |\(?(?P<letter>[A-H])\) )"
-_FIRST = re.compile(_MARKER)
-_NEXT = re.compile(rf"[ ,;.]{{0,3}}(?:(?P<joined>AND|PLUS|\+) )?(?:- )?{_MARKER}?")
-_ITEM_START = r"(?:\(?1\) |1\. |\$|APPROXIMATELY |CASH |\d[\d,.]{0,12} )"
-_ROOTS = rf"{ROOT}(?:(?: ?[/,] ?| AND ){ROOT}){{0,30}}"
-_KEY = re.compile(
-    rf"[ ,;.]{{0,3}}(?:FOR |EFFECTIVE |ON )?(?:ADJUSTED )?\(?(?:(?P<day>{DATE})|(?P<roots>{_ROOTS}))"
-    rf"(?: OPTIONS| FUTURES)?\)? ?[:-]? ?(?={_ITEM_START})"
-)
-# A converter may drop a list's numbers.
-_UNNUMBERED = re.compile(r",? (?:- )?(?=CASH IN LIEU OF |(?:APPROXIMATELY )?(?:\$[\d,.]+ CASH|\d+ (?:\(NEW\) )?[A-Z]))")
-# An election's deliverable is explained before it is listed, where it is already known.
-_PREAMBLE = re.compile(
-    r"THE DELIVERABLES? FOR [A-Z0-9/, ]{1,80} BASED ON THE [A-Z0-9 -]{1,120}(?:\([A-Z0-9 -]{1,80}\)[.:,]?|[.:,]) ?"
-    r"(?:(?:WHICH IS|AS FOLLOWS|I\.E\.|NAMELY)[:,]? )?"
-    rf"(?={_ITEM_START})"
-)
-_STRAY_ITEM = re.compile(r"(?<= )\(?\d\d?\) (?:\$|APPROXIMATELY|CASH|\d)")
-_ADDITION = re.compile(
-    r"(?:ALSO|ADDITIONALLY) (?:BE )?(?:INCLUDE|DELIVER|CALL|CONSIST|REQUIRE)|WILL BE (?:ADDED|INCLUDED IN THE)"
-    r"|IN ADDITION\b[^.]{0,150}(?:\d|DELIVER)"
-)
-_LEFT_OUT = re.compile(r"NOT BE (?:ADJUSTED|INCLUDED)")
-_FIGURES = re.compile(r"\$|\d\) |\d [^.]{1,80}\([A-Z]{1,5}\)")
+_MARKER = r"(\(?(?P<figure>\d\d?)\) ? | (?P<dotted>\d)\.[ ] | \(?(?P<letter>[A-H])\) )"
+_PUNCTUATION = r"[ ,;.]{0,3}"
+_ITEM_START = rf"(\(?1\) |1\. |\$|{APPROXIMATELY}|CASH |\d[\d,.]{{0,12}} )"
+_ROOTS = rf"{ROOT}(( ?[/,] ?| AND ){ROOT}){{0,30}}"
+# "1) "
+_FIRST = pattern(_MARKER)
+# ", and 2) "
+_NEXT = pattern(rf"{_PUNCTUATION}((?P<joined>AND|PLUS|\+) )?(- )?{_MARKER}?")
+# "For ABC1/2ABC1 options: 1) "
+_KEY = pattern(rf"""
+    {_PUNCTUATION}(FOR |EFFECTIVE |ON )?(ADJUSTED )?
+    \(?((?P<day>{DATE}) | (?P<roots>{_ROOTS}))( {INSTRUMENTS})?\)? ?[:-]? ?(?={_ITEM_START})
+""")
+# ", $5.00 Cash": a converter may drop a list's numbers.
+_UNNUMBERED = pattern(rf",? (- )?(?={CASH_IN_LIEU} OF[ ] | {APPROXIMATELY}?(\$[\d,.]+ CASH | \d+ {MARKED_NEW}?[A-Z]))")
+# "The deliverable for ABC1 is based on the non-electing consideration: 1) ", where an election's outcome is known
+_PREAMBLE = pattern(rf"""
+    THE DELIVERABLES? FOR [A-Z0-9/, ]{{1,80}} BASED ON THE [A-Z0-9 -]{{1,120}}(\([A-Z0-9 -]{{1,80}}\)[.:,]? | [.:,]) ?
+    ((WHICH IS | AS FOLLOWS | I\.E\. | NAMELY)[:,]? )?(?={_ITEM_START})
+""")
+# "below. 3) $5.00"
+_STRAY_ITEM = pattern(rf"(?<= ){ITEM_NUMBER}(\$ | APPROXIMATELY | CASH | \d)")
+# "will also include"
+_ADDITION = pattern(r"""
+    (ALSO|ADDITIONALLY) (BE )?(INCLUDE|DELIVER|CALL|CONSIST|REQUIRE) | WILL BE (ADDED | INCLUDED IN THE)
+    | IN ADDITION\b[^.]{0,150}(\d|DELIVER)
+""")
+# "will not be included"
+_LEFT_OUT = pattern(r"NOT BE (ADJUSTED|INCLUDED)")
+# "25 Acme (ABC)", an amount, or an item's number
+_FIGURES = pattern(r"\$ | \d\)[ ] | \d [^.]{1,80}\([A-Z]{1,5}\)")
 _MOST_ITEMS = 40
 
 

@@ -1,24 +1,42 @@
 """Pricing formulas: "AB1 = AB + 0.25 (CD) + 1.10"."""
 
-import re
 from decimal import Decimal
 
 from occledger.domain.reading import Formula, Span
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
-from occledger.infra.reader.tokens import A_ROOT, BRACKETED_TICKER, NUMBER, ROOT, TICKER, number, ticker
-
-_LEFT = re.compile(rf"(?<![A-Z0-9.]){ROOT}(?: ?/ ?{ROOT}){{0,10}} ?$")
-_TERM = re.compile(
-    rf" ?(?:(?P<lieu>(?:THE )?CASH[ -]IN[ -]LIEU)|(?:(?P<factor>{NUMBER}) ?(?:X )?)?{BRACKETED_TICKER}"
-    rf"|\((?P<inner>{NUMBER}) ?(?:X )?(?P<enclosed>{TICKER})\)"
-    rf"|(?P<ticker_first>{TICKER})(?: X | ?\()(?P<factor_last>{NUMBER})(?![ ]?[A-Z]+\))\)?"
-    rf"|(?:\(?(?P<times>{NUMBER})\)? ?(?:X )?)?(?P<bare>[A-Z]{{1,6}} (?:WS|WT|RT)\b|{TICKER})|\$? ?(?P<cash>{NUMBER}))"
+from occledger.infra.reader.tokens import A_ROOT, number, ticker
+from occledger.infra.reader.vocabulary import (
+    BRACKETED_TICKER,
+    CASH_IN_LIEU_OR_HYPHENATED,
+    NUMBER,
+    ROOT,
+    TICKER,
+    WARRANT_TICKER,
 )
-_CASH = re.compile(rf" ?\$? ?(?P<cash>{NUMBER})")
-_OPERATOR = re.compile(r" ?(?:\+|-(?= ?[$\d.(]))")
-_GOES_ON = re.compile(r" ?(?:[/=]|\((?![A-Z]+ [A-Z])|X [\d($])")
-_FIGURES = re.compile(r" ?[(\[]+ ?[\d.]")
-_WORKED_EXAMPLE = re.compile(rf" ?(?:{NUMBER} ?\( ?\$?\d|\(? ?\$?{NUMBER}\)? ?[+=])")
+
+_TIMES = r" ?(X )?"
+# "AB1/2AB1 ", before the equals sign
+_LEFT = pattern(rf"(?<![A-Z0-9.]){ROOT}( ?/ ?{ROOT}){{0,10}} ?$")
+# "0.25 (CD)"
+_TERM = pattern(rf"""
+    [ ]?((?P<lieu>(THE )?{CASH_IN_LIEU_OR_HYPHENATED})
+    | ((?P<factor>{NUMBER}){_TIMES})?{BRACKETED_TICKER}  # 0.25 (CD)
+    | \((?P<inner>{NUMBER}){_TIMES}(?P<enclosed>{TICKER})\)  # (0.25 CD)
+    | (?P<ticker_first>{TICKER})( X[ ] | [ ]?\()(?P<factor_last>{NUMBER})(?! ?[A-Z]+\))\)?  # CD x 0.25
+    | (\(?(?P<times>{NUMBER})\)?{_TIMES})?(?P<bare>{WARRANT_TICKER} | {TICKER})  # 0.25 CD
+    | \$? ?(?P<cash>{NUMBER}))
+""")
+# "$1.10"
+_CASH = pattern(rf" ?\$? ?(?P<cash>{NUMBER})")
+# " - 0.05"
+_OPERATOR = pattern(r" ?(\+ | -(?= ?[$\d.(]))")
+# " / 2": arithmetic that a formula cannot hold
+_GOES_ON = pattern(r" ?([/=] | \((?![A-Z]+ [A-Z]) | X [\d($])")
+# " [(0.5"
+_FIGURES = pattern(r" ?[(\[]+ ?[\d.]")
+# "0.25 ($40.00)"
+_WORKED_EXAMPLE = pattern(rf" ?({NUMBER} ?\( ?\$?\d | \(? ?\$?{NUMBER}\)? ?[+=])")
 
 
 def read_formulas(copy: Copy, start: int, known: set[str], symbols: set[str]) -> dict[str, list[tuple[Formula, Span]]]:
@@ -95,4 +113,4 @@ def _term(text: str, position: int, symbols: set[str], first: bool) -> tuple[str
     if term["cash"]:
         return None, number(term["cash"]), term.end()
     factor = number(term["factor"] or term["inner"] or term["times"] or term["factor_last"] or "1")
-    return ticker(term[3] or term["enclosed"] or term["ticker_first"] or term["bare"]), factor, term.end()
+    return ticker(term["bracketed"] or term["enclosed"] or term["ticker_first"] or term["bare"]), factor, term.end()

@@ -6,32 +6,42 @@ from bisect import bisect_left
 from dataclasses import dataclass, field
 
 from occledger.domain.reading import Span
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.symbols import UNASSIGNED, Step, read_steps, renamed
 from occledger.infra.reader.segments.labels import Field, Label
-from occledger.infra.reader.tokens import DATE, LONG_DATE, WEEKDAY, date_at, skip
+from occledger.infra.reader.tokens import date_at, skip
+from occledger.infra.reader.vocabulary import DATE, DAY, LONG_DATE, REISSUED, TO_BE_DETERMINED, WEEKDAY
 
-_ADDRESS = r"(?:(?:TO|FROM): ?[^:@]{0,60}?){0,2}"
-_OPENING = re.compile(
-    rf"DATE ?: ?(?:{WEEKDAY}(?P<day>{DATE}) ?(?:# ?\d{{4,6}} )?{_ADDRESS}(?:SUBJECT|RE) ?: ?"
-    rf"|SUBJECT: (?:# ?\d{{4,6}} )?(?:ALL CLEARING MEMBERS )?(?P<stacked>{LONG_DATE}) ?)"
-)
-_FORWARDED = re.compile(r"(?:FWD?|RE) ?:")
-_LONE_DATE = re.compile(rf"DATE ?: ?{WEEKDAY}({LONG_DATE})(?!,? (?:AT )?\d\d?:)")
-_FLAG = (
-    r"(?:(?:SETTLEMENT |SECOND |FINAL |2ND )?UPDATED?|CORRECTION|CORRECTED|RE-?POST(?:ED)?|REVISED|REVISION|REMINDER"
-    r"|EFFECTIVE IMMEDIATELY)\b"
-)
-_FLAGS = re.compile(rf"(?:[ (-]{{0,3}}{_FLAG}\)?){{1,4}}")
-_CLASS_LISTED = re.compile(r"[A-Z0-9/ ]+ EXISTING EXPIRATION")
-_HEADING_DATE = re.compile(rf" ?{WEEKDAY}(?P<day>{DATE})?(?P<doubt> ?\(?\?+\)?| ?TBD\b| ?TO BE DETERMINED)?")
-_BARE_SYMBOL = re.compile(r"(?:ADJUSTED )?(OPTION|FUTURES) SYMBOLS? (?=\d[A-Z]|[A-Z]{1,6}\d)")
-_BODY = re.compile(
-    rf" (?:ON {DATE}|THE OPTIONS CLEARING|OCC (?:IS|HAS|WILL)|PURSUANT TO|EFFECTIVE {DATE}|THE FOLLOWING"
-    r"|(?:HAS|HAVE|WERE|WILL) )"
-)
-_PARAGRAPH_END = re.compile(r"\n(?:[ \t\r]*\n|(?=(?:[^\n]{0,60}? [a-z]{2,}\b){3}))")
-_DATE_LINE = re.compile(rf"(?:[^\n]{{0,80}}\n){{0,2}}?(?:[A-Z ]{{0,40}} )?({LONG_DATE})[ \r]*\n")
+_ADDRESSES = r"((TO|FROM): ?[^:@]{0,60}?){0,2}"
+_MEMO_NUMBER = r"(# ?\d{4,6} )"
+_FLAG = rf"((SETTLEMENT|SECOND|FINAL|2ND) UPDATED? | {REISSUED} | REMINDER | EFFECTIVE IMMEDIATELY)\b"
+# "Date: June 3, 2024 Subject: "
+_OPENING = pattern(rf"""
+    DATE ?: ?({DAY} ?{_MEMO_NUMBER}?{_ADDRESSES}(SUBJECT|RE) ?: ?
+    | SUBJECT: {_MEMO_NUMBER}?(ALL CLEARING MEMBERS )?(?P<stacked>{LONG_DATE}) ?)  # both labels, then both values
+""")
+# "Fwd:"
+_FORWARDED = pattern(r"(FWD?|RE) ?:")
+# "Date: June 3, 2024", but not with a time of day, as in a mail
+_LONE_DATE = pattern(rf"DATE ?: ?{WEEKDAY}?(?P<day>{LONG_DATE})(?!,? (AT )?\d\d?:)")
+# " - Second Update"
+_FLAGS = pattern(rf"([ (-]{{0,3}}{_FLAG}\)?){{1,4}}")
+# "ABC/2ABC Existing Expiration"
+_CLASS_LISTED = pattern(r"[A-Z0-9/ ]+ EXISTING EXPIRATION")
+# "6/3/24 ???"
+_HEADING_DATE = pattern(rf" ?{WEEKDAY}?(?P<day>{DATE})?(?P<unknown> ?\(?\?+\)? | [ ]?{TO_BE_DETERMINED})?")
+# "Option Symbol ABC1", without its colon
+_BARE_SYMBOL = pattern(r"(ADJUSTED )?(OPTION|FUTURES) SYMBOLS? (?=\d[A-Z] | [A-Z]{1,6}\d)")
+# " On June 3, 2024": the first words of a body
+_BODY = pattern(rf"""
+    [ ](ON {DATE} | THE OPTIONS CLEARING | OCC (IS|HAS|WILL) | PURSUANT TO | EFFECTIVE {DATE} | THE FOLLOWING
+    | (HAS|HAVE|WERE|WILL) )
+""")
+# "\nAcme has set a date for it": an empty line, or a line of prose
+_PARAGRAPH_END = pattern(r"\n([ \t\r]*\n | (?=([^\n]{0,60}? [a-z]{2,}\b){3}))")
+# "Circular 12\nJune 3, 2024\n"
+_DATE_LINE = pattern(rf"([^\n]{{0,80}}\n){{0,2}}?([A-Z ]{{0,40}} )?(?P<day>{LONG_DATE})[ \r]*\n")
 _TITLE_LENGTH = 260
 _HEADING_FIELDS = (Field.SYMBOL, Field.NEW_SYMBOL, Field.DATE)
 
@@ -51,7 +61,7 @@ class Heading:
     unassigned: Span | None = None
     effective: dt.date | None = None
     effective_at: Span | None = None
-    doubtful: bool = False
+    pending: bool = False
 
     def roots(self) -> dict[str, Span]:
         found: dict[str, Span] = {}
@@ -88,7 +98,7 @@ def read_heading(copy: Copy, opening: re.Match[str] | None, labels: list[Label])
         start = subjects[-1].end if subjects else 0
         above = subjects[-1].start if subjects else 0
         if (lone := _LONE_DATE.search(text, max(0, above - 200), above)) and "@" not in text[:above]:
-            heading.date, heading.date_at, heading.start = date_at(copy, lone, 1), lone.span(1), lone.start()
+            heading.date, heading.date_at, heading.start = date_at(copy, lone, "day"), lone.span("day"), lone.start()
         elif not subjects and (lone := _circular_date(copy)):
             heading.date, heading.date_at = date_at(copy, lone), lone.span()
             copy.hold("heading", "the text lacks OCC's date and subject lines, so it may not be OCC's", lone.span())
@@ -111,7 +121,7 @@ def read_heading(copy: Copy, opening: re.Match[str] | None, labels: list[Label])
 def _circular_date(copy: Copy) -> re.Match[str] | None:
     """An exchange's circular has its date on a line at the top."""
     line = _DATE_LINE.match(copy.original[:300].lstrip().upper())
-    return re.search(re.escape(line[1]), copy.text[:300]) if line and "DATE" not in line[0] else None
+    return re.search(re.escape(line["day"]), copy.text[:300]) if line and "DATE" not in line[0] else None
 
 
 def _title_end(copy: Copy, start: int, labels: list[Label]) -> int:
@@ -139,10 +149,10 @@ def _read_lines(copy: Copy, heading: Heading, labels: list[Label]) -> None:
             return
         if label.field is Field.DATE:
             found = _HEADING_DATE.match(text, label.end, label.limit)
-            if heading.effective_at or not found or not (found["day"] or found["doubt"]) or _opens_terms(text, label):
+            if heading.effective_at or not found or not (found["day"] or found["unknown"]) or _opens_terms(text, label):
                 return
-            heading.doubtful = bool(found["doubt"])
-            heading.effective = None if heading.doubtful else date_at(copy, found, "day")
+            heading.pending = bool(found["unknown"])
+            heading.effective = None if heading.pending else date_at(copy, found, "day")
             heading.effective_at = skip(text, label.end, label.limit), found.end()
             heading.end = found.end()
         elif heading.effective_at and heading.steps and label.field is Field.SYMBOL and _repeats(copy, heading, label):

@@ -7,109 +7,141 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from occledger.domain.basket import Cash, CashInLieu, Component, Shares, Undetermined
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.arithmetic import comes_to, evaluate
 from occledger.infra.reader.segments.labels import REMARK, SECTION
-from occledger.infra.reader.tokens import (
+from occledger.infra.reader.tokens import A_NUMBER, number, sentence_end, ticker
+from occledger.infra.reader.vocabulary import (
+    ABOUT,
+    APPROXIMATELY,
     ASIDE,
     BRACKETED_TICKER,
+    CASH_IN_LIEU,
+    CASH_IN_LIEU_OR_HYPHENATED,
     DATE,
+    DEDUCTION,
+    DELAYED_SETTLEMENT,
+    ITEM_NUMBER,
+    MARKED_NEW,
     MONEY,
     NUMBER,
+    RIGHTS_OR_WARRANTS,
+    SECURITY,
+    SECURITY_KIND,
     TICKER,
-    number,
-    sentence_end,
-    ticker,
+    TO_BE_DETERMINED,
+    WARRANT_TICKER,
+    WORD_END,
 )
 
 # Whether an item may end at a position.
 Boundary = Callable[[int], bool]
 
-_ABOUT = r"(?P<about>APPROXIMATELY |APPROX\.? |ABOUT |AN ESTIMATED |~ ?)?"
-_NOUN = r"(?:SHARES?|STOCK|UNITS?|ADSS?|ADRS?|GDRS?|RECEIPTS?|RIGHTS?|WARRANTS?|CVRS?|ETFS?|ETNS?|NOTES|INTERESTS?)"
-_ADJECTIVE = (
-    r"(?:(?:CLASS|SERIES) \"?[A-Z0-9]{1,2}(?:-\d)?\"?|\(?NEW\)?|COMMON|ORDINARY|PREFERRED|PREFERENCE|AMERICAN|GLOBAL"
-    r"|DEPOSIT[AO]RY|SPONSORED|(?:NON-? ?)?VOTING|SUBORDINATED?|LIMITED|PARTNER(?:SHIP)?|LIABILITY COMPANY|L\.?P\.?"
-    r"|REGISTERED|YORK|\d{1,2}(?:\.\d{1,3})?%|N\.?Y\.?|REGISTRY|CAPITAL|TRUST|FUND|TRACKING|EXCHANGEABLE|CONVERTIBLE|CUMULATIVE|PERPETUAL"
-    r"|REDEEMABLE|MANDATORY|VARIABLE|RESTRICTED|SPECIAL|PAIRED|STAPLED|(?:NON-? ?)?TRANSFERR?ABLE|SUBSCRIPTION|PURCHASE"
-    r"|CONTINGENT VALUE|EXCHANGE[ -]TRADED|WHEN[ -]ISSUED|POST-SPLIT|(?:OF )?BENEFICIAL|REPRESENTING(?= LIMITED)"
-    r"|OF(?= COMMON| CLASS)|LIBERTY [A-Z]{3,9}(?: ONE)?(?= COMMON)|\(\"?(?:ADS|ADR|CVR|ETF|ETN)S?\"?\)"
-    r"|\(WHEN[ -]ISSUED\))"
-)
-_KIND = rf"(?: (?:{_ADJECTIVE}|{_NOUN})(?![A-Z0-9])){{0,10}}"
-_A_KIND = re.compile(_KIND)
-# An issuer may call its security anything, but none of these words belongs in such a name.
-_OTHER_KIND = re.compile(
-    r"(?: (?!(?:AND|OR|PLUS|LESS|WITH|FOR|OF|TO|PER|IN|ON|IF|THE|NO|NOT|CASH|FRACTIONAL|EACH|WILL|IS|ARE)\b)"
-    rf"[A-Z][A-Z-]{{1,15}}){{1,5}}? {_NOUN}(?![A-Z0-9]){_KIND}"
-)
-_PURPOSE = re.compile(r",? (?:EACH )?(?:TO (?:PURCHASE|SUBSCRIBE|ACQUIRE|BUY)|EXERCISABLE|EXPIRING) ")
-_A_NOUN = re.compile(rf"\b{_NOUN}\b")
-_QUANTITY = re.compile(rf"{_ABOUT}(?P<quantity>{NUMBER}) (?:\(NEW\) ?)?(?:(?:COMMON )?SHARES? OF (?:\(NEW\) )?)?")
-_BRACKETED = re.compile(BRACKETED_TICKER)
-_BARE_TICKER = re.compile(rf"({TICKER})(?= )")
-_NOT_A_NAME = re.compile(
-    r"[$:=;]|^\?|\d\?|(?<![(\w])\d\d?\) |\bSTOCK,? (?:AND|OR|PLUS|\d)|^\d+/\d|^(?!-\dX )[-.%/(]"
-    r"|[A-Z]\)[^()]{0,80}(?:\d|SHARES?\b)|(?:COMMON|ORDINARY|DEPOSITARY) ?SHARES?\d"
-    r"|^(?:X|TIMES|OF|OR|TO|AND|FOR|CASH|FRACTIONAL|MILLION)\b(?! [A-Z]+ ?\(| (?:[A-Z]+,? ){1,2}INC)"
-    r"|\b(?:AND|OR|PLUS|LESS|WITH|EACH) (?:APPROXIMATELY )?\.?\d[\d.,]* |\bIN LIEU\b|\d\.\d+ "
-    r"|\b(?:TO (?:PURCHASE|RECEIVE|ACQUIRE|BUY|SUBSCRIBE)|REPRESENTING|EQUAL TO|EQUIVALENT|WORTH OF|VALUE OF|PROCEEDS"
-    r"|CONVERTIBLE INTO|EXERCISABLE|ENTITL)|\b(?:SHARES|UNITS|RIGHTS|WARRANTS),? (?:AND|OR|PLUS|OF|FOR|ON|PER|\d)"
-)
+_NEVER_IN_A_KIND = r"(AND|OR|PLUS|LESS|WITH|FOR|OF|TO|PER|IN|ON|IF|THE|NO|NOT|CASH|FRACTIONAL|EACH|WILL|IS|ARE)\b"
+_SHARES_OF = r"(COMMON )?SHARES? OF"
+# " Class A Common Shares"
+_A_KIND = pattern(SECURITY_KIND)
+# " Growth Income Shares": an issuer may call its security anything.
+_OTHER_KIND = pattern(rf"( (?!{_NEVER_IN_A_KIND})[A-Z][A-Z-]{{1,15}}){{1,5}}? {SECURITY}{WORD_END}{SECURITY_KIND}")
+# "Warrants"
+_A_NOUN = pattern(rf"\b{SECURITY}\b")
+# "Warrants"
+_A_RIGHT = pattern(RIGHTS_OR_WARRANTS)
+# "Preferred Shares"
+_NOT_COMMON = pattern(rf"{RIGHTS_OR_WARRANTS} | CVR | PREFER")
+# ", each to purchase "
+_PURPOSE = pattern(r",? (EACH )?(TO (PURCHASE|SUBSCRIBE|ACQUIRE|BUY) | EXERCISABLE | EXPIRING) ")
+# "Approximately 100 (New) shares of "
+_QUANTITY = pattern(rf"{ABOUT}?(?P<quantity>{NUMBER}) (\(NEW\) ?)?({_SHARES_OF} {MARKED_NEW}?)?")
+# "(BRK B)"
+_BRACKETED = pattern(BRACKETED_TICKER)
+# "ABC Common Shares"
+_BARE_TICKER = pattern(rf"(?P<symbol>{TICKER})(?= )")
+# "100 Acme"
+_LEADING_FIGURE = pattern(r"[\d,.]+ ")
+# "Acme Shares and 5 Beta": signs that more than a name stands before a ticker
+_NOT_A_NAME = pattern(rf"""
+    [$:=;] | ^\? | \d\? | ^\d+/\d | ^(?!-\dX )[-.%/(] | \d\.\d+[ ]  # stray marks and figures
+    | (?<![(\w])\d\d?\)[ ] | [A-Z]\)[^()]{{0,80}}(\d|SHARES?\b) | (COMMON|ORDINARY|DEPOSITARY) ?SHARES?\d  # a new item
+    | \bSTOCK,? (AND|OR|PLUS|\d) | \b(SHARES|UNITS|RIGHTS|WARRANTS),? (AND|OR|PLUS|OF|FOR|ON|PER|\d)
+    | \b(AND|OR|PLUS|LESS|WITH|EACH) {APPROXIMATELY}?\.?\d[\d.,]*[ ] | \bIN LIEU\b
+    | ^(X|TIMES|OF|OR|TO|AND|FOR|CASH|FRACTIONAL|MILLION)\b(?! [A-Z]+ ?\(| ([A-Z]+,? ){{1,2}}INC)  # no count of shares
+    | \b(TO (PURCHASE|RECEIVE|ACQUIRE|BUY|SUBSCRIBE) | REPRESENTING | EQUAL TO | EQUIVALENT | WORTH OF | VALUE OF
+        | PROCEEDS | CONVERTIBLE INTO | EXERCISABLE | ENTITL)  # the security is only referred to
+""")
 _ABBREVIATED = {"ADS": "SHARES", "ADR": "RECEIPTS", "CVR": "RIGHTS", "ETF": "FUND", "ETN": "NOTES", "REIT": "TRUST"}
-_IN_LIEU = re.compile(
-    rf"(?:THE )?CASH[ -]IN[ -]LIEU (?:AMOUNT )?(?:OF |FOR )?(?:AN? |THE )?{_ABOUT}(?P<quantity>{NUMBER})"
-    r"(?: (?:FR?ACTIONAL|OF AN?|OF ONE|OF|\(NEW\)|NEW(?= [A-Z]+ [A-Z])|POST-SPLIT|(?:COMMON )?SHARES? OF)(?= )){0,5} "
-)
-_ONLY_TICKER = re.compile(
-    rf"(?:(?!{_NOUN}\b(?! {_NOUN}| COMMON)|COMMON\b)([A-Z]{{1,6}} (?:WS|WT|RT)\b|{TICKER})|{BRACKETED_TICKER})"
-    r"(?: FRACTIONAL)?"
-)
-_ORIGIN = re.compile(
-    rf",? \(?(?:APPLICABLE (?:IN|TO)|RESULTING FROM|FROM|DUE TO|RELATED TO) THE(?: {DATE})?(?: [A-Z-]{{3,12}}){{0,3}}"
-    r" (?:DIVIDEND|SPLIT|MERGER|DISTRIBUTION|ADJUSTMENT|SPIN-OFF)\)?"
-    r"| \((?:(?:SPECIAL|CASH|MERGER) ){1,2}(?:DIVIDEND|DISTRIBUTION|CONSIDERATION)\)"
-)
-_PRICED = rf"IN LIEU(?: AMOUNT)?(?: OF (?:{NUMBER} )?FRACTIONAL(?: {TICKER})??{_KIND}(?<=S))?(?! OF)"
-_FOREIGN_MONEY = re.compile(r"\b(?:CAD|CANADIAN|EUR|EUROS?|GBP|AUD|CHF|JPY|BRL|HKD)\b|(?<!U)[A-Z]\$")
-_CASH = re.compile(
-    rf"(?P<named>CASH (?:OF |IN THE AMOUNT OF |AMOUNT OF )?)?{_ABOUT}(?P<amount>{MONEY})(?: \(?USD\)?)?"
-    rf"(?: ?(?P<before>\((?=\$|\d)[^()]{{0,200}}\)))?(?P<cash>(?: NET| IN| TOTAL| U\.?S\.?)? CASH"
-    rf"(?: \(USD\)|(?: MERGER)? CONSIDERATION| DIVIDEND| DISTRIBUTION| \(CASH {_PRICED}\)| {_PRICED}|(?! IN LIEU)))?"
-    rf"(?: PER CONTRACT)?(?: ?(?P<after>(?=\((?:APPROXIMATELY |US)?[($\d.])(?!\(\d\) ){ASIDE}|\[[^\[\]]{{1,200}}\]))?"
-)
-_UNDETERMINED = re.compile(
-    rf"(?:{NUMBER} (?:X|TIMES|MULTIPLIED BY) (?:\(?THE |AN? |FINAL |NET |CASH |NON-ELECTING |PER )"
-    r"|THE (?:NEW )?DELIVERABLES? (?:FOR|OF) [A-Z0-9/, ]{1,80} (?:WILL BE|IS|ARE) BASED (?:UP)?ON "
-    r"|(?:BASED ON )?(?:THE )?(?:NON-? ?ELECTING |MERGER ){1,2}CONSIDERATION"
-    r"|(?:CASH (?:IN AN AMOUNT )?EQUAL TO )?(?:THE |ANY )?"
-    r"(?:NET |CASH |US |\(?USD\)? |U\.S\. |UNITED STATES |DOLLAR ){0,5}"
-    r"(?:PROCEEDS|EQUIVALENT|VALUE),? (?:OF|FROM|IF ANY)|ANY CASH (?:DISTRIBUTED|PAID|RECEIVED)"
-    r"|CASH IN LIEU OF (?:ANY )?FRACTIONAL [A-Z ]{0,30}(?:SHARES|UNITS|ADSS), IF ANY"
-    r"|(?:AN? )?(?:CASH|AMOUNT OF CASH|CASH AMOUNT),? \(?(?:IN AN AMOUNT |AMOUNT )?(?:TO BE DETERMINED|TBD)"
-    r"|A NUMBER OF [^$]{1,120}(?:EQUAL TO|TO BE DETERMINED|BASED ON)|TO BE DETERMINED|TBD\b)"
-)
-_LESS = re.compile(r",? (?P<open>\()?(?:LESS|MINUS|NET OF|SUBJECT TO(?= (?:ANY |APPLICABLE ){0,2}(?:WITHH|TAX|FEE))) ")
-_DELAYED = re.compile(r",? \(?(?:SUBJECT TO )DELAYED SETTLEMENT\)?| \(DELAYED(?: SETTLEMENT)?\)")
-_HARMLESS = re.compile(
-    r" \((?:SEE (?:NOTE|BELOW|ABOVE|OCC|DELAYED|PRICING)[A-Z0-9#, ]{0,50}|NEW|UNCHANGED|NO CHANGE"
-    r"|EACH (?:ADS |ADR )?REPRESENT[A-Z0-9. -]{0,80}|IF ANY|IF APPLICABLE|ROUNDED(?: UP| DOWN)?"
-    rf"|PAID BY [A-Z ]{{1,30}}|AMOUNT TO BE DETERMINED|EXPIR(?:ING|ES?) (?:ON )?{DATE})\)|, IF (?:ANY|APPLICABLE)\b"
-    rf"|,? (?:NO )?PAR VALUE(?: {MONEY}(?: PER SHARE)?)?"
-)
-_ESTIMATE = re.compile(r",? \(?SUBJECT TO (?:PRORATION|ADJUSTMENT|CHANGE)\)?| \((?:APPROXIMATE(?:LY)?|ESTIMATED)\)")
-_DEDUCTION = re.compile(r"FEE|TAX|WITHHOLDING|COST|EXPENSE|CHARGE|COMMISSION|DEDUCTION")
-_UNSTATED_DEDUCTION = re.compile(rf",? LESS ([A-Z ,]{{0,40}}(?:{_DEDUCTION.pattern})[A-Z ,]{{0,60}})\)$")
-_NO_DEDUCTION = re.compile(rf"\bPLUS\b(?! ANY)|=|{MONEY} CASH|\d [^$]{{1,80}}\({TICKER}\)")
-_WORDS_END = re.compile(
-    rf"(?:,|,? AND|;)? (?:\(?\d\d?\) |\d\. |{SECTION}|{REMARK}|{TICKER}(?: \(NEW\))?: "
-    r"|SETTLEMENT (?!FEE)|\(SUBJECT TO DELAYED|\(SEE |UNCHANGED|NO CHANGE)"
-)
-_IN_FIGURES = re.compile(r"\$ ?\d|(?<![\d.,])(?!100 X )[\d.,]*\d [^()]{1,80}\([A-Z.]{1,6}\)")
-_ANOTHER_ITEM = re.compile(
-    rf"(?:PLUS|AND) (?:APPROXIMATELY )?(?:{MONEY} (?:IN )?CASH|{NUMBER} (?!X ))"
-    r"|CASH IN LIEU OF (?:APPROXIMATELY )?\.?\d"
-)
+# "Cash in lieu of approximately 0.25 fractional "
+_IN_LIEU = pattern(rf"""
+    (THE )?{CASH_IN_LIEU_OR_HYPHENATED} (AMOUNT )?(OF |FOR )?(AN? |THE )?{ABOUT}?(?P<quantity>{NUMBER})
+    ( (FR?ACTIONAL | OF AN? | OF ONE | OF | \(NEW\) | NEW(?= [A-Z]+ [A-Z]) | POST-SPLIT | {_SHARES_OF})(?= )){{0,5}}[ ]
+""")
+# "ABC fractional"
+_ONLY_TICKER = pattern(rf"""
+    ((?!{SECURITY}\b(?! {SECURITY}| COMMON) | COMMON\b)(?P<symbol>{WARRANT_TICKER} | {TICKER}) | {BRACKETED_TICKER})
+    ( FRACTIONAL)?
+""")
+# ", resulting from the June 3, 2024 stock split"
+_ORIGIN = pattern(rf"""
+    ,? \(?(APPLICABLE (IN|TO) | RESULTING FROM | FROM | DUE TO | RELATED TO) THE( {DATE})?( [A-Z-]{{3,12}}){{0,3}}
+        [ ](DIVIDEND|SPLIT|MERGER|DISTRIBUTION|ADJUSTMENT|SPIN-OFF)\)?
+    | [ ]\(((SPECIAL|CASH|MERGER) ){{1,2}}(DIVIDEND|DISTRIBUTION|CONSIDERATION)\)
+""")
+# "C$", "EUR"
+_FOREIGN_MONEY = pattern(r"\b(CAD|CANADIAN|EUR|EUROS?|GBP|AUD|CHF|JPY|BRL|HKD)\b | (?<!U)[A-Z]\$")
+_FOR_A_FRACTION = rf"IN LIEU( AMOUNT)?( OF ({NUMBER} )?FRACTIONAL( {TICKER})??{SECURITY_KIND}(?<=S))?(?! OF)"
+# "$1,250.00 Cash ($12.50 x 100)"
+_CASH = pattern(rf"""
+    (?P<named>CASH (OF |IN THE AMOUNT OF |AMOUNT OF )?)?{ABOUT}?(?P<amount>{MONEY})( \(?USD\)?)?
+    ( ?(?P<before>\((?=\$|\d)[^()]{{0,200}}\)))?  # the working, before the word "cash"
+    (?P<cash>( NET| IN| TOTAL| U\.?S\.?)? CASH
+        ( \(USD\) | ( MERGER)? CONSIDERATION | [ ](DIVIDEND | DISTRIBUTION)
+        | [ ]\(CASH {_FOR_A_FRACTION}\) | [ ]{_FOR_A_FRACTION} | (?! IN LIEU))
+    )?( PER CONTRACT)?
+    ( ?(?P<after>(?=\(({APPROXIMATELY}|US)?[($\d.])(?!\(\d\) ){ASIDE} | \[[^\[\]]{{1,200}}\]))?  # or after it
+""")
+# "100 x the final merger consideration": the first words of an item that has no figure yet
+_UNDETERMINED = pattern(rf"""
+    {NUMBER} (X | TIMES | MULTIPLIED BY) (\(?THE|AN?|FINAL|NET|CASH|NON-ELECTING|PER)[ ]
+    | THE (NEW )?DELIVERABLES? (FOR|OF) [A-Z0-9/, ]{{1,80}} (WILL BE|IS|ARE) BASED (UP)?ON[ ]
+    | (BASED ON )?(THE )?(NON-? ?ELECTING |MERGER ){{1,2}}CONSIDERATION
+    | (CASH (IN AN AMOUNT )?EQUAL TO )?(THE |ANY )?((NET|CASH|US|\(?USD\)?|U\.S\.|UNITED STATES|DOLLAR) ){{0,5}}
+        (PROCEEDS|EQUIVALENT|VALUE),? (OF|FROM|IF ANY)
+    | ANY CASH (DISTRIBUTED|PAID|RECEIVED)
+    | {CASH_IN_LIEU} OF (ANY )?FRACTIONAL [A-Z ]{{0,30}}(SHARES|UNITS|ADSS), IF ANY
+    | (AN? )?(CASH | AMOUNT OF CASH | CASH AMOUNT),? \(?(IN AN AMOUNT |AMOUNT )?{TO_BE_DETERMINED}
+    | A NUMBER OF [^$]{{1,120}}(EQUAL TO | (?!TBD){TO_BE_DETERMINED} | BASED ON) | {TO_BE_DETERMINED}
+""")
+# ", less "
+_LESS = pattern(r",? (?P<open>\()?(LESS | MINUS | NET OF | SUBJECT TO(?= (ANY |APPLICABLE ){0,2}(WITHH|TAX|FEE))) ")
+# " (subject to delayed settlement)"
+_DELAYED = pattern(rf",? \(?SUBJECT TO {DELAYED_SETTLEMENT}\)? | [ ]\(DELAYED( SETTLEMENT)?\)")
+# " (see note below)"
+_HARMLESS = pattern(rf"""
+    [ ]\((SEE (NOTE|BELOW|ABOVE|OCC|DELAYED|PRICING)[A-Z0-9#, ]{{0,50}} | NEW | UNCHANGED | NO CHANGE
+        | EACH (ADS |ADR )?REPRESENT[A-Z0-9. -]{{0,80}} | IF ANY | IF APPLICABLE | ROUNDED( UP| DOWN)?
+        | PAID BY [A-Z ]{{1,30}} | AMOUNT (?!TBD){TO_BE_DETERMINED} | EXPIR(ING|ES?) (ON )?{DATE})\)
+    | , IF (ANY|APPLICABLE)\b | ,? (NO )?PAR VALUE( {MONEY}( PER SHARE)?)?
+""")
+# ", subject to proration"
+_ESTIMATE = pattern(r",? \(?SUBJECT TO (PRORATION|ADJUSTMENT|CHANGE)\)? | [ ]\((APPROXIMATE(LY)? | ESTIMATED)\)")
+# "fees"
+_DEDUCTION = pattern(DEDUCTION)
+# ", less any fees)"
+_UNSTATED_DEDUCTION = pattern(rf",? LESS (?P<less>[A-Z ,]{{0,40}}{DEDUCTION}[A-Z ,]{{0,60}})\)$")
+# "fees plus $5.00 Cash"
+_NO_DEDUCTION = pattern(rf"\bPLUS\b(?! ANY) | = | {MONEY} CASH | \d [^$]{{1,80}}\({TICKER}\)")
+# ", and 2) "
+_WORDS_END = pattern(rf"""
+    (,|,? AND|;)? ({ITEM_NUMBER} | \d\.[ ] | {SECTION} | {REMARK} | {TICKER}( \(NEW\))?:[ ]
+    | SETTLEMENT (?!FEE) | \(SUBJECT TO DELAYED | \(SEE[ ] | UNCHANGED | NO CHANGE)
+""")
+# "25 Acme (ABC)", or an amount
+_IN_FIGURES = pattern(r"\$ ?\d | (?<![\d.,])(?!100 X )[\d.,]*\d [^()]{1,80}\([A-Z.]{1,6}\)")
+# "plus $5.00 in cash"
+_ANOTHER_ITEM = pattern(rf"""
+    (PLUS|AND) {APPROXIMATELY}?({MONEY} (IN )?CASH | {NUMBER} (?!X )) | {CASH_IN_LIEU} OF {APPROXIMATELY}?\.?\d
+""")
 
 
 def read_item(copy: Copy, start: int, end: int, boundary: Boundary) -> tuple[Component, int]:
@@ -138,9 +170,9 @@ def _shares(copy: Copy, found: re.Match[str], end: int, boundary: Boundary) -> t
     text = copy.text
     bare = _BARE_TICKER.match(text, found.end(), end)
     if bare and (kind := _A_KIND.match(text, bare.end(), end)) and _A_NOUN.search(kind[0]):
-        part, position = _qualified(copy, shares(ticker(bare[1]), None), kind.end(), end)
+        part, position = _qualified(copy, shares(ticker(bare["symbol"]), None), kind.end(), end)
         # "100 AB Warrants" are not AB, and a word is a ticker only if the memo brackets it somewhere.
-        if boundary(position) and not re.search("RIGHT|WARRANT|CVR|PREFER", kind[0]) and f"({bare[1]})" in text[:20000]:
+        if boundary(position) and not _NOT_COMMON.search(kind[0]) and f"({bare['symbol']})" in text[:20000]:
             return part, position
     return _named(copy, found.end(), end, boundary, shares)
 
@@ -157,11 +189,11 @@ def _named(
         kind = _A_KIND.match(text, bracket.end(), end)
         if not name or not kind or not _is_ticker(copy, bracket, name):
             continue
-        part = make(ticker(bracket[1]), copy.words(start, bracket.start()))
+        part = make(ticker(bracket["bracketed"]), copy.words(start, bracket.start()))
         if not _A_NOUN.search(kind[0]) and not boundary(kind.end()):
             kind = _OTHER_KIND.match(text, kind.end(), end) or kind
         position = kind.end()
-        if _PURPOSE.match(text, position, end) and re.search("RIGHT|WARRANT", text[start:position]):
+        if _PURPOSE.match(text, position, end) and _A_RIGHT.search(text, start, position):
             position = _purpose_end(text, position, end)
         part, position = _qualified(copy, part, position, end)
         if boundary(position):
@@ -181,19 +213,19 @@ def _purpose_end(text: str, start: int, end: int) -> int:
 
 
 def _is_ticker(copy: Copy, bracket: re.Match[str], name: str) -> bool:
-    if (long_form := _ABBREVIATED.get(bracket[1].removesuffix("S")) or _ABBREVIATED.get(bracket[1])) and name.endswith(
-        (long_form, long_form[:-1])
-    ):
+    symbol = bracket["bracketed"]
+    long_form = _ABBREVIATED.get(symbol.removesuffix("S")) or _ABBREVIATED.get(symbol)
+    if long_form and name.endswith((long_form, long_form[:-1])):
         return False
-    if bracket[1] in ("NEW", "OLD", "TBD", "TBA"):
-        return f"SYMBOL: {bracket[1]} " in copy.text[:3000] and bracket[1] == "NEW"
+    if symbol in ("NEW", "OLD", "TBD", "TBA"):
+        return f"SYMBOL: {symbol} " in copy.text[:3000] and symbol == "NEW"
     # "(Brasil)" is part of a name, unless the whole copy has lost its capitals.
-    return copy.words(*bracket.span(1)).isupper() or "OCC" not in copy.original[:20000]
+    return copy.words(*bracket.span("bracketed")).isupper() or "OCC" not in copy.original[:20000]
 
 
 def _check_leading_figure(copy: Copy, name: str, start: int) -> None:
     """In "2 100 Acme", a stray page number would pass for the quantity. A real name recurs without one before it."""
-    if re.match(r"[\d,.]+ ", name) and not re.search(
+    if _LEADING_FIGURE.match(name) and not re.search(
         rf"(?:[A-Z.,]|SUBJECT:) {re.escape(name[:12])}", copy.text[:20000]
     ):
         raise Unread(start)
@@ -205,7 +237,7 @@ def _cash_in_lieu(copy: Copy, found: re.Match[str], end: int, boundary: Boundary
 
     text = copy.text
     if (only := _ONLY_TICKER.match(text, found.end(), end)) and (kind := _A_KIND.match(text, only.end(), end)):
-        part, position = _qualified(copy, fraction(ticker(only[1] or only[2])), kind.end(), end)
+        part, position = _qualified(copy, fraction(ticker(only["symbol"] or only["bracketed"])), kind.end(), end)
         if boundary(position):
             return part, position
     # "Cash in lieu of 0.5 fractional shares": the list settles whose.
@@ -272,9 +304,9 @@ def _check_sum(copy: Copy, amount: Decimal, start: int, end: int) -> str | None:
     *_, expression = sides = working.split("=")
     value = evaluate(sides[0])
     # A running sum: "50 x $34.00 = $1,700.00 + $12.50".
-    if len(sides) == 2 and value is not None and (first := re.search(NUMBER, expression)) and number(first[0]) == value:
+    if len(sides) == 2 and value is not None and (first := A_NUMBER.search(expression)) and number(first[0]) == value:
         value = evaluate(expression)
-    unconverted = _FOREIGN_MONEY.search(working) and len(re.findall(NUMBER, working)) < 3
+    unconverted = _FOREIGN_MONEY.search(working) and len(A_NUMBER.findall(working)) < 3
     if value is None or unconverted or (len(sides) > 1 and evaluate(expression) != amount):
         raise Unread(start)
     # OCC may print the amount for one share, or mean the last factor for the whole sum.
@@ -284,4 +316,4 @@ def _check_sum(copy: Copy, amount: Decimal, start: int, end: int) -> str | None:
     ):
         message = f"the cash amount is ${amount:,f}, but {copy.quote(start, end)} comes to ${value:,.2f}"
         copy.hold("cash_arithmetic", message, (start, end))
-    return copy.words(*less.span(1)) if less else None
+    return copy.words(*less.span("less")) if less else None

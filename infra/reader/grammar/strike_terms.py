@@ -1,34 +1,39 @@
 """What happens to strikes, or to a future's settlement price, where a memo says it in words."""
 
 import datetime as dt
-import re
 from decimal import Decimal
 from typing import NamedTuple
 
 from occledger.domain.reading import Span
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.arithmetic import comes_to
-from occledger.infra.reader.grammar.values import UNCHANGED
 from occledger.infra.reader.segments.labels import NEXT_SECTION
-from occledger.infra.reader.tokens import ASIDE, DATE, NUMBER, date_at, number, skip
+from occledger.infra.reader.tokens import date_at, number, skip
+from occledger.infra.reader.vocabulary import ASIDE, DATE, NUMBER, UNCHANGED
 
-_SUBJECT = (
-    r"(?:(?:ALL|THE|EACH|PREVIOUS|PRIOR|DAY['?]?S?|EXISTING|OUTSTANDING|FUTURES|OPTION|STRIKES?|SETTLEMENT|EXERCISE"
-    rf"|PRICES?|WILL|SHALL|BE|ARE|ADJUSTED|BY|ON|OF|FOR|FROM|{DATE},?|[A-Z]{{1,6}}\d[A-Z]?"
-    r"|(?!NO)[A-Z]{1,5}(?= STRIKE| SETTLEMENT)) ){0,14}"
-)
-_CHANGE = (
-    r"(?:(?P<reduced>(?:REDUC|DECREAS)(?:ED?|ING)(?: THEM| EACH)? BY|SUBTRACTING)|DIVID(?:ED?|ING)(?: THEM| EACH)? BY)"
-    rf" \$?(?P<figure>{NUMBER})(?! ?%|/| CENTS| PERCENT| FOR\b| \d/)"
-)
-_STATEMENT = re.compile(rf"(?:(?P<day>{DATE}) ?[-:] ?)?{_SUBJECT}(?:{UNCHANGED}|NOT CHANGE\b|{_CHANGE})")
-_A_CHANGE = re.compile(_CHANGE)
-_ROUNDING = re.compile(
-    r"(?: PER SHARE)?(?:,?(?: AND)? ROUND(?:ED|ING) TO (?:THE NEAREST (?:PENNY|CENT)|[A-Z0-9]{1,5} DECIMAL PLACES))?"
-    rf"\.?(?: ?{ASIDE})?"
-)
-_ILLUSTRATION = re.compile(r"FOR EXAMPLE|E\.G\.|EXAMPLE:|SEE (?:THE )?(?:TABLE|BELOW|ATTACHED)")
-_EXAMPLE = re.compile(rf"STRIKE OF \$?({NUMBER}) (?:WILL BE|IS) REDUCED TO \$?({NUMBER})")
+_SUBJECT = rf"""((
+    ALL | THE | EACH | PREVIOUS | PRIOR | DAY['?]?S? | EXISTING | OUTSTANDING | FUTURES | OPTION | STRIKES?
+    | SETTLEMENT | EXERCISE | PRICES? | WILL | SHALL | BE | ARE | ADJUSTED | BY | ON | OF | FOR | FROM | {DATE},?
+    | [A-Z]{{1,6}}\d[A-Z]? | (?!NO)[A-Z]{{1,5}}(?= STRIKE| SETTLEMENT)  # a root
+) ){{0,14}}"""
+_CHANGE = rf"""
+    ((?P<reduced>(REDUC|DECREAS)(ED?|ING)( THEM| EACH)? BY | SUBTRACTING) | DIVID(ED?|ING)( THEM| EACH)? BY)
+    [ ]\$?(?P<figure>{NUMBER})(?! ?%|/| CENTS| PERCENT| FOR\b| \d/)
+"""
+# "6/3/24 - All strike prices will be reduced by 1.50"
+_STATEMENT = pattern(rf"((?P<day>{DATE}) ?[-:] ?)?{_SUBJECT}({UNCHANGED} | NOT CHANGE\b | {_CHANGE})")
+# "divided by 2"
+_A_CHANGE = pattern(_CHANGE)
+# " per share and rounded to the nearest penny."
+_ROUNDING = pattern(rf"""
+    ( PER SHARE)?(,?( AND)? ROUND(ED|ING) TO (THE NEAREST (PENNY|CENT) | [A-Z0-9]{{1,5}} DECIMAL PLACES))?
+    \.?( ?{ASIDE})?
+""")
+# "For example"
+_ILLUSTRATION = pattern(r"FOR EXAMPLE | E\.G\. | EXAMPLE: | SEE (THE )?(TABLE|BELOW|ATTACHED)")
+# "a strike of 10.00 will be reduced to 8.50"
+_EXAMPLE = pattern(rf"STRIKE OF \$?(?P<old>{NUMBER}) (WILL BE|IS) REDUCED TO \$?(?P<new>{NUMBER})")
 
 
 class StrikeChange(NamedTuple):
@@ -38,7 +43,7 @@ class StrikeChange(NamedTuple):
     at: Span
 
     @property
-    def moves(self) -> bool:
+    def adjusts(self) -> bool:
         return bool(self.reduction) or self.divisor not in (None, 1)
 
 
@@ -69,6 +74,6 @@ def _check_remainder(copy: Copy, change: StrikeChange, figure: Decimal, start: i
         if number(other["figure"]) != figure:
             raise Unread(other.start())
     for example in _EXAMPLE.finditer(copy.text, start, end):
-        if change.reduction and not comes_to(number(example[1]) - change.reduction, number(example[2])):
+        if change.reduction and not comes_to(number(example["old"]) - change.reduction, number(example["new"])):
             message = f"strikes fall by {change.reduction}, but the example says {copy.quote(*example.span())}"
             copy.hold("strike_table", message, example.span())

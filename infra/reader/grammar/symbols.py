@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from occledger.domain.reading import Span
 from occledger.domain.roots import Instrument
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
-from occledger.infra.reader.tokens import A_DATE, A_ROOT, ASIDE, DATE, FUTURES_ROOT, ROOT, WEEKDAY, date_at, skip, stem
+from occledger.infra.reader.tokens import A_DATE, A_ROOT, FUTURES_ROOT, date_at, skip, stem
+from occledger.infra.reader.vocabulary import ASIDE, DATE, DAY, INSTRUMENTS, NOT_YET_KNOWN, ROOT
 
 
 class Step(NamedTuple):
@@ -21,31 +23,37 @@ class Step(NamedTuple):
     day_at: Span | None = None
 
 
-UNASSIGNED = re.compile(r"\(?(?:TB[DA]\b|TO BE (?:DETERMINED|ANNOUNCED|ASSIGNED)|\?\?+)\)?")
-_NO_ROOT = r"(?!(?:TBD|TBA|TO BE|NO CHANGE|N/A|NONE|SEE BELOW)\b)"
-_ROOTS = rf"{_NO_ROOT}{ROOT}(?:(?: ?[/,&] ?| AND |, AND ){ROOT}){{0,99}}"
-_CHANGES = r"(?:(?:WILL )?CHANGE[SD]? (?:IN)?TO|(?:WILL )?BECOMES?|BECAME|WILL BE CHANGED TO|CONSOLIDATES (?:IN)?TO|->)"
-_STAYS = r"(?:(?:WILL )?REMAIN(?:S|ED)? (?:UNCHANGED|THE SAME)|(?:WILL|DOES) NOT CHANGE|(?:IS |- )?UNCHANGED)"
+_ONE = rf"(?!(TBD | TBA | TO BE | NO CHANGE | N/A | NONE | SEE BELOW)\b){ROOT}"
+_ROOTS = rf"{_ONE}(( ?[/,&] ? | ,? AND ){ROOT}){{0,99}}"
+_CHANGES = r"((WILL )?CHANGE[SD]? (IN)?TO | (WILL )?BECOMES? | BECAME | WILL BE CHANGED TO | CONSOLIDATES (IN)?TO | ->)"
+_REMAINS = r"(WILL )?REMAIN(S|ED)?"
+_STAYS = rf"({_REMAINS} (UNCHANGED | THE SAME) | (WILL|DOES) NOT CHANGE | (IS |- )?UNCHANGED)"
 # Before 2010 a class had several roots, each for some of its series.
-_SERIES = r"\((?:(?:\d{4}|JAN(?:UARY)?|LEAPS?|WRAP|FLEX|MINI|STANDARD|WEEKLY|ADJUSTED|OPTIONS?) ?){1,4}\)"
-_ENTRY = re.compile(
-    rf"(?:(?:EFFECTIVE |ON )?(?P<day>{DATE}) ?[-:,?]? ?)?(?P<old>{_ROOTS})"
-    rf"(?:(?: {_SERIES})?(?: (?P<stays>{_STAYS})"
-    rf"| (?P<verb>{_CHANGES}|(?:WILL )?REMAIN(?:S|ED)?(?: AS)?|TO(?= \d?[A-Z]{{1,6}}\d)) ))?"
-)
-_ONE_ROOT = re.compile(rf"{_NO_ROOT}{ROOT}")
-_PROSE = re.compile(
-    rf"(?:(?:/|,? AND |, ){ROOT}){{0,9}} (?:(?:OPTIONS|FUTURES)(?! SYMBOL| CONTRACT ADJ)|WILL|WAS|HAS|IS)\b"
-)
-_JOINT = re.compile(r" ?[/&] ?|,? AND |, ?")
-_DAY_AFTER = re.compile(rf",? (?:EFFECTIVE(?: ON)?|ON) {WEEKDAY}({DATE})")
-_ASIDE = re.compile(rf" ?{ASIDE}")
-_DAY_ASIDE = re.compile(
-    rf" ?\((?:EFFECTIVE |ON |AS OF |(?:AT|BEFORE) THE OPEN(?:ING)? (?:OF BUSINESS )?){{0,3}}{WEEKDAY}({DATE})\)"
-)
-_HARMLESS_ASIDE = re.compile(
-    rf" ?(?:{_SERIES}|\((?:WITH (?:THE |AN )?(?:ADJUSTED|NEW) DELIVERABLE|FLEX|SEE |NO CHANGE|UNCHANGED|WEEKLY|NEW\)))"
-)
+_SERIES = r"\(((\d{4}|JAN(UARY)?|LEAPS?|WRAP|FLEX|MINI|STANDARD|WEEKLY|ADJUSTED|OPTIONS?) ?){1,4}\)"
+# "(to be assigned)"
+UNASSIGNED = pattern(rf"\(?({NOT_YET_KNOWN} | TO BE ASSIGNED)\)?")
+# "3/1/21 - AB/2AB changes to "
+_ENTRY = pattern(rf"""
+    ((EFFECTIVE |ON )?(?P<day>{DATE}) ?[-:,?]? ?)?(?P<old>{_ROOTS})
+    (( {_SERIES})? ((?P<stays>{_STAYS}) | (?P<verb>{_CHANGES} | {_REMAINS}( AS)? | TO(?= \d?[A-Z]{{1,6}}\d)) ))?
+""")
+# "AB1"
+_ONE_ROOT = pattern(_ONE)
+# "/2AB1 options": the root before this is the subject of a sentence.
+_PROSE = pattern(rf"((/|,? AND |, ){ROOT}){{0,9}} ({INSTRUMENTS}(?! SYMBOL| CONTRACT ADJ) | WILL | WAS | HAS | IS)\b")
+# ", and "
+_SEPARATOR = pattern(r" ?[/&] ? | ,? AND[ ] | , ?")
+# ", effective June 3, 2024"
+_DAY_AFTER = pattern(rf",? (EFFECTIVE( ON)? | ON) {DAY}")
+# " (any words)"
+_ASIDE = pattern(rf" ?{ASIDE}")
+# " (effective at the open June 3, 2024)"
+_DAY_ASIDE = pattern(rf" ?\((EFFECTIVE |ON |AS OF |(AT|BEFORE) THE OPEN(ING)? (OF BUSINESS )?){{0,3}}{DAY}\)")
+# " (with the adjusted deliverable"
+_HARMLESS_ASIDE = pattern(rf"""
+    [ ]?({_SERIES}
+    | \((WITH (THE |AN )?(ADJUSTED|NEW) DELIVERABLE | FLEX | SEE[ ] | NO CHANGE | UNCHANGED | WEEKLY | NEW\)))
+""")
 
 
 def read_steps(
@@ -69,7 +77,7 @@ def read_steps(
             day, day_at = date_at(copy, entry, "day"), entry.span("day")
         news, position = (olds, entry.end()) if entry["stays"] else _new_roots(text, entry.end(), end, len(olds))
         own, position = _trailer(text, position, end, heading)
-        when = (date_at(copy, own, 1), own.span(1)) if own else (day, day_at)
+        when = (date_at(copy, own, "day"), own.span("day")) if own else (day, day_at)
         for (old, old_at), (new, new_at) in zip(olds, news, strict=True):
             if "REMAIN" in (entry["verb"] or "") and old != new:
                 copy.hold("heading_roots", f"the memo says that {old} remains {new}", (old_at[0], new_at[1]))
@@ -100,8 +108,8 @@ def _plainly_roots(text: str, roots: list[tuple[str, Span]], earlier: list[Step]
 def _new_roots(text: str, position: int, end: int, count: int) -> tuple[list[tuple[str, Span]], int]:
     roots: list[tuple[str, Span]] = []
     while len(roots) < count:
-        joint = _JOINT.match(text, position, end) if roots else None
-        found = _ONE_ROOT.match(text, joint.end() if joint else position, end)
+        separator = _SEPARATOR.match(text, position, end) if roots else None
+        found = _ONE_ROOT.match(text, separator.end() if separator else position, end)
         if not found:
             raise Unread(position)
         roots.append((found[0], found.span()))

@@ -4,32 +4,36 @@ import re
 
 from occledger.domain.basket import Basket
 from occledger.domain.reading import Contract, Kind, Span
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.deliverables import read_list
 from occledger.infra.reader.grammar.heading import Heading
-from occledger.infra.reader.tokens import DATE, FUTURES_ROOT, ROOT, WEEKDAY, date_at, unflexed
+from occledger.infra.reader.tokens import FUTURES_ROOT, date_at, unflexed
+from occledger.infra.reader.vocabulary import DATE, DAY, INSTRUMENTS, NO_LONGER_DELIVERS, ROOT
 
-_PRESENT = re.compile(
-    r"DELIVERABLE (?:FOR|OF) (?:THE )?(?:ADJUSTED )?([A-Z0-9/]{1,60}) (?:OPTIONS |FUTURES )?"
-    r"(?:IS NOW|IS|BECAME|WILL (?:NOW )?BE):? "
-)
-_NOTHING_LEFT = re.compile(
-    rf"EFFECTIVE,? {WEEKDAY}(?P<day>{DATE}),? (?:ALL )?(?:EXISTING )?(?P<roots>[A-Z0-9/, ]{{1,60}})"
-    r" (?:OPTIONS|FUTURES) (?:ARE|WERE|WILL BE|HAVE BEEN) ADJUSTED TO NO LONGER CALL FOR (?:THE )?DELIVERY OF"
-    r" .{1,160}? UPON EXERCISE"
-)
-_CANCELLED = re.compile(
-    r"(?:SHARES|UNITS|STOCK|ADSS|INTERESTS) (?:WERE|WAS|HAVE BEEN|WILL BE|ARE) (?:CANCELL?ED|EXTINGUISHED)"
-)
-_FULL_STRIKE = re.compile(r"FULL (?:AGGREGATE|EXTENDED) STRIKE")
-_CONSOLIDATED = re.compile(
-    rf"WILL CONSOLIDATE ALL (?:ADJUSTED )?(?P<old>{ROOT}) (?:OPTIONS?|FUTURES)(?: POSITIONS| SERIES)?"
-    rf" (?:IN)?TO (?:THE )?(?:STANDARD )?(?:OPTION SYMBOL )?(?P<new>{ROOT})"
-)
-_LAPSED = re.compile(
-    rf"(?:ON|EFFECTIVE),? {WEEKDAY}(?P<day>{DATE}),? (?:(?!{DATE}).){{1,200}}? TO NO LONGER CALL FOR (?:THE )?DELIVERY"
-)
-_WHEN = re.compile(rf"WILL BE EFFECTIVE [A-Z ]{{0,45}}?{WEEKDAY}(?P<day>{DATE})")
+# "deliverable for ABC1 options is now: "
+_PRESENT = pattern(rf"""
+    DELIVERABLE (FOR|OF) (THE )?(ADJUSTED )?(?P<roots>[A-Z0-9/]{{1,60}}) ({INSTRUMENTS} )?
+    (IS NOW | IS | BECAME | WILL (NOW )?BE):?[ ]
+""")
+# "Effective June 3, 2024, ABC options are adjusted to no longer call for delivery of shares upon exercise"
+_NOTHING_LEFT = pattern(rf"""
+    EFFECTIVE,? {DAY},? (ALL )?(EXISTING )?(?P<roots>[A-Z0-9/, ]{{1,60}}) {INSTRUMENTS}[ ]
+    (ARE | WERE | WILL BE | HAVE BEEN) ADJUSTED {NO_LONGER_DELIVERS} OF .{{1,160}}? UPON EXERCISE
+""")
+# "shares were cancelled"
+_CANCELLED = pattern(r"(SHARES|UNITS|STOCK|ADSS|INTERESTS) (WERE|WAS|HAVE BEEN|WILL BE|ARE) (CANCELL?ED|EXTINGUISHED)")
+# "the full aggregate strike"
+_FULL_STRIKE = pattern(r"FULL (AGGREGATE|EXTENDED) STRIKE")
+# "will consolidate all ABC1 options into ABC"
+_CONSOLIDATED = pattern(rf"""
+    WILL CONSOLIDATE ALL (ADJUSTED )?(?P<old>{ROOT}) (OPTIONS?|FUTURES)( POSITIONS| SERIES)?
+    [ ](IN)?TO (THE )?(STANDARD )?(OPTION SYMBOL )?(?P<new>{ROOT})
+""")
+# "On June 3, 2024, ABC1 was adjusted to no longer call for delivery"
+_LAPSED = pattern(rf"(ON|EFFECTIVE),? {DAY},? ((?!{DATE}).){{1,200}}? {NO_LONGER_DELIVERS}")
+# "will be effective at the open on June 3, 2024"
+_WHEN = pattern(rf"WILL BE EFFECTIVE [A-Z ]{{0,45}}?{DAY}")
 
 
 def prose_contracts(copy: Copy, heading: Heading, kinds: list[Kind]) -> list[Contract]:
@@ -68,7 +72,7 @@ def _cancellations(copy: Copy, heading: Heading) -> list[Contract]:
     # Only a payment of the whole strike shows that nothing else is left in the basket.
     if not found or not _CANCELLED.search(text) or not _FULL_STRIKE.search(text, found.end()):
         return []
-    named = set(re.split(r"[/, ]+", found["roots"]))
+    named = set(found["roots"].replace("/", " ").replace(",", " ").split())
     return [
         Contract(
             instrument=step.instrument,
@@ -119,7 +123,7 @@ def _consolidations(copy: Copy, heading: Heading) -> list[Contract]:
 
 def _present_basket(copy: Copy, root: str, start: int) -> tuple[Basket | None, dict[str, Span]]:
     stated = _PRESENT.finditer(copy.text, start, start + 10000)
-    found = next((one for one in stated if {root, unflexed(root)} & set(one[1].split("/"))), None)
+    found = next((one for one in stated if {root, unflexed(root)} & set(one["roots"].split("/"))), None)
     if not found:
         return None, {}
     try:

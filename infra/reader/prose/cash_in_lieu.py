@@ -1,26 +1,34 @@
 """The pricing of fractions: "0.25 x $40.00 = $10.00 per AB1 Contract", and any fee taken from it."""
 
-import re
 from decimal import Decimal
 from itertools import islice
 
 from occledger.domain.basket import CENT, Basket, Cash, CashInLieu, Component, Shares, total_cash
 from occledger.domain.reading import Contract, PricedFraction, Recital
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.arithmetic import comes_to, evaluate
-from occledger.infra.reader.tokens import A_ROOT, MONEY, NUMBER, TICKER, around, number, ticker, unflexed
+from occledger.infra.reader.tokens import A_ROOT, around, number, ticker, unflexed
+from occledger.infra.reader.vocabulary import FEE, MARKED_NEW, MONEY, NUMBER, TICKER
 
-_PRODUCT = re.compile(
-    rf"(?<![\d.$,])(?:(?P<quantity>0?\.\d{{1,14}})(?: [A-Z]{{1,10}}){{0,3}} ?X ?\$? ?(?P<price>{NUMBER})"
-    rf"|\$(?P<price_first>{NUMBER}) ?X ?(?P<quantity_last>0?\.\d{{1,14}})) ?= ?(?P<amount>{MONEY})"
-)
-_OWNERS = re.compile(r"(?: CASH)? PER (?:ADJUSTED )?([A-Z0-9/, ]{2,100}?) (?:OPTION |FUTURES )?CONTRACT")
-_PRICE = re.compile(rf"PRICE OF ({MONEY})(?: \([^()]{{0,150}}\))? PER (?:WHOLE )?(?:\(NEW\) )?({TICKER})")
-_WORKING = re.compile(
-    rf"(?<=: )\(?\$[\d.(][^:=]{{0,150}}(?:=[^:=]{{1,100}}){{0,3}}= ?({MONEY})(?= PER | CASH|\.? [A-Z]{{2}})"
-)
-_AMOUNT = re.compile(MONEY)
-_FEE = re.compile(r" (?:FEES?|TAX(?:ES)?)\b|WITHHOLDING")
+_FRACTION = r"0?\.\d{1,14}"
+# "0.25 x $40.00 = $10.00"
+_PRODUCT = pattern(rf"""
+    (?<![\d.$,])((?P<quantity>{_FRACTION})( [A-Z]{{1,10}}){{0,3}} ?X ?\$? ?(?P<price>{NUMBER})
+    | \$(?P<price_first>{NUMBER}) ?X ?(?P<quantity_last>{_FRACTION})) ?= ?(?P<amount>{MONEY})
+""")
+# " per ABC1 contract"
+_OWNERS = pattern(r"( CASH)? PER (ADJUSTED )?(?P<roots>[A-Z0-9/, ]{2,100}?) (OPTION |FUTURES )?CONTRACT")
+# "price of $40.00 per whole ABC share"
+_PRICE = pattern(rf"PRICE OF (?P<price>{MONEY})( \([^()]{{0,150}}\))? PER (WHOLE )?{MARKED_NEW}?(?P<symbol>{TICKER})")
+# "Total: $10.00 - $0.50 = $9.50 per contract"
+_WORKING = pattern(rf"""
+    (?<=: )\(?\$[\d.(][^:=]{{0,150}}(=[^:=]{{1,100}}){{0,3}}= ?(?P<result>{MONEY})(?= PER[ ]| CASH|\.? [A-Z]{{2}})
+""")
+# "$0.50"
+_AMOUNT = pattern(MONEY)
+# "a cancellation fee"
+_FEE = pattern(FEE)
 
 
 def read_priced_fractions(
@@ -29,7 +37,7 @@ def read_priced_fractions(
     text = copy.text
     if "LIEU" not in text or not any(equals in text for equals in ("= $", "=$", "= US")):
         return []
-    prices = {number(found[1]): ticker(found[2]) for found in _PRICE.finditer(text, start)}
+    prices = {number(found["price"]): ticker(found["symbol"]) for found in _PRICE.finditer(text, start)}
     roots = list(dict.fromkeys(contract.new_root for contract in contracts))
     priced: list[PricedFraction] = []
     for found in islice(around(_PRODUCT, "=", text, start, 80), 50):
@@ -40,7 +48,7 @@ def read_priced_fractions(
             number(found["price"] or found["price_first"]),
         )
         owners = _OWNERS.match(text, found.end())
-        named = set(A_ROOT.findall(owners[1])) if owners else set()
+        named = set(A_ROOT.findall(owners["roots"])) if owners else set()
         for root in [root for root in roots if {root, unflexed(root)} & named] or roots:
             owed = {
                 part.symbol
@@ -104,7 +112,7 @@ def _is_fixed(part: Component) -> bool:
 def _worked_sums(copy: Copy, start: int) -> list[Decimal]:
     results = []
     for found in list(_WORKING.finditer(copy.text, start))[:50]:
-        result = number(found[1])
+        result = number(found["result"])
         sides = [evaluate(side) for side in found[0].split("=")[:-1]]
         values = [side for side in sides if side is not None]
         if len(values) == len(sides):

@@ -1,21 +1,31 @@
 """Which components of a deliverable OCC will not settle yet."""
 
-import re
 from typing import NamedTuple
 
 from occledger.domain.basket import Component, Shares, Undetermined
 from occledger.domain.reading import Span
-from occledger.infra.reader.tokens import A_ROOT, TICKER, around, sentence_end, ticker
+from occledger.infra.documents.patterns import pattern
+from occledger.infra.reader.tokens import A_ROOT, around, sentence_end, ticker
+from occledger.infra.reader.vocabulary import DELAYED_SETTLEMENT, RIGHTS_OR_WARRANTS, TICKER, WARRANT_TICKER, WORD_START
 
-_ACTIVE = re.compile(r"WILL ?(?:CONTINUE TO |ALSO )?DELAY ?(?:THE )?SETTLEMENT ?(?:OF|FOR|IN|ON) ?")
-_PASSIVE = re.compile(
-    r"(?:WILL (?:CONTINUE TO )?(?:BE|REMAIN)|IS|ARE|REMAINS?) SUBJECT TO DELAYED SETTLEMENT|WILL BE DELAYED"
-)
-_FRACTION = re.compile(r"IN LIEU OF (?:[A-Z0-9.()]{1,12} ){0,6}?(?:SHARES?|UNITS?|ADSS?|WARRANTS?|RIGHTS?)\b")
-_PART = re.compile(r"COMPONENTS?|PORTIONS?|\b(?:CASH|SHARES|UNITS|ADSS|RIGHTS|WARRANTS)\b")
-_WORD = re.compile(rf"(?<![A-Z0-9])(?:[A-Z]{{1,6}} (?:WS|WT|RT|[A-C])\b|{TICKER})")
-_OF_THE_ROOT = re.compile(r"OF (?:THE )?[A-Z0-9./]+ DELIVERABLE")
-_ALL_SECURITIES = re.compile(r"ALL COMPONENTS|(?:THE|AND) (?:STOCK|SHARE|EQUITY) (?:AND|COMPONENT|PORTION)")
+# "OCC will delay settlement of "
+_ACTIVE = pattern(r"WILL ?(CONTINUE TO |ALSO )?DELAY ?(THE )?SETTLEMENT ?(OF|FOR|IN|ON) ?")
+# "will be subject to delayed settlement"
+_PASSIVE = pattern(rf"""
+    (WILL (CONTINUE TO )?(BE|REMAIN) | IS | ARE | REMAINS?) SUBJECT TO {DELAYED_SETTLEMENT} | WILL BE DELAYED
+""")
+# "if the merger closes"
+_IF = pattern(r"\bIF\b")
+# "in lieu of fractional ABC shares"
+_FRACTION = pattern(rf"IN LIEU OF ([A-Z0-9.()]{{1,12}} ){{0,6}}?(SHARES? | UNITS? | ADSS? | {RIGHTS_OR_WARRANTS})\b")
+# "the cash portion"
+_PART = pattern(r"COMPONENTS? | PORTIONS? | \b(CASH|SHARES|UNITS|ADSS|RIGHTS|WARRANTS)\b")
+# "OXY WS"
+_WORD = pattern(rf"{WORD_START}({WARRANT_TICKER} | [A-Z]{{1,6}} [A-C]\b | {TICKER})")
+# "of the ABC1 deliverable"
+_OF_THE_ROOT = pattern(r"OF (THE )?[A-Z0-9./]+ DELIVERABLE")
+# "the stock component"
+_ALL_SECURITIES = pattern(r"ALL COMPONENTS | (THE|AND) (STOCK|SHARE|EQUITY) (AND|COMPONENT|PORTION)")
 
 
 class Delay(NamedTuple):
@@ -51,7 +61,7 @@ def read_delays(text: str, start: int) -> list[Delay]:
         earliest = max(0, found.start() - 200)
         opening = max(earliest, *(text.rfind(mark, earliest, found.start()) + 2 for mark in (". ", ": ")))
         words = text[opening : found.start()]
-        if "SETTLEMENT" in words + found[0] and not re.search(r"\bIF\b", words):
+        if "SETTLEMENT" in words + found[0] and not _IF.search(words):
             delays.append(_delay(words, (opening, found.end())))
     return delays[:50]
 

@@ -3,46 +3,64 @@
 import re
 
 from occledger.domain.reading import Kind, Span
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
 from occledger.infra.reader.grammar.kinds import NOTICE_KINDS, split_title
-from occledger.infra.reader.tokens import DATE, ROOT, WEEKDAY
+from occledger.infra.reader.vocabulary import ACTION, CASH_IN_LIEU, DAY, ROOT, WORD_START
 
-_SETS_TERMS = re.compile(
-    r"ADJUSTED AS FOLLOWS|NEW ?DELIVERABLE(?! BECAME)|RECEIPT OR DELIVERY OF|NO LONGER CALL FOR|STRIKE DIVISOR"
-    r"|SYMBOLS? (?:[A-Z0-9/]{1,30} (?:AND [A-Z0-9]{1,9} )?)?WILL (?:ALSO )?(?:BE )?CHANGED? TO|WILL CONSOLIDATE ALL"
-    r"|DELIVERABLES? (?:[A-Z0-9/]{1,20} ){0,5}(?:WILL (?:NOW BE|BECOME|CHANGE|BE (?:CHANGED|REDUCED|INCREASED))"
-    r"|IS NOW|BECOMES)|STRIKES?(?: PRICES?)? WILL BE (?:REDUCED|DIVIDED)|CASH IN LIEU AMOUNTS? (?:IS:|ARE:|IS \$)"
-)
-_WILL_ADJUST = re.compile(r"(?:OPTIONS|FUTURES|CONTRACTS?) (?:WILL|SHALL|MUST) BE (?:FURTHER )?ADJUSTED")
-_ACTION = (
-    r"(?:MERGER|ACQUISITION|ARRANGEMENT|(?:MERGER|PURCHASE|COMBINATION) AGREEMENT|TRANSACTION|COMBINATION|SPLIT"
-    r"|DISTRIBUTION|DIVIDEND|SPIN-OFF|ADJUSTMENT|SYMBOL CHANGE|OFFERING)"
-)
-_ENDED = r"(?:TERMINATED|CANCELL?ED|WITHDRAWN|ABANDONED|RESCINDED|CALLED OFF)"
-_THE_ACTION = rf"(?:THE|ITS|THEIR) (?:[A-Z0-9-]{{1,12}} ){{0,4}}{_ACTION}"
-_CALLED_OFF = re.compile(
-    rf"{_ACTION}(?: [A-Z0-9,.()&'-]{{1,20}}){{0,12}}? (?:HAS BEEN|WAS|HAVE BEEN) (?:MUTUALLY )?{_ENDED}"
-    rf"|(?:HAS|HAVE) (?:MUTUALLY )?(?:{_ENDED}|AGREED TO TERMINATE) {_THE_ACTION}"
-    rf"|ANNOUNCED THE (?:MUTUAL )?(?:TERMINATION|CANCELLATION) OF {_THE_ACTION}"
-)
-_CALLED_OFF_TITLE = re.compile(
-    rf"{_ACTION}[ -]{{1,3}}(?:{_ENDED}|TERMINATION|CANCELLATION)(?! OF)"
-    rf"|(?:TERMINATION|CANCELLATION) OF (?:[A-Z]{{1,12}} ){{0,2}}{_ACTION}"
-)
-_NOT_ADJUSTED = re.compile(
-    r"(?:OPTIONS|FUTURES|CONTRACTS) WILL NOT BE ADJUSTED(?! TO INCLUDE)|NO (?:CONTRACT )?ADJUSTMENTS? WILL BE MADE"
-    r"|THERE WILL BE NO (?:CONTRACT )?ADJUSTMENT|ADJUSTMENT WILL NOT (?:OCCUR|BE MADE|TAKE PLACE)"
-)
-_FLEX_ROW = re.compile(rf"(?<![A-Z0-9])(?=[1-4][A-Z])({ROOT}) (?:(?:IN)?TO ({ROOT})|({ROOT}) (?=[CP] |CALL|PUT|\d))")
-_FLEX_DAY = re.compile(rf"(?:EFFECTIVE(?: DATE)?:?|OPENING OF BUSINESS ON) {WEEKDAY}({DATE})")
-_ADJUSTED_ROOT = re.compile(r"(?<![A-Z0-9&-])(\d?[A-Z]{1,5}\d[A-Z]?) (?:OPTIONS?|FUTURES)\b")
-_LISTED_ROOT = re.compile(
-    rf"(?:OPTION|FUTURES) SYMBOLS?:? (?:WILL CHANGE TO )?({ROOT})(?= WILL| CHANGES| BECOME|\)|\.| EXISTING)"
-)
-_ABOUT_A_CLASS = re.compile(r"\((?!OCC|NSCC|DTC)[A-Z]{1,5}\) |DELIVERABLE|SYMBOL")
-_TITLE_ROOTS = re.compile(rf"\(({ROOT})/({ROOT})\)|\(([A-Z]{{1,5}}\d[A-Z]?)\)|({ROOT}) BEC[AO]MES? ({ROOT})")
-_SENTENCE = re.compile(r"[A-Z)]{2}\.(?: |$)")
+# "The deliverable for ABC1 will become"
+_SETS_TERMS = pattern(rf"""
+    ADJUSTED AS FOLLOWS | NEW ?DELIVERABLE(?! BECAME) | RECEIPT OR DELIVERY OF | NO LONGER CALL FOR | STRIKE DIVISOR
+    | SYMBOLS? ([A-Z0-9/]{{1,30}} (AND [A-Z0-9]{{1,9}} )?)?WILL (ALSO )?(BE )?CHANGED? TO | WILL CONSOLIDATE ALL
+    | DELIVERABLES? ([A-Z0-9/]{{1,20}} ){{0,5}}
+        (WILL (NOW BE | BECOME | CHANGE | BE (CHANGED|REDUCED|INCREASED)) | IS NOW | BECOMES)
+    | STRIKES?( PRICES?)? WILL BE (REDUCED|DIVIDED) | {CASH_IN_LIEU} AMOUNTS? (IS: | ARE: | IS \$)
+""")
+# "options will be adjusted"
+_WILL_ADJUST = pattern(r"(OPTIONS|FUTURES|CONTRACTS?) (WILL|SHALL|MUST) BE (FURTHER )?ADJUSTED")
+_ENDED = r"(TERMINATED | CANCELL?ED | WITHDRAWN | ABANDONED | RESCINDED | CALLED OFF)"
+_ENDING = r"(TERMINATION|CANCELLATION)"
+_THE_ACTION = rf"(THE|ITS|THEIR) ([A-Z0-9-]{{1,12}} ){{0,4}}{ACTION}"
+# "The merger with Acme has been terminated"
+_CALLED_OFF = pattern(rf"""
+    {ACTION}( [A-Z0-9,.()&'-]{{1,20}}){{0,12}}? (HAS BEEN | WAS | HAVE BEEN) (MUTUALLY )?{_ENDED}
+    | (HAS|HAVE) (MUTUALLY )?({_ENDED} | AGREED TO TERMINATE) {_THE_ACTION}
+    | ANNOUNCED THE (MUTUAL )?{_ENDING} OF {_THE_ACTION}
+""")
+# "Merger - Terminated"
+_CALLED_OFF_TITLE = pattern(rf"""
+    {ACTION}[ -]{{1,3}}({_ENDED} | {_ENDING})(?! OF) | {_ENDING} OF ([A-Z]{{1,12}} ){{0,2}}{ACTION}
+""")
+# "unless": the ending is only possible, or is that of something else.
+_NOT_CALLED_OFF = pattern(r"\b(IF | UNLESS | EVENT | SHARES? | STOCK (WAS|IS) | OFFER)\b")
+# "options will not be adjusted"
+_NOT_ADJUSTED = pattern(r"""
+    (OPTIONS|FUTURES|CONTRACTS) WILL NOT BE ADJUSTED(?! TO INCLUDE) | NO (CONTRACT )?ADJUSTMENTS? WILL BE MADE
+    | THERE WILL BE NO (CONTRACT )?ADJUSTMENT | ADJUSTMENT WILL NOT (OCCUR | BE MADE | TAKE PLACE)
+""")
+# "2ABC into ABC"
+_FLEX_ROW = pattern(rf"""
+    {WORD_START}(?=[1-4][A-Z])(?P<flex>{ROOT})[ ]
+    ((IN)?TO (?P<into>{ROOT}) | (?P<beside>{ROOT}) (?=[CP] |CALL|PUT|\d))
+""")
+# "Effective Date: June 3, 2024"
+_FLEX_DAY = pattern(rf"(EFFECTIVE( DATE)?:? | OPENING OF BUSINESS ON) {DAY}")
+# "ABC1 options"
+_ADJUSTED_ROOT = pattern(r"(?<![A-Z0-9&-])(?P<root>\d?[A-Z]{1,5}\d[A-Z]?) (OPTIONS?|FUTURES)\b")
+# "option symbol ABC will"
+_LISTED_ROOT = pattern(rf"""
+    (OPTION|FUTURES) SYMBOLS?:? (WILL CHANGE TO )?(?P<root>{ROOT})(?= WILL| CHANGES| BECOME|\)|\.| EXISTING)
+""")
+# "Acme (ABC) has"
+_ABOUT_A_CLASS = pattern(r"\((?!OCC|NSCC|DTC)[A-Z]{1,5}\)[ ] | DELIVERABLE | SYMBOL")
+# "(ABC/ABC1)", "(ABC1)" or "ABC becomes ABC1"
+_TITLE_ROOTS = pattern(rf"""
+    \((?P<first>{ROOT})/(?P<second>{ROOT})\) | \((?P<adjusted>[A-Z]{{1,5}}\d[A-Z]?)\)
+    | (?P<old>{ROOT}) BEC[AO]MES? (?P<new>{ROOT})
+""")
+# "is closed. "
+_SENTENCE = pattern(r"[A-Z)]{2}\.( |$)")
 
 
 def called_off(copy: Copy, heading: Heading) -> Span | None:
@@ -54,7 +72,7 @@ def called_off(copy: Copy, heading: Heading) -> Span | None:
         return found.span()
     for found in _CALLED_OFF.finditer(text, heading.end, heading.end + 20000):
         before = text[max(0, found.start() - 60) : found.start()].rpartition(". ")[2]
-        if not re.search(r"\b(?:IF|UNLESS|EVENT|SHARES?|STOCK (?:WAS|IS)|OFFER)\b", before + found[0]):
+        if not _NOT_CALLED_OFF.search(before + found[0]):
             return found.span()
     return None
 
@@ -97,10 +115,10 @@ def check_notice(copy: Copy, heading: Heading, kinds: list[Kind], off: bool) -> 
 def mentioned_roots(copy: Copy, title_at: Span, flex: bool) -> dict[str, Span]:
     """Roots in a memo that sets no terms. Only a word that cannot be a ticker or plain English counts."""
     patterns = (_FLEX_ROW,) if flex else (_ADJUSTED_ROOT, _LISTED_ROOT)
-    mentions = [found for pattern in patterns for found in pattern.finditer(copy.text, title_at[0])]
+    mentions = [found for wording in patterns for found in wording.finditer(copy.text, title_at[0])]
     roots: dict[str, Span] = {}
     for found in (*_TITLE_ROOTS.finditer(copy.text, *title_at), *mentions):
-        for group, root in enumerate(found.groups(), 1):
+        for group, root in found.groupdict().items():
             if root and root not in ("WILL", "BELOW", "ABOVE"):
                 roots.setdefault(root, found.span(group))
     return roots

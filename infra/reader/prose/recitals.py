@@ -1,21 +1,27 @@
 """The earlier adjustments that a memo recalls before it comes to its own."""
 
-import re
-
 from occledger.domain.basket import Basket
 from occledger.domain.reading import Contract, Recital, Span
 from occledger.domain.roots import standard_ticker
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.deliverables import read_list
-from occledger.infra.reader.tokens import A_ROOT, DATE, parse_date, sentence_end, unflexed
+from occledger.infra.reader.tokens import A_ROOT, parse_date, sentence_end, unflexed
+from occledger.infra.reader.vocabulary import DATE
 
-_RECALLED = re.compile(
-    rf"(?:WERE|WAS|BEEN) (?P<again>(?:FURTHER|LAST|MOST RECENTLY|AGAIN) )?"
-    rf"(?:PREVIOUSLY |ORIGINALLY |FIRST |INITIALLY )?ADJUSTED (?:ON|EFFECTIVE) (?P<day>{DATE})"
-)
-_LATER = re.compile(rf"(?:,|\bAND|\bAGAIN|\bADJUSTED|\bSUBSEQUENTLY)(?: ON| EFFECTIVE)? (?P<day>{DATE})")
-_BECAME = re.compile(r"(?:NEW |ADJUSTED )?DELIVERABLES? (?:THEN )?BECAME:? ")
-_LIST_END = re.compile(r" ?(?:\.(?: |$)|\(SEE )|(?<=\.) ")
+# "were further adjusted on June 3, 2024"
+_RECALLED = pattern(rf"""
+    (WERE|WAS|BEEN) (?P<again>(FURTHER | LAST | MOST RECENTLY | AGAIN) )?
+    (PREVIOUSLY |ORIGINALLY |FIRST |INITIALLY )?ADJUSTED (ON|EFFECTIVE) (?P<day>{DATE})
+""")
+# "and on July 1, 2024"
+_LATER = pattern(rf"(, | \bAND | \bAGAIN | \bADJUSTED | \bSUBSEQUENTLY)( ON| EFFECTIVE)? (?P<day>{DATE})")
+# "The new deliverable became "
+_BECAME = pattern(r"(NEW |ADJUSTED )?DELIVERABLES? (THEN )?BECAME:? ")
+# " (see "
+_LIST_END = pattern(r" ?(\.( |$) | \(SEE ) | (?<=\.) ")
+# "ABC1"
+_ADJUSTED_ROOT = pattern(r"\d?[A-Z]{2,}\d[A-Z]?")
 
 
 def read_recitals(copy: Copy, start: int, contracts: list[Contract]) -> list[Recital]:
@@ -55,7 +61,7 @@ def _recalled(subject: str, contracts: list[Contract]) -> list[Contract]:
     named = [c for c in adjusted if not unflexed(c.old_root).isalpha() and {c.old_root, unflexed(c.old_root)} & words]
     if named:
         return named + [c for c in adjusted if c.instrument == "future" and "FUTURES" in subject and c not in named]
-    if any(re.fullmatch(r"\d?[A-Z]{2,}\d[A-Z]?", word) for word in words):
+    if any(_ADJUSTED_ROOT.fullmatch(word) for word in words):
         return []
     if len({unflexed(c.old_root) for c in adjusted if c.instrument == "option"}) > 1:
         return []

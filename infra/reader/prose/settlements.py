@@ -1,25 +1,30 @@
 """The end of a delayed settlement, and accelerated expirations."""
 
-import re
-
 from occledger.domain.reading import Acceleration, Contract, Settlement
 from occledger.domain.roots import Instrument
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
-from occledger.infra.reader.tokens import A_ROOT, DATE, ROOT, WEEKDAY, date_at, sentence_end, unflexed
+from occledger.infra.reader.tokens import A_ROOT, date_at, sentence_end, unflexed
+from occledger.infra.reader.vocabulary import DATE, DAY, DELAYED_SETTLEMENT, ROOT
 
-_RELEASED = re.compile(
-    r"NO LONGER (?:BE )?(?:SUBJECT TO DELAYED SETTLEMENT|DELAYED|DELAY (?:THE )?SETTLEMENT)"
-    r"|NOW THAT [^.]{0,160} (?:DETERMINED|CONFIRMED|KNOWN|AVAILABLE|ELIGIBLE)"
-    r"|WILL REQUIRE [^.]{0,100} DURING THE PERIOD|DELAYED SETTLEMENT (?:WILL BE|HAS BEEN|IS) (?:LIFTED|REMOVED|ENDED)"
-)
-_WINDOW = re.compile(rf"(?:PERIOD (?:OF |FROM )?|FROM |BETWEEN )({DATE}),? (?:THROUGH|THRU|TO|AND) ({DATE})")
-_FROM = re.compile(rf"EFFECTIVE,? (?:ON )?{WEEKDAY}({DATE})")
-_ADVANCED = re.compile(
-    rf"(?:ADVANCED|ACCELERATED) (?:TO|ON) {WEEKDAY}({DATE})|NEW (?:EXPIRATION|MATURITY) DATE: {WEEKDAY}({DATE})"
-)
-_LISTED = re.compile(
-    rf"OPTION SYMBOLS?: ({ROOT}(?: ?/ ?{ROOT}){{0,20}}) EXISTING EXPIRATIONS?: ALL MONTHS NEW EXPIRATION DATE: $"
-)
+# "no longer subject to delayed settlement"
+_RELEASED = pattern(rf"""
+    NO LONGER (BE )?(SUBJECT TO {DELAYED_SETTLEMENT} | DELAYED | DELAY (THE )?SETTLEMENT)
+    | NOW THAT [^.]{{0,160}} (DETERMINED|CONFIRMED|KNOWN|AVAILABLE|ELIGIBLE)
+    | WILL REQUIRE [^.]{{0,100}} DURING THE PERIOD | {DELAYED_SETTLEMENT} (WILL BE|HAS BEEN|IS) (LIFTED|REMOVED|ENDED)
+""")
+# "once the price is known"
+_NOT_YET = pattern(r"\b(ONCE|WHEN|UNTIL|IF|UPON)\b")
+# "from June 3, 2024 through June 12, 2024"
+_WINDOW = pattern(rf"(PERIOD (OF |FROM )?|FROM |BETWEEN )(?P<first>{DATE}),? (THROUGH|THRU|TO|AND) (?P<last>{DATE})")
+# "effective June 13, 2024"
+_FROM = pattern(rf"EFFECTIVE,? (ON )?{DAY}")
+# "advanced to June 21, 2024"
+_ADVANCED = pattern(rf"((ADVANCED|ACCELERATED) (TO|ON) | NEW (EXPIRATION|MATURITY) DATE:) {DAY}")
+# "Option Symbol: ABC Existing Expiration: All months New Expiration Date: "
+_LISTED = pattern(rf"""
+    OPTION SYMBOLS?: (?P<roots>{ROOT}( ?/ ?{ROOT}){{0,20}}) EXISTING EXPIRATIONS?: ALL MONTHS NEW EXPIRATION DATE: $
+""")
 
 
 def read_settlements(copy: Copy, start: int, roots: list[str], contracts: list[Contract]) -> list[Settlement]:
@@ -31,7 +36,7 @@ def read_settlements(copy: Copy, start: int, roots: list[str], contracts: list[C
         return []
     opening = max(text.rfind(". ", start, found.start()) + 2, found.start() - 200, start)
     end = sentence_end(text, found.end(), found.end() + 400)
-    if re.search(r"\b(?:ONCE|WHEN|UNTIL|IF|UPON)\b", text[opening : found.start()]) and not found[0].startswith("NOW"):
+    if _NOT_YET.search(text[opening : found.start()]) and not found[0].startswith("NOW"):
         return []
     window = _WINDOW.search(text, opening, end) or _WINDOW.search(text, end, end + 400)
     day = _FROM.search(text, found.end(), end) or _FROM.search(text, opening, found.start())
@@ -42,9 +47,9 @@ def read_settlements(copy: Copy, start: int, roots: list[str], contracts: list[C
     return [
         Settlement(
             root=root,
-            effective=date_at(copy, day, 1) if day else None,
-            exercised_from=date_at(copy, window, 1) if window else None,
-            exercised_through=date_at(copy, window, 2) if window else None,
+            effective=date_at(copy, day, "day") if day else None,
+            exercised_from=date_at(copy, window, "first") if window else None,
+            exercised_through=date_at(copy, window, "last") if window else None,
             span=copy.span(found.start(), end),
         )
         for root in roots
@@ -58,17 +63,16 @@ def read_accelerations(copy: Copy, start: int, roots: dict[str, Instrument]) -> 
         return []
     accelerations: dict[str, Acceleration] = {}
     for found in list(_ADVANCED.finditer(text, start))[:50]:
-        group = found.lastindex or 1
-        if (expiration := date_at(copy, found, group)) is None:
+        if (expiration := date_at(copy, found, "day")) is None:
             continue
-        before = text[max(start, found.start() - 170) : found.start(group)]
+        before = text[max(start, found.start() - 170) : found.start("day")]
         # A memo on several classes names each above its new expiration.
         listed = None if roots else _LISTED.search(before)
-        for root in A_ROOT.findall(listed[1]) if listed else _accelerated(before.rpartition(". ALL ")[2], roots):
-            stated = Acceleration(root=root, expiration=expiration, span=copy.span(*found.span(group)))
+        for root in A_ROOT.findall(listed["roots"]) if listed else _accelerated(before.rpartition(". ALL ")[2], roots):
+            stated = Acceleration(root=root, expiration=expiration, span=copy.span(*found.span("day")))
             if (known := accelerations.setdefault(root, stated).expiration) != expiration:
                 message = f"the new expiration of {root} is given as {known} and as {expiration}"
-                copy.hold("dates", message, found.span(group))
+                copy.hold("dates", message, found.span("day"))
     return list(accelerations.values())
 
 

@@ -4,49 +4,47 @@ A text with any of a memo's form is a memo. One without is refused only on evide
 a lost memo costs more than a stray page in the review queue.
 """
 
-import re
-
 from occledger.domain.reading import Reading, Status
+from occledger.infra.documents.patterns import pattern
 
-
-def _pattern(source: str) -> re.Pattern[str]:
-    return re.compile(source, re.IGNORECASE | re.MULTILINE | re.VERBOSE)
-
-
-# A manual's examples: a fenced block, or `occledger ingest` within a sentence.
-_CODE = _pattern(r"^[ ]{0,3}``` (?s:.*?) \n[ ]{0,3}``` | `[^`\n]{1,200}`")
-# "New Deliverable Per Contract:", or "NEW MULTIPLIER" on a line of its own
-_LABEL = _pattern(r"""
-    \b(?: (?:option|futures?)\s?symbols? | new\s?symbols? | deliverables? | per\s?contract | multiplier | divisor
-        | (?:strike|settlement)\s?prices? | (?:effective|ex-?)\s?date | number\s?of\s?contracts | cusips? | allocation
-    ) [ \t*_]{0,4} (?: : | (?-i:(?<=[A-Z])) [ \t]{0,4} \r?$ )
+# "`occledger ingest`", or a fenced block: a manual's examples
+_CODE = pattern(r"(?m)^ {0,3}```(?s:.*?)\n {0,3}``` | `[^`\n]{1,200}`")
+# "New Deliverable Per Contract:", or a label in capitals on a line of its own
+_LABEL = pattern(r"""(?im)
+    \b((option|futures?)\s?symbols? | new\s?symbols? | deliverables? | per\s?contract | multiplier | divisor
+        | (strike|settlement)\s?prices? | (effective|ex-?)\s?date | number\s?of\s?contracts | cusips? | allocation
+    )[ \t*_]{0,4}(: | (?-i:(?<=[A-Z]))[ \t]{0,4}\r?$)
 """)
+# "**New "
+_BEFORE_LABEL = pattern(r"(?i)^\W*(new (?!symbol)|adjusted )?")
 # "#46275 Date: December 31, 2019"
-_NUMBERED_HEADING = _pattern(r"(?: ^\W{0,8} | \#[ ]? ) \d{4,6} \W{1,40} date \W{0,4} :")
-# What OCC prints at the foot of a memo.
-_CLOSING = _pattern(r"""
+_NUMBERED_HEADING = pattern(r"(?im)(^\W{0,8} | # ?)\d{4,6}\W{1,40}date\W{0,4}:")
+# "For questions regarding this memo": what OCC prints at the foot
+_CLOSING = pattern(r"""(?i)
     unofficial\s+summary\s+of\s+the\s+terms | questions\s+regarding\s+this\s+memo
     | clearing\s+members\s+are\s+requested\s+to
 """)
-# "Subject: SNH adjustment", and then "Hi Ben,"
-_LETTER = _pattern(r"^subject:.*\n (?:[\w-]+:.*\n){0,12} \s{0,8} (?:hi|hello|hey|dear|good\s(?:morning|afternoon))\b")
-_SUBJECT = _pattern(r"\b subject \W{0,4} :")
-_MAIL = _pattern(r"""
-    ^\W{0,4} (?:from|to|cc): [^\n]{0,100} @ | ^subject:[ ]* (?:re|fwd?): | ^(?:hi|hello|hey)\b
-    | ^(?:thanks|thank\syou|cheers|(?:best\s|kind\s)?regards) [,.!]? [ \r]*$
+# "Subject: SNH adjustment\nHi Ben,"
+_LETTER = pattern(r"(?im)^subject:.*\n([\w-]+:.*\n){0,12}\s{0,8}(hi|hello|hey|dear|good\s(morning|afternoon))\b")
+# "Subject:"
+_SUBJECT = pattern(r"(?i)\bsubject\W{0,4}:")
+# "From: ben@example.com"
+_MAIL = pattern(r"""(?im)
+    ^\W{0,4}(from|to|cc):[^\n]{0,100}@ | ^subject: *(re|fwd?): | ^(hi|hello|hey)\b
+    | ^(thanks | thank\syou | cheers | (best\s|kind\s)?regards)[,.!]?[ \r]*$
 """)
 # "the latest memo". OCC nearly always writes "this memo" or "Information Memo #46275".
-_MENTION = _pattern(r"""
-    \b(?: a | an | the | that | each | every | its | their | these | those | OCC['’]s ) \s+ (?:\w+\s+){0,2}?
-        memo(?:s|randum)? \b (?! \s* (?:\#|no\b|number|\d) )
+_MENTION = pattern(r"""(?i)
+    \b(a | an | the | that | each | every | its | their | these | those | OCC['’]s)\s+(\w+\s+){0,2}?
+    memo(s|randum)?\b(?!\s*(# | no\b | number | \d))
 """)
 # "the memo says", "according to OCC"
-_REPORTED = _pattern(r"""
-    \b(?: memo (?:\s+\#?\d{4,6})? | OCC | corporation | spokes\w+ ) \s+ (?:said|says|told|wrote|explains|publishes)\b
-    | \b according\s+to\s+ (?:the\s+|an\s+)? (?:OCC|options\s+clearing)
+_REPORTED = pattern(r"""(?i)
+    \b(memo(\s+#?\d{4,6})? | OCC | corporation | spokes\w+)\s+(said|says|told|wrote|explains|publishes)\b
+    | \baccording\s+to\s+(the\s+ | an\s+)?(OCC | options\s+clearing)
 """)
-# OCC speaks of itself and of its members in the third person.
-_PERSONAL = re.compile(r"\b(?:I(?= [a-z]|['’][a-z])|[Ww]e|[Oo]ur|[Mm]y|[Yy]ou|[Yy]our)\b")
+# "your account". OCC speaks of itself and of its members in the third person.
+_PERSONAL = pattern(r"\b(I(?= [a-z]|['’][a-z]) | [Ww]e | [Oo]ur | [Mm]y | [Yy]ou | [Yy]our)\b")
 # Fewer words around an example are a label on a pasted memo, not a manual.
 _FEWEST_WORDS = 40
 _SEVERAL = 3
@@ -79,7 +77,7 @@ def other_kind(text: str, reading: Reading) -> str | None:
 
 
 def _starts_with_label(line: str) -> bool:
-    return bool(_LABEL.match(re.sub(r"(?i)^\W*(?:new (?!symbol)|adjusted )?", "", line)))
+    return bool(_LABEL.match(_BEFORE_LABEL.sub("", line)))
 
 
 def _has_memo_form(prose: str) -> bool:

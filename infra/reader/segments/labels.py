@@ -6,6 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from occledger.domain.roots import Instrument
+from occledger.infra.documents.patterns import pattern
+from occledger.infra.reader.vocabulary import CASH_IN_LIEU, DELAYED_SETTLEMENT, INSTRUMENTS
 
 
 class Field(Enum):
@@ -36,59 +38,64 @@ class Label(NamedTuple):
     instrument: Instrument | None
 
 
-_CLASS = r"(?:ADJUSTED ?)?(?:(?:FLEX|MINI|STANDARD|WEEKLY|LEAPS?) )?(?:OPTIONS? ?|(?:SECURITY )?FUTURES? ?)"
-_PLURAL = r"(?:S|\(S\))?"
+_CLASS = r"(ADJUSTED ?)?((FLEX|MINI|STANDARD|WEEKLY|LEAPS?) )?(OPTIONS? ? | (SECURITY )?FUTURES? ?)"
+_PLURAL = r"(S|\(S\))?"
 _WORDING = {
     Field.SUBJECT: r"SUBJECT",
-    Field.OTHER: (
-        r"(?:RECORD|PAYABLE|PAYMENT|MAIL|(?:NEW |EXISTING )?(?:EXPIRATION|MATURITY)|ELECTION) DATES?"
-        r"|EXISTING (?:EXPIRATION|MATURITY)|(?:DELAYED )?SETTLEMENT|PRICING|POSITION LIMITS?"
-        r"|(?:EQUITY|STOCK|TRADING|TICKER|RIGHTS?) SYMBOL|APPLICABLE CONTRACT MONTHS"
-    ),
-    Field.DATE: r"(?:(?:CONSOLIDATION |ANTICIPATED )?EFFECTIVE ?|EX-(?:DISTRIBUTION |DIVIDEND )? ?|\bEX )?DATES?",
-    Field.NEW_SYMBOL: rf"NEW ?(?:{_CLASS}|ADJUSTED |FLEX )?SYMBOL{_PLURAL}",
-    Field.SYMBOL: rf"(?:{_CLASS}|ADJUSTED |FLEX )(?:ROOT )?SYMBOL{_PLURAL}",
-    Field.UNDERLYING: r"(?:NEW )?UNDERLYING(?: SECURITY| SECURITIES)?(?: SYMBOLS?)?",
-    Field.DIVISOR: r"(?:STRIKE|SETTLEMENT)(?: PRICE)? DIVISOR",
-    Field.PRICES: rf"(?:(?:OPTIONS? )?STRIKE(?: ?/ ?SETTLEMENT)?|(?:FUTURES )?SETTLEMENT) PRICE{_PLURAL}|STRIKES",
-    Field.CONTRACTS: r"CONTRACTS? MULTIPLIER|(?:NUMBER|NO\.) OF CONTRACTS",
-    Field.MULTIPLIER: r"(?:NEW )?(?:PREMIUM |STRIKE/PREMIUM )?MULTIPLIER",
-    Field.DELIVERABLE: r"(?:NEW ?|ADJUSTED )?DELIVERABLES?(?:[ /]{0,2}(?:PER ?)?CONTRACT)?",
-    Field.ALLOCATION: r"(?:SETTLEMENT )?ALLOCATIONS?",
-    Field.CUSIP: rf"(?:NEW )?CUSIP{_PLURAL}(?: NUMBERS?| #)?(?: \(NEW\))?",
+    Field.OTHER: r"""
+        (RECORD | PAYABLE | PAYMENT | MAIL | (NEW |EXISTING )?(EXPIRATION|MATURITY) | ELECTION) DATES?
+        | EXISTING (EXPIRATION|MATURITY) | (DELAYED )?SETTLEMENT | PRICING | POSITION LIMITS?
+        | (EQUITY|STOCK|TRADING|TICKER|RIGHTS?) SYMBOL | APPLICABLE CONTRACT MONTHS
+    """,
+    Field.DATE: r"((CONSOLIDATION |ANTICIPATED )?EFFECTIVE ? | EX-(DISTRIBUTION |DIVIDEND )? ? | \bEX )?DATES?",
+    Field.NEW_SYMBOL: rf"NEW ?({_CLASS}|ADJUSTED |FLEX )?SYMBOL{_PLURAL}",
+    Field.SYMBOL: rf"({_CLASS}|ADJUSTED |FLEX )(ROOT )?SYMBOL{_PLURAL}",
+    Field.UNDERLYING: r"(NEW )?UNDERLYING( SECURITY| SECURITIES)?( SYMBOLS?)?",
+    Field.DIVISOR: r"(STRIKE|SETTLEMENT)( PRICE)? DIVISOR",
+    Field.PRICES: rf"((OPTIONS? )?STRIKE( ?/ ?SETTLEMENT)? | (FUTURES )?SETTLEMENT) PRICE{_PLURAL} | STRIKES",
+    Field.CONTRACTS: r"CONTRACTS? MULTIPLIER | (NUMBER|NO\.) OF CONTRACTS",
+    Field.MULTIPLIER: r"(NEW )?(PREMIUM |STRIKE/PREMIUM )?MULTIPLIER",
+    Field.DELIVERABLE: r"(NEW ?|ADJUSTED )?DELIVERABLES?([ /]{0,2}(PER ?)?CONTRACT)?",
+    Field.ALLOCATION: r"(SETTLEMENT )?ALLOCATIONS?",
+    Field.CUSIP: rf"(NEW )?CUSIP{_PLURAL}( NUMBERS?| #)?( \(NEW\))?",
 }
-_BEFORE_COLON = re.compile("(?:" + "|".join(f"(?P<{f.name}>{words})" for f, words in _WORDING.items()) + ") ?:$")
+# "New Deliverable Per Contract:"
+_BEFORE_COLON = pattern("(" + "|".join(f"(?P<{field.name}>{words})" for field, words in _WORDING.items()) + ") ?:$")
 # Read backwards from a colon, the words that any label is made of. Few such runs exist, so each is matched only once.
 _WORDS = {form for word in re.findall("[A-Z]{2,}", " ".join(_WORDING.values())) for form in (word, word.rstrip("S"))}
-_BACKWARDS = re.compile(f"(?:[ :/()#.-]|{'|'.join(word[::-1] for word in sorted(_WORDS, key=len, reverse=True))}|S)*.?")
-# OCC itself often leaves the colon off this one.
-_BARE_DELIVERABLE = re.compile(r"DELIVERABLE PER CONTRACT(?! ?:| (?:IS|WILL|WAS|OF|FOR|BECAME|REMAINS)\b)")
+# ":ETAD EVITCEFFE"
+_BACKWARDS = pattern(f"([ :/()#.-]|{'|'.join(word[::-1] for word in sorted(_WORDS, key=len, reverse=True))}|S)*.?")
+# "Deliverable Per Contract 100": OCC itself often leaves the colon off this one.
+_BARE_DELIVERABLE = pattern(r"DELIVERABLE PER CONTRACT(?! ?: | [ ](IS|WILL|WAS|OF|FOR|BECAME|REMAINS)\b)")
 _LONGEST = 48
 
 # What may follow a value without being part of it.
-SECTION = (
-    r"(?:THE )?PRICING\b|(?<!TO )DELAYED SETTLEMENT\b|BACKGROUND\b|DISCLAIMER\b|ACCELERATION OF (?:EXPIRATION|MATURIT)"
-    r"|(?:IMPORTANT )?EXERCISE CONSIDERATIONS?\b|SPECIAL RISKS\b|FOR QUESTIONS REGARDING\b"
-    r"|THE DETERMINATION TO ADJUST\b"
-    r"|(?:(?:OPTIONS?|FUTURES?) )?CONTRACT ADJUSTMENTS?\b|THE SETTLEMENT ALLOCATION\b|SETTLEMENT (?:IN|OF|FOR|THE|OCC) "
-    r"|OCC WILL DELAY\b|(?:OLD|CURRENT) (?:NEW )?STRIKE|THE UNDERLYING PRICE\b|UNTIL THE CASH IN LIEU\b"
-    r"|TERMS OF THE\b|PURSUANT TO (?:OCC|RULE|ARTICLE)\b|ALL CLEARING MEMBERS ARE\b|THIS INFORMATION MEMO PROVIDES\b"
-    r"|(?:THE )?(?:ADJUSTED )?[A-Z0-9/]{1,30} (?:OPTIONS?|FUTURES|DELIVERABLES?|EXERCISES?)\b[A-Z ,/]{0,50}"
-    r" SUBJECT TO DELAYED SETTLEMENT"
-)
-REMARK = (
-    r"\(?(?:PLEASE )?NOTES?(?: ?\d?[:-]| THAT\b)|N\.B\.|OPERATIONALLY\b|THESE STRIKES\b"
-    r"|ONCE (?:THE [A-Z -]{1,50} (?:IS|ARE|HAS BEEN) )?DETERMINED\b|\(?SEE [A-Z ]{0,30}BELOW\b"
-    r"|CASH WILL BE PAID IN LIEU\b|(?:NO )?FRACTIONAL (?:[A-Z]{1,6} )?SHARES WILL\b"
-    r"|(?:THE |ADJUSTED )?[A-Z0-9/]{1,30} (?:OPTIONS|FUTURES|(?:OPTION )?DELIVERABLE) WILL NOT BE (?:FURTHER )?ADJUSTED"
-    r"|THE (?:OPTION|FUTURES) SYMBOLS? [A-Z0-9/, ]{0,40}WILL (?:NOT CHANGE|REMAIN UNCHANGED)"
-    r"|(?:STRIKE PRICES AND )?ALL OTHER (?:OPTION|FUTURES|CONTRACT) TERMS WILL (?:NOT CHANGE|REMAIN)"
-    r"|\[?(?:ANY|ALL) (?:FLEX|WEEKLY|ACTIVE) [^:]{0,160} ADJUSTED IN (?:A|THE) (?:SIMILAR |SAME )?MANNER"
-    r"|THE CASH (?:IN LIEU OF FRACTIONAL SHARES? )?PORTION OF THE (?:OPTION |FUTURES )?DELIVERABLE (?:WILL )?REMAIN"
-)
-A_SECTION = re.compile(rf"{SECTION}|SETTLEMENT\b(?! FEE)")
-A_REMARK = re.compile(REMARK)
-NEXT_SECTION = re.compile(rf"(?<= )(?:{SECTION})")
+SECTION = rf"""
+    (THE )?PRICING\b | (?<!TO ){DELAYED_SETTLEMENT}\b | BACKGROUND\b | DISCLAIMER\b  # headings
+    | ACCELERATION OF (EXPIRATION|MATURIT) | (IMPORTANT )?EXERCISE CONSIDERATIONS?\b | SPECIAL RISKS\b
+    | ((OPTIONS?|FUTURES?) )?CONTRACT ADJUSTMENTS?\b | (OLD|CURRENT) (NEW )?STRIKE
+    | FOR QUESTIONS REGARDING\b | THE DETERMINATION TO ADJUST\b | THE SETTLEMENT ALLOCATION\b  # stock sentences
+    | SETTLEMENT (IN|OF|FOR|THE|OCC)[ ] | OCC WILL DELAY\b | THE UNDERLYING PRICE\b | UNTIL THE {CASH_IN_LIEU}\b
+    | TERMS OF THE\b | PURSUANT TO (OCC|RULE|ARTICLE)\b | ALL CLEARING MEMBERS ARE\b | THIS INFORMATION MEMO PROVIDES\b
+    | (THE )?(ADJUSTED )?[A-Z0-9/]{{1,30}} (OPTIONS?|FUTURES|DELIVERABLES?|EXERCISES?)\b[A-Z ,/]{{0,50}}
+        [ ]SUBJECT TO {DELAYED_SETTLEMENT}
+"""
+REMARK = rf"""
+    \(?(PLEASE )?NOTES?( ?\d?[:-]| THAT\b) | N\.B\. | OPERATIONALLY\b | THESE STRIKES\b
+    | ONCE (THE [A-Z -]{{1,50}} (IS|ARE|HAS BEEN) )?DETERMINED\b | \(?SEE [A-Z ]{{0,30}}BELOW\b
+    | CASH WILL BE PAID IN LIEU\b | (NO )?FRACTIONAL ([A-Z]{{1,6}} )?SHARES WILL\b
+    | (THE |ADJUSTED )?[A-Z0-9/]{{1,30}} ({INSTRUMENTS} | (OPTION )?DELIVERABLE) WILL NOT BE (FURTHER )?ADJUSTED
+    | THE (OPTION|FUTURES) SYMBOLS? [A-Z0-9/, ]{{0,40}}WILL (NOT CHANGE | REMAIN UNCHANGED)
+    | (STRIKE PRICES AND )?ALL OTHER (OPTION|FUTURES|CONTRACT) TERMS WILL (NOT CHANGE | REMAIN)
+    | \[?(ANY|ALL) (FLEX|WEEKLY|ACTIVE) [^:]{{0,160}} ADJUSTED IN (A|THE) (SIMILAR |SAME )?MANNER
+    | THE CASH (IN LIEU OF FRACTIONAL SHARES? )?PORTION OF THE (OPTION |FUTURES )?DELIVERABLE (WILL )?REMAIN
+"""
+# "Delayed Settlement"
+A_SECTION = pattern(rf"{SECTION} | SETTLEMENT\b(?! FEE)")
+# "Please note that"
+A_REMARK = pattern(REMARK)
+# "Common Shares Pricing"
+NEXT_SECTION = pattern(rf"(?<= )({SECTION})")
 
 
 def find_labels(text: str) -> list[Label]:

@@ -3,15 +3,21 @@
 import re
 
 from occledger.domain.reading import Span
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 
-_NUMBER = r"(?:# ?|NO\. ?|NUMBER )?\d{5,6}(?!\d)"
-_WHEN = r"(?:,? DATED [A-Z]{3,9} \d\d?, \d{4})?"
-_CITATION = re.compile(rf"MEMO(?:S|RANDUM|RANDA)?:? ?{_NUMBER}(?:{_WHEN}(?:,? AND |, ?| ?[/&;] ?){_NUMBER}){{0,30}}")
-_DIGITS = re.compile(r"\d{5,6}")
-_MARK = re.compile(r"# ?(\d{4,6})(?!\d|[.,]\d)")
-_ABOVE = re.compile(r"(?:#|OCC ID:|MEMO(?: NO\.| NUMBER)?:?) ?(\d{4,6})(?!\d|[.,]\d)")
-_LETTERHEAD = r"(?:(?:OCC )?INFO(?:RMATION)? ?MEMO:? ?)?"
+_NUMBER = r"(# ?|NO\. ?|NUMBER )?\d{5,6}(?!\d)"
+_DATED = r"(,? DATED [A-Z]{3,9} \d\d?, \d{4})"
+_OWN_NUMBER = r"(?P<number>\d{4,6})(?!\d|[.,]\d)"
+_LETTERHEAD = r"((OCC )?INFO(RMATION)? ?MEMO:? ?)"
+# "Memos #12345, dated June 3, 2024, and #12346"
+_CITATION = pattern(rf"MEMO(S|RANDUM|RANDA)?:? ?{_NUMBER}({_DATED}?(,? AND |, ?| ?[/&;] ?){_NUMBER}){{0,30}}")
+# "12345"
+_DIGITS = pattern(r"\d{5,6}")
+# "#12345"
+_MARK = pattern(rf"# ?{_OWN_NUMBER}")
+# "Memo No. 12345"
+_ABOVE = pattern(rf"(# | OCC ID: | MEMO( NO\.| NUMBER)?:?) ?{_OWN_NUMBER}")
 
 
 def own_number(copy: Copy, heading_start: int, heading_end: int) -> tuple[int, Span] | None:
@@ -32,17 +38,18 @@ def own_number(copy: Copy, heading_start: int, heading_end: int) -> tuple[int, S
             cited_here = "SEE " in text[max(0, found.start() - 30) : found.start()]
             own = not cited_here and (_alone(copy, found) or not text.startswith("SUBJECT:", start))
         if own:
-            return int(found[1]), copy.span(*found.span(1))
+            return int(found["number"]), copy.span(*found.span("number"))
     cited = {at[0] for _, at in _citations(text, 0)}
     moved = {
-        found[1]: found
+        found["number"]: found
         for found in _MARK.finditer(text, heading_end)
-        if found.start(1) not in cited and (_alone(copy, found) or text.endswith("ADJUSTMENT ", 0, found.start()))
+        if found.start("number") not in cited
+        and (_alone(copy, found) or text.endswith("ADJUSTMENT ", 0, found.start()))
     }
     if len(moved) != 1:
         return None
     digits, found = moved.popitem()
-    return int(digits), copy.span(*found.span(1))
+    return int(digits), copy.span(*found.span("number"))
 
 
 def _alone(copy: Copy, found: re.Match[str]) -> bool:
@@ -54,7 +61,7 @@ def _alone(copy: Copy, found: re.Match[str]) -> bool:
 def drop_page_headers(copy: Copy, number: int, heading_end: int) -> None:
     """Each later page may repeat the number, even in the middle of a list."""
     if copy.text.find(str(number), heading_end) >= 0:
-        header = re.compile(rf"{_LETTERHEAD}# ?{number}(?!\d)(?: \(CONT(?:INUED|'D)?\.?\))? ?")
+        header = pattern(rf"{_LETTERHEAD}?# ?{number}(?!\d)( \(CONT(INUED|'D)?\.?\))? ?")
         copy.edit([(*found.span(), "") for found in header.finditer(copy.text, heading_end)])
 
 

@@ -3,18 +3,17 @@
 These repairs guess, so they are tried only on a memo that would be held, and count only if it then passes every check.
 """
 
-import re
 from collections.abc import Iterator
 from functools import lru_cache
 
+from occledger.infra.documents.patterns import pattern
 from occledger.infra.documents.rewriting import Edit
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.tokens import A_ROOT
+from occledger.infra.reader.vocabulary import CHANGES_TO, DELAYED_SETTLEMENT
 
 _VOCABULARY = frozenset(
-    re.findall(
-        r"\w+",
-        """ACCELERATION ADJUSTED ADJUSTMENT ALL ALLOCATION AMERICAN AND ANTICIPATED ANY APPLICABLE APPROXIMATELY ARE
+    """ACCELERATION ADJUSTED ADJUSTMENT ALL ALLOCATION AMERICAN AND ANTICIPATED ANY APPLICABLE APPROXIMATELY ARE
         BACKGROUND BASED BE BECAME BECOMES BY CALL CASH CHANGE CHANGES CLASS COMMON CONSIDERATION CONSOLIDATE
         CONSOLIDATION CONTRACT CONTRACTS CORRECTION CUSIP CUSIPS DATE DELAYED DELIVERABLE DELIVERY DEPOSITARY
         DETERMINED DISCLAIMER DISTRIBUTION DIVIDEND DIVISOR EFFECTIVE EQUAL EQUALS EX EXERCISE EXISTING EXPIRATIONS
@@ -22,27 +21,35 @@ _VOCABULARY = frozenset(
         NUMBER OF OLD ON ONCE OPTION OPTIONS ORDINARY PENNY PER PREFERRED PRICE PRICES PRICING PURSUANT
         REDUCED REMAINS REVERSE RIGHTS ROUNDED ROUNDING SECURITY SERIES SETTLEMENT SHARE SHAREHOLDERS SHARES SPLIT STOCK
         STRIKE STRIKES SUBJECT SYMBOL SYMBOLS TERMS THE THESE TO UNCHANGED UNDERLYING UNITS UNTIL UPDATE UPON
-        WARRANTS WHICH WILL WITHHOLDINGS YIELDS""",
-    )
+        WARRANTS WHICH WILL WITHHOLDINGS YIELDS""".split()  # noqa: SIM905
 )
-_LETTERS = re.compile(r"(?<![A-Za-z])[A-Za-z]{2,40}(?![A-Za-z])")
-_SAME_CASE = re.compile(r"CUSIP[sS]?|[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+# "CommonShares"
+_LETTERS = pattern(r"(?<![A-Za-z])[A-Za-z]{2,40}(?![A-Za-z])")
+# "Common", "ABC"
+_SAME_CASE = pattern(r"CUSIP[sS]? | [A-Z]+(?![a-z]) | [A-Z]?[a-z]+")
 _LONGEST_TICKER = 6
-_SEAM = re.compile(r"\)(?=[A-Za-z\d$])|[\d%](?=[A-Z][a-z])|\d(?=[a-z]{4})|[a-z][.,](?=[A-Z][a-z]|\()|[a-z](?=\([A-Z])")
-_TWO_ROOTS = re.compile(r"(?:CHANGES TO|REMAINS|BECOMES) ([A-Z0-9]{2,18})(?= (?:CHANGES TO|REMAINS|BECOMES) )")
-_ROOT_THEN_DAY = re.compile(r"(?:REMAINS|REMAINED) ([A-Z0-9]{2,10})(?=/\d\d?/\d\d)")
-_HEADING_AMONG_LABELS = re.compile(r"(?<=: )(?:PRICING |DELAYED SETTLEMENT ){1,2}(?!THE |UNTIL |OCC )")
-_BARE_LABEL = re.compile(
-    r"(?<=: )(?:(?:NEW |CONTRACTS? )?MULTIPLIER|STRIKE DIVISOR)(?= (?:NEW|STRIKE|CONTRACT|DELIVERABLE))"
-    r"|(?:STRIKE DIVISOR|(?:NEW|CONTRACTS?) MULTIPLIER)(?= \d)|EFFECTIVE DATE(?= [A-Z]{3,9} \d\d?, \d{4} OPTION)"
-)
+# "(ABC)Common": the character after which a space was lost
+_LOST_SPACE = pattern(r"""
+    \)(?=[A-Za-z\d$]) | [\d%](?=[A-Z][a-z]) | \d(?=[a-z]{4}) | [a-z][.,](?=[A-Z][a-z]|\() | [a-z](?=\([A-Z])
+""")
+# "changes to AB12AB changes to 2AB1"
+_TWO_ROOTS = pattern(rf"{CHANGES_TO} (?P<run>[A-Z0-9]{{2,18}})(?= {CHANGES_TO} )")
+# "remains AB3/1/21"
+_ROOT_THEN_DAY = pattern(r"(REMAINS|REMAINED) (?P<run>[A-Z0-9]{2,10})(?=/\d\d?/\d\d)")
+# "CUSIP: Pricing 100"
+_HEADING_AMONG_LABELS = pattern(rf"(?<=: )(PRICING |{DELAYED_SETTLEMENT} ){{1,2}}(?!THE |UNTIL |OCC )")
+# "Strike Divisor 2", without its colon
+_BARE_LABEL = pattern(r"""
+    (?<=: )((NEW |CONTRACTS? )?MULTIPLIER | STRIKE DIVISOR)(?= (NEW|STRIKE|CONTRACT|DELIVERABLE))
+    | (STRIKE DIVISOR | (NEW|CONTRACTS?) MULTIPLIER)(?= \d) | EFFECTIVE DATE(?= [A-Z]{3,9} \d\d?, \d{4} OPTION)
+""")
 
 
-def mend(copy: Copy) -> bool:
-    """Whether there was anything to mend."""
+def repair(copy: Copy) -> bool:
+    """Whether there was anything to repair."""
     before = copy.text
-    for repair in (_parted_words, _seams, _parted_roots, _labels):
-        copy.edit(sorted(repair(copy)))
+    for edits in (_parted_words, _lost_spaces, _parted_roots, _labels):
+        copy.edit(sorted(edits(copy)))
     return copy.text != before
 
 
@@ -83,22 +90,22 @@ def _segments(piece: str) -> list[str]:
     return best.get(len(piece), [])
 
 
-def _seams(copy: Copy) -> Iterator[Edit]:
-    return ((found.end(), found.end(), " ") for found in _SEAM.finditer(copy.cased))
+def _lost_spaces(copy: Copy) -> Iterator[Edit]:
+    return ((found.end(), found.end(), " ") for found in _LOST_SPACE.finditer(copy.cased))
 
 
 def _parted_roots(copy: Copy) -> Iterator[Edit]:
     """In "AB changes to AB12AB changes to 2AB1", the heading's roots show where the first line ended."""
     known = set(A_ROOT.findall(copy.text[:600].rpartition(" ")[0]))
     for found in _TWO_ROOTS.finditer(copy.text):
-        run = found[1]
+        run = found["run"]
         cuts = [cut for cut in range(1, len(run)) if run[:cut] in known and run[cut:] in known]
         if len(cuts) == 1:
-            yield found.start(1) + cuts[0], found.start(1) + cuts[0], " "
+            yield found.start("run") + cuts[0], found.start("run") + cuts[0], " "
     for found in _ROOT_THEN_DAY.finditer(copy.text):
-        for cut in (len(found[1]) - 2, len(found[1]) - 1):
-            if found[1][cut:].isdigit() and copy.text.endswith(f" {found[1][:cut]} ", 0, found.start()):
-                yield found.start(1) + cut, found.start(1) + cut, " "
+        for cut in (len(found["run"]) - 2, len(found["run"]) - 1):
+            if found["run"][cut:].isdigit() and copy.text.endswith(f" {found['run'][:cut]} ", 0, found.start()):
+                yield found.start("run") + cut, found.start("run") + cut, " "
 
 
 def _labels(copy: Copy) -> Iterator[Edit]:

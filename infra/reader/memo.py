@@ -5,6 +5,7 @@ from contextlib import suppress
 from msgspec.structs import replace
 
 from occledger.domain.basket import Shares
+from occledger.domain.consistency import check_reading
 from occledger.domain.errors import FileRefused
 from occledger.domain.reading import Contract, Kind, Reading, Status
 from occledger.infra.documents.patterns import pattern
@@ -12,7 +13,6 @@ from occledger.infra.reader.assembly.contracts import build_contracts
 from occledger.infra.reader.assembly.details import with_details
 from occledger.infra.reader.assembly.tables import Table, read_tables
 from occledger.infra.reader.checks.agreement import check_heading, check_instruments, check_recited_shares
-from occledger.infra.reader.checks.consistency import check_reading
 from occledger.infra.reader.checks.ratios import check_ratio
 from occledger.infra.reader.checks.strike_table import check_strike_table
 from occledger.infra.reader.copy import Copy

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from occledger.domain.acts.acknowledge import require_may_acknowledge
 from occledger.domain.acts.cancel import cancellations, memo_to_cancel
+from occledger.domain.consistency import check_reading
 from occledger.domain.copies import after_merges
 from occledger.domain.corrections import oversights, require_change, require_current
 from occledger.domain.errors import BadInput
@@ -55,8 +56,6 @@ class Receipt(Struct, frozen=True, kw_only=True):
 
 
 def correct(journal: "Journal", memo_id: str, edited: "Edited", reason: str, override: str | None) -> Receipt:
-    from occledger.infra.reader.checks.consistency import check_reading
-
     before, author = memo_in(journal, memo_id), journal.stamp.actor
     if edited.memo_id is not None and memo_in(journal, memo_id_of(edited.memo_id)).id != before.id:
         raise BadInput(f"this file corrects memo {edited.memo_id}, not memo {before.id}")

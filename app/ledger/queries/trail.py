@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from msgspec import Struct
 
+from occledger.domain.consistency import CHECKS
 from occledger.domain.errors import BadInput, UnknownMemo
 from occledger.domain.memo import Memo, same_person
 from occledger.domain.reading import Problem
@@ -93,8 +94,6 @@ def unnamed(snapshot: Snapshot, root: str) -> NoAnswer:
 
 
 def record_of(snapshot: Snapshot, memo: Memo) -> MemoRecord:
-    from occledger.infra.reader.checks.consistency import CHECKS
-
     anticipates = memo.reading.anticipated or any(each.effective is None for each in memo.reading.contracts)
     cancelled = trails.cancellations(snapshot, memo.id) if anticipates else []
     events = [each.event for each in (*trails.memo_history(snapshot, memo.id, undone=False), *cancelled)]

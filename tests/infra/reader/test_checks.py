@@ -2,7 +2,7 @@ import datetime as dt
 
 import pytest
 
-from occledger.infra.reader.checks.consistency import CHECKS
+from occledger.domain.consistency import CHECKS
 from support import specimens as s
 from support.specimens import changed, read, terms
 

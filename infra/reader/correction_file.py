@@ -1,6 +1,5 @@
 """The JSON file in which a person corrects a reading."""
 
-import hashlib
 import json
 import re
 import unicodedata
@@ -11,9 +10,9 @@ from typing import Any, NamedTuple
 import msgspec
 from msgspec.structs import replace
 
-from occledger.domain.corrections import require_well_formed
+from occledger.domain.acts.corrections import basis_of, require_well_formed
 from occledger.domain.errors import BadInput
-from occledger.domain.memo import Memo, without_spans
+from occledger.domain.memo import Memo
 from occledger.domain.reading import Kind, Reading, Status
 
 MAX_BYTES = 1 << 20
@@ -69,11 +68,6 @@ class Edited(NamedTuple):
     reading: Reading
     memo_id: str | None
     based_on: str | None
-
-
-def basis_of(memo: Memo) -> str:
-    state = memo.status, without_spans(memo.reading)
-    return hashlib.sha256(msgspec.json.encode(state, order="sorted")).hexdigest()[:16]
 
 
 def template(memo: Memo) -> str:

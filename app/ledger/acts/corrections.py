@@ -8,9 +8,9 @@ from msgspec.structs import replace
 
 from occledger.domain.acts.acknowledge import require_may_acknowledge
 from occledger.domain.acts.cancel import cancellations, memo_to_cancel
+from occledger.domain.acts.corrections import oversights, require_change, require_current
 from occledger.domain.consistency import check_reading
 from occledger.domain.copies import after_merges
-from occledger.domain.corrections import oversights, require_change, require_current
 from occledger.domain.errors import BadInput
 from occledger.domain.events import (
     FINDING_STREAM,

@@ -42,9 +42,6 @@ class Approval(Struct, forbid_unknown_fields=True):
 class Cancellation(Struct, forbid_unknown_fields=True):
     """`memo` picks one of several anticipated actions. `known_on` is the day on which the news was public."""
 
-    # Another schema has this name, so the OpenAPI document gives the module too, and generated clients rely on it.
-    __module__ = "occledger.web.api"
-
     reason: str
     memo: int | str | None = None
     known_on: str | None = None

@@ -32,6 +32,14 @@ _ERRORS = {
     "413": "The request is too large.",
     "503": "The database is out of reach, or damaged.",
 }
+# Generated clients name their classes after the schemas, so a schema keeps its name when its class is renamed or moved.
+# Where two classes share a name, msgspec adds their modules.
+_RELEASED_NAMES = {
+    "MemoProvenance": "Witness",
+    "MemoRecord": "Dossier",
+    "occledger.projections.audit.memo_record.Cancellation": "occledger.projections.dossier.Cancellation",
+    "occledger.web.api.acts.Cancellation": "occledger.web.api.Cancellation",
+}
 
 
 class Error(Struct):
@@ -88,7 +96,7 @@ class Api:
         )
         used = (kind for each in self._operations.values() for kind in (each.gives, each.takes))
         types = list(dict.fromkeys((Failure, *(kind for kind in used if kind not in (None, bytes)))))
-        found, components = msgspec.json.schema_components(types, ref_template="#/components/schemas/{name}")
+        found, components = _schemas(types)
         contents: dict[Any, dict[str, Any]] = {
             None: {},
             bytes: {BYTES: {"schema": _BINARY}, MULTIPART: {"schema": _FORM}},
@@ -126,6 +134,15 @@ class Api:
 
 
 api = Api()
+
+
+def _schemas(types: list[Any]) -> Any:
+    """The schema of each type, and the components to which they refer, under their released names."""
+    text = msgspec.json.encode(msgspec.json.schema_components(types, ref_template="#/components/schemas/{name}"))
+    for name, released in _RELEASED_NAMES.items():
+        for form in ('"{}"', '"#/components/schemas/{}"'):
+            text = text.replace(form.format(name).encode(), form.format(released).encode())
+    return msgspec.json.decode(text)
 
 
 def json_response(answer: object, status: int = 200) -> Response:

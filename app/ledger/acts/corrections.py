@@ -12,10 +12,7 @@ from occledger.domain.acts.corrections import oversights, require_change, requir
 from occledger.domain.consistency import check_reading
 from occledger.domain.copies import after_merges
 from occledger.domain.errors import BadInput
-from occledger.domain.events import (
-    FINDING_STREAM,
-    FindingAcknowledged,
-)
+from occledger.domain.events import FINDING_STREAM, FindingAcknowledged
 from occledger.domain.memo import Memo, MemoStatus
 from occledger.domain.reading import Contract, Problem
 from occledger.infra.store.events import log
@@ -23,12 +20,7 @@ from occledger.infra.store.read_tables import trails
 from occledger.ledger.arguments import memo_id_of
 from occledger.ledger.queries.review import acknowledgements
 from occledger.projections.answers.deliverables import unknown_root
-from occledger.projections.audit.fields import (
-    ValueChange,
-    changes_made,
-    formula_in_words,
-    values_of,
-)
+from occledger.projections.audit.fields import ValueChange, changes_made, formula_in_words, values_of
 from occledger.projections.audit.trail import AuditRecord
 from occledger.projections.findings.finding import Acknowledgement, Finding
 from occledger.projections.history.memo_summary import summarise

@@ -13,18 +13,7 @@ from occledger.ledger.arguments import root_of
 from occledger.projections.audit.memo_record import MemoRecord
 from occledger.projections.audit.trail import AuditRecord
 from occledger.web.api.description import api, decoded
-from occledger.web.api.parameters import (
-    SHEETS,
-    Body,
-    Excel,
-    Format,
-    Known,
-    Memo,
-    On,
-    Root,
-    file_name,
-    time_query,
-)
+from occledger.web.api.parameters import SHEETS, Body, Excel, Format, Known, Memo, On, Root, file_name, time_query
 from occledger.web.exchange import BYTES, Actor, TheLedger, attachment, spooled
 
 

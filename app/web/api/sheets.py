@@ -7,43 +7,13 @@ from typing import Annotated
 from fastapi import Depends, Response
 
 from occledger.infra.brokers.books import FileLayout
-from occledger.infra.brokers.notation import DateOrder, DecimalMark
 from occledger.infra.reports.master import write_master, write_upcoming
 from occledger.projections.answers.master import RootTerms, UpcomingChange
 from occledger.projections.answers.positions import Position
 from occledger.web.api.description import api
-from occledger.web.api.parameters import (
-    SHEETS,
-    Excel,
-    Format,
-    HeldOn,
-    Known,
-    Name,
-    On,
-    file_name,
-)
+from occledger.web.api.parameters import SHEETS, Excel, Format, HeldOn, Known, Name, On, file_name
 from occledger.web.exchange import TheLedger, spooled
 from occledger.web.forms import OneFile
-
-
-async def _layout(
-    sheet: str | None = None,
-    symbol_column: str | None = None,
-    quantity_column: str | None = None,
-    held_on_column: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
-    encoding: str | None = None,
-) -> FileLayout:
-    return FileLayout(
-        sheet=sheet,
-        symbol_column=symbol_column,
-        quantity_column=quantity_column,
-        held_on_column=held_on_column,
-        decimal=decimal,
-        date_order=date_order,
-        encoding=encoding,
-    )
 
 
 @api.route("POST", "/positions", "Roll a file of positions", takes=bytes, gives=list[Position], files=SHEETS)
@@ -51,7 +21,7 @@ def positions(
     ledger: TheLedger,
     file: OneFile,
     known: Known,
-    layout: Annotated[FileLayout, Depends(_layout)],
+    layout: Annotated[FileLayout, Depends()],
     held_on: HeldOn = None,
     on: On = None,
     name: Name = None,

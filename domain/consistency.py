@@ -10,6 +10,7 @@ from functools import lru_cache
 from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, plain, securities, total_cash
 from occledger.domain.reading import Contract, Formula, Problem, Reading, Span, Status
 from occledger.domain.roots import ROOT, bare
+from occledger.domain.symbols import is_strike_increment
 
 CHECKS: dict[str, str] = {
     "memo_date": "The memo has a date.",
@@ -145,6 +146,9 @@ def _contract(contract: Contract) -> list[Problem]:
         for name in ("multiplier", "strike_divisor", "strike_reduction", "contract_multiplier")
         if (figure := getattr(contract, name)) is not None and not _sound(figure)
     ]
+    if (increment := contract.strike_increment) is not None and not is_strike_increment(increment):
+        said = f"no strike of {contract.new_root} can be rounded to the nearest {increment}"
+        problems.append(Problem("quantity", said, spans.get("strike_rounding")))
     problems += _figures(basket, spans)
     if formula and not all(
         _sound(figure, zero=True) for figure in (*formula.shares.values(), formula.cash or Decimal(0))

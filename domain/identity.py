@@ -64,6 +64,8 @@ def _fields(reading: Reading) -> Iterator[tuple[str, str]]:
         for contract in contracts:
             if contract.multiplier is not None:
                 yield f"multiplier of {contract.new_root}", plain(contract.multiplier)
+            if contract.strike_increment:
+                yield f"rounding of the strikes of {contract.new_root}", plain(contract.strike_increment)
             yield from _annotations(contract.new_root, contract.deliverable or ())
     for acceleration in reading.accelerations:
         yield f"expiration of {acceleration.root}", str(acceleration.expiration)

@@ -4,7 +4,7 @@ import datetime as dt
 from decimal import Decimal
 from enum import StrEnum
 
-from msgspec import Struct, field
+from msgspec import UNSET, Struct, UnsetType, field
 
 from occledger.domain.basket import Basket
 from occledger.domain.roots import Instrument
@@ -64,6 +64,8 @@ class Formula(Struct, frozen=True, forbid_unknown_fields=True):
     cash: Decimal | None = None
     # The formula goes on in words, or the copy ends in it: it says nothing of what it leaves out.
     partial: bool = False
+    # In an answer, true where the basket has an estimated quantity. Unset, it is no part of a stored reading.
+    approximate: bool | UnsetType = UNSET
 
 
 class Contract(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -76,6 +78,8 @@ class Contract(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     multiplier: Decimal | None = None
     strike_divisor: Decimal | None = None
     strike_reduction: Decimal | None = None
+    # The increment to which adjusted strikes are rounded, if not the cent. Unset, it is no part of a digest.
+    strike_rounding: Decimal | UnsetType = UNSET
     contract_multiplier: Decimal | None = None
     deliverable: Basket | None = None
     formula: Formula | None = None
@@ -83,6 +87,10 @@ class Contract(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     follow_up: bool = False
     # Keys are the JSON names above, and `deliverable.N`, `deliverable.N.cusip`, `.allocation` and `.delayed`.
     spans: dict[str, Span] = {}
+
+    @property
+    def strike_increment(self) -> Decimal | None:
+        return None if self.strike_rounding is UNSET else self.strike_rounding
 
 
 class Recital(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):

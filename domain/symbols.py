@@ -2,13 +2,13 @@
 
 import datetime as dt
 import re
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 from typing import Literal
 
 from msgspec import Struct
 
-from occledger.domain.basket import cents
+from occledger.domain.basket import CENT, cents
 from occledger.domain.errors import BadInput
 from occledger.domain.roots import ROOT, bare
 
@@ -17,6 +17,7 @@ Right = Literal["call", "put"]
 STRIKE_CHARACTERS = "0123456789."
 # An OSI strike has five digits of dollars and three of decimals.
 STRIKE_LIMIT = 100_000
+_MILL = Decimal("0.001")
 
 # The date is read from the right, since a root may end in a digit: SDS1220204C is SDS1 on 2022-02-04.
 _SERIES = re.compile(r"\s*(?:O:|[.\-])?\s*([0-9]?[A-Z][A-Z0-9./\- ]{0,11}?)\s*([0-9]{6})\s*([CP])\s*", re.IGNORECASE)
@@ -91,10 +92,25 @@ def _expiration(text: str) -> dt.date:
         raise BadInput(f"its expiration, {text}, is not a date written as YYMMDD") from None
 
 
-def adjusted_strike(strike: Decimal, divisor: Decimal | None, reduction: Decimal | None) -> Decimal:
-    """The strike after one adjustment, rounded half up to the cent. An untouched strike keeps its digits."""
+def adjusted_strike(
+    strike: Decimal, divisor: Decimal | None, reduction: Decimal | None, increment: Decimal | None = None
+) -> Decimal:
+    """The strike after one adjustment, rounded half up to the increment or cent. An untouched one keeps its digits."""
     if reduction:
-        strike = cents(strike - reduction)
+        strike = _rounded(strike - reduction, increment)
     if divisor is not None and divisor != 1:
-        strike = cents(strike / divisor)
+        strike = _rounded(strike / divisor, increment)
     return strike
+
+
+def is_strike_increment(increment: Decimal) -> bool:
+    """Whether a symbol can spell its multiples: whole cents, a binary fraction of a point, or the tenth of a cent."""
+    return increment == _MILL or (CENT <= increment <= 10 and not (increment % CENT and increment * 64 % 1))
+
+
+def _rounded(strike: Decimal, increment: Decimal | None) -> Decimal:
+    if increment is None:
+        return cents(strike)
+    multiple = (strike / increment).to_integral_value(ROUND_HALF_UP) * increment
+    # Series in eighths are listed in cents: 23 3/8 is 23.38.
+    return multiple if increment < CENT else cents(multiple)

@@ -16,6 +16,8 @@ def terms_in_words(terms: Contract) -> str:
     if terms.strike_divisor and terms.strike_divisor != 1:
         prices = "strikes" if terms.instrument == "option" else "prices"
         words.append(f"{prices} divided by {plain(terms.strike_divisor)}")
+    if terms.strike_increment:
+        words.append(f"strikes rounded to the nearest {plain(terms.strike_increment)}")
     if terms.contract_multiplier and terms.contract_multiplier != 1:
         words.append(f"contracts times {plain(terms.contract_multiplier)}")
     return "; ".join(words)

@@ -23,6 +23,7 @@ _HELP = [
     'status is "read", or "notice" for a memo without contracts. roots lists any roots that nothing below names.',
     "A contract is one root from one day. follow_up marks terms that complete an earlier adjustment.",
     'instrument is "option" or "future". An empty deliverable, [], means that the shares were cancelled.',
+    'strike_rounding is the increment to which strikes are rounded ("0.125" for eighths), or null for cents.',
     f"kinds: {', '.join(Kind)}",
     "_examples shows the shape of each item. Keys that start with _ are no part of the reading.",
 ]
@@ -43,7 +44,7 @@ _EXAMPLES = {
 _THE_READERS = ("spans", "span", "problems", "warnings", "text")
 _SYMBOLS = ("from", "to", "root", "roots", "symbol", "cusip")
 _FIGURES = frozenset(
-    {"multiplier", "strike_divisor", "strike_reduction", "contract_multiplier"}
+    {"multiplier", "strike_divisor", "strike_reduction", "strike_rounding", "contract_multiplier"}
     | {"quantity", "amount", "price", "allocation", "cash", "shares"}
 )
 _STEP = re.compile(r"\[([0-9]+)\]|\.(\w+)")
@@ -79,6 +80,7 @@ def template(memo: Memo) -> str:
     if not is_notice and not reading.contracts:
         body["contracts"] = [_blank_contract(reading)]
     for contract in body["contracts"]:
+        contract.setdefault("strike_rounding", None)
         if memo.status == "needs_review" and contract["deliverable"] is None:
             contract["deliverable"] = [{"type": "shares", "symbol": "", "quantity": ""}]
     held = [problem.message for problem in memo.conflicts or reading.problems]
@@ -99,7 +101,7 @@ def parse(correction: str | bytes | Reading) -> Edited:
             more = f", and {len(blanks) - 8} more" if len(blanks) > 8 else ""
             said = f"the correction has blanks: {', '.join(blanks[:8])}{more}"
             raise BadInput(f"{said}; fill them in from the memo, or write null where it says nothing")
-        reading = msgspec.convert(_with_texts(body), Reading)
+        reading = msgspec.convert(_as_stored(body), Reading)
     except msgspec.ValidationError as error:
         raise BadInput(f"the correction is malformed: {_in_words(error, body)}") from None
     except (RecursionError, UnicodeError):
@@ -118,11 +120,15 @@ def _blanks(value: Any, path: str) -> Iterator[str]:
         yield path
 
 
-def _with_texts(body: dict[str, Any]) -> dict[str, Any]:
+def _as_stored(body: dict[str, Any]) -> dict[str, Any]:
     contracts = body.get("contracts")
     for contract in contracts if isinstance(contracts, list) else ():
         if isinstance(contract, dict) and isinstance(contract.get("formula"), dict):
             contract["formula"]["text"] = "to be worded"
+            # An answer's formula has this mark, which follows from the basket.
+            contract["formula"].pop("approximate", None)
+        if isinstance(contract, dict) and contract.get("strike_rounding") in (None, "0.01"):
+            contract.pop("strike_rounding", None)
     return body
 
 

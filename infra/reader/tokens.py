@@ -36,6 +36,14 @@ def ticker(text: str) -> str:
     return text.replace("/", ".").replace(" ", ".").replace("-", ".")
 
 
+def is_ticker_here(copy: Copy, word: str) -> bool:
+    """Whether a word that usually marks shares as new or old is a ticker: it spells a root, or a formula prices it."""
+    as_root = rf"SYMBOLS?: (?:[A-Z0-9]{{1,9}}/){{0,9}}\d?{word}(?:\d[A-Z]?)?\b(?! SYMBOL)"
+    in_formula = rf"[=+] ?(?:[\d.]{{1,16}} ?)?(?:\({word}\)|{word}\b)(?! ?\(?[A-Z]{{1,6}}\))"
+    printed = (found[0] for found in re.finditer(f"{as_root}|{in_formula}", copy.cased[:20000], re.IGNORECASE))
+    return any(word in each for each in printed)
+
+
 @lru_cache(maxsize=1024)
 def parse_date(text: str) -> dt.date | None:
     """The day that a match of `DATE` names, or `None` if there is no such day."""

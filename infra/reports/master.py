@@ -50,10 +50,15 @@ def write_upcoming(out: IO[bytes], format: FileFormat, changes: Iterable[Upcomin
         write_json(out, changes)
         return
     rows = (
-        (*(getattr(each, name) for name in _CHANGE), *_basket_cells(each.deliverable), warnings_cell(each.warnings))
+        (
+            *(getattr(each, name) for name in _CHANGE),
+            *_basket_cells(each.deliverable),
+            warnings_cell(each.warnings),
+            each.strike_rounding,
+        )
         for each in changes
     )
-    write_table(out, format, "Upcoming", (*_CHANGE, *_BASKET, "warnings"), rows)
+    write_table(out, format, "Upcoming", (*_CHANGE, *_BASKET, "warnings", "strike_rounding"), rows)
 
 
 def _basket_cells(basket: Basket | None) -> tuple[str | None, str | None]:

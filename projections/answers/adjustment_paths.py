@@ -25,8 +25,8 @@ from occledger.projections.history.records import Change, Period, Source, Terms,
 
 Status = Literal["adjusted", "unchanged", "expired", "unknown_root", "not_an_option", "unknown", "bad_row"]
 Naming = Callable[[str], Sequence[MemoSummary]]
-# A divisor and a reduction.
-StrikeChange = tuple[Decimal | None, Decimal | None]
+# A divisor, a reduction, and the increment to which the result is rounded.
+StrikeChange = tuple[Decimal | None, Decimal | None, Decimal | None]
 
 _ONE = Decimal(1)
 _ROOTS_KEPT = 10_000
@@ -233,7 +233,7 @@ def _adjust(path: AdjustmentPath, change: Change, before: Period | None) -> None
     elif silent_on_strikes:
         path.inferred += ("new_strike",)
     elif path.strike_changes is not None and (reduction or (divisor or 1) != 1):
-        path.strike_changes += ((divisor, reduction),)
+        path.strike_changes += ((divisor, reduction, change.strike_rounding),)
     if contracts is not None:
         path.contracts = path.contracts and path.contracts * contracts
     elif (divisor or 1) != growth or (silent_on_strikes and unexplained):

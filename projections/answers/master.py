@@ -48,6 +48,7 @@ class UpcomingChange:
     memo_id: str
     published: dt.date | None
     warnings: tuple[Problem, ...]
+    strike_rounding: Decimal | None = None
 
 
 def terms_on(lookup: Lookup, terms: Terms, on: dt.date) -> Iterator[RootTerms]:
@@ -103,6 +104,7 @@ def changes_after(terms: Terms, on: dt.date) -> Iterator[UpcomingChange]:
                 multiplier=change.multiplier,
                 strike_divisor=change.strike_divisor,
                 strike_reduction=change.strike_reduction,
+                strike_rounding=change.strike_rounding,
                 contract_multiplier=change.contract_multiplier,
                 deliverable=change.deliverable,
                 memo=change.source.number,

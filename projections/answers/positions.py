@@ -91,8 +91,8 @@ def listed_strike(changes: tuple[StrikeChange, ...] | None, strike: Decimal) -> 
     """The adjusted strike. None where no series could be listed at it: OCC then adjusts in some other way."""
     if changes is None:
         return None
-    for divisor, reduction in changes:
-        strike = adjusted_strike(strike, divisor, reduction)
+    for change in changes:
+        strike = adjusted_strike(strike, *change)
         if strike <= 0:
             return None
     return strike if strike < STRIKE_LIMIT else None

@@ -135,6 +135,7 @@ def _contract(contract: Contract) -> Iterator[MemoField]:
     yield MemoField("", "new root", contract.new_root, spans.get("to"))
     for name in ("effective", "multiplier", "strike_divisor", "strike_reduction", "contract_multiplier"):
         yield from _present(name.replace("_", " "), getattr(contract, name), spans.get(name))
+    yield from _present("strike rounding", contract.strike_increment, spans.get("strike_rounding"))
     yield from basket_fields(contract.deliverable, spans)
     yield from _present("formula", contract.formula and formula_in_words(contract.formula), spans.get("formula"))
     yield from _present("follow-up", contract.follow_up and "yes", None)

@@ -193,6 +193,7 @@ def change_of(terms: Contract, memo: MemoRef, stage: Stage) -> Change:
         multiplier=terms.multiplier,
         strike_divisor=terms.strike_divisor,
         strike_reduction=terms.strike_reduction,
+        strike_rounding=terms.strike_increment,
         contract_multiplier=terms.contract_multiplier,
         deliverable=terms.deliverable,
         kinds=memo.kinds,

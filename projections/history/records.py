@@ -13,7 +13,7 @@ from occledger.domain.events import MemoRef
 from occledger.domain.reading import Formula, Kind
 from occledger.domain.roots import Instrument
 
-VIEW_VERSION = 3
+VIEW_VERSION = 4
 
 Basis = Literal["memo", "assumed_standard"]
 NoTerms = Literal["not_effective", "retired", "gap"]
@@ -89,6 +89,8 @@ class Change(Struct, frozen=True, kw_only=True):
     deliverable: Basket | None
     kinds: tuple[Kind, ...]
     source: Source
+    # The increment to which strikes are rounded, if not the cent.
+    strike_rounding: Decimal | None = None
 
 
 class Transition(Struct, frozen=True, omit_defaults=True):

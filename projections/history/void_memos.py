@@ -84,4 +84,4 @@ def _transition(transition: Transition) -> tuple[dt.date, object]:
 
 def _change(change: Change) -> object:
     numbers = change.multiplier, change.strike_divisor, change.strike_reduction, change.contract_multiplier
-    return change.old_root, change.new_root, numbers, change.deliverable
+    return change.old_root, change.new_root, numbers, change.strike_rounding, change.deliverable

@@ -104,6 +104,7 @@ def _terms(change: "UpcomingChange") -> Iterator[str]:
         ("multiplier", change.multiplier, 100),
         ("strikes less", change.strike_reduction, 0),
         (f"{prices} divided by", change.strike_divisor, 1),
+        ("strikes rounded to the nearest", change.strike_rounding, None),
         ("contracts times", change.contract_multiplier, 1),
     ):
         if number is not None and number != usual:

@@ -109,6 +109,7 @@ _CONTRACT = Shape(
         Field("multiplier", "Multiplier", "number"),
         Field("strike_divisor", "Strike divisor", "number"),
         Field("strike_reduction", "Strike reduction", "number"),
+        Field("strike_rounding", "Strikes rounded to, if not cents", "number"),
         Field("contract_multiplier", "Contract multiplier", "number"),
         _BASKET,
         Field("follow_up", "Completes an earlier adjustment", "flag"),

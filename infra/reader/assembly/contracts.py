@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 from decimal import Decimal
 
+from msgspec import UNSET
 from msgspec.structs import replace
 
 from occledger.domain.basket import Cash, CashInLieu, Component, Shares, Undetermined
@@ -14,6 +15,7 @@ from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.deliverables import Listing
 from occledger.infra.reader.grammar.formulas import read_formulas
 from occledger.infra.reader.grammar.heading import Heading
+from occledger.infra.reader.grammar.rounding import read_rounding
 from occledger.infra.reader.grammar.strike_terms import StrikeChange
 from occledger.infra.reader.grammar.symbols import Step
 from occledger.infra.reader.grammar.values import Entry, Figure
@@ -33,6 +35,10 @@ class _Draft:
     strike: StrikeChange | None
     # Strikes and positions change once, however many days the memo names.
     first: bool
+
+    @property
+    def changes_strikes(self) -> bool:
+        return self.step.instrument == "option" and self.strike is not None and self.strike.adjusts
 
 
 def build_contracts(copy: Copy, heading: Heading, tables: list[Table], kinds: list[Kind]) -> list[Contract]:
@@ -163,6 +169,7 @@ def _finish(copy: Copy, heading: Heading, drafts: list[_Draft]) -> list[Contract
     symbols = {part.symbol for d in drafts for part in d.listing.parts if isinstance(part, Shares | CashInLieu)}
     formulas = read_formulas(copy, heading.end, roots, symbols) if drafts else {}
     delays = read_delays(copy.text, heading.end)
+    rounding = read_rounding(copy, heading.end) if any(draft.changes_strikes for draft in drafts) else None
     # The last day's basket is the one that a formula prices.
     last = {draft.step.new: draft for draft in drafts}
     baskets: dict[int, tuple[tuple[Component, ...], dict[str, Span]]] = {}
@@ -181,12 +188,14 @@ def _finish(copy: Copy, heading: Heading, drafts: list[_Draft]) -> list[Contract
         if last[step.new].listing is not draft.listing:
             priced = []
         strike, multiplier = draft.strike, _multiplier_for(copy, table, step)
+        rounded = rounding if draft.changes_strikes else None
         places = {
             "from": step.old_at,
             "to": step.new_at,
             "effective": step.day_at,
             "multiplier": multiplier and multiplier.at,
             "strike_reduction" if strike and strike.reduction else "strike_divisor": strike and strike.at,
+            "strike_rounding": rounded and rounded.at,
             "contract_multiplier": table.contracts and table.contracts.at,
             "formula": priced[0][1] if priced else None,
         }
@@ -199,6 +208,7 @@ def _finish(copy: Copy, heading: Heading, drafts: list[_Draft]) -> list[Contract
                 multiplier=multiplier.value if multiplier else None,
                 strike_divisor=strike.divisor if strike else None,
                 strike_reduction=strike.reduction if strike else None,
+                strike_rounding=rounded.increment if rounded else UNSET,
                 contract_multiplier=(table.contracts.value if draft.first else _ONE) if table.contracts else None,
                 deliverable=basket,
                 formula=priced[0][0] if priced else None,

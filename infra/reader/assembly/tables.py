@@ -238,7 +238,7 @@ def _read_value(
 
 def _read_symbols(copy: Copy, table: Table, label: Label, following: Label | None, region: Span) -> int:
     start, end = region
-    if same := _UNCHANGED.match(copy.text, start, end):
+    if (same := _UNCHANGED.match(copy.text, start, end)) and not copy.text.startswith("NO CHANGES TO ", start):
         table.instrument = table.instrument or label.instrument
         return same.end()
     shared = following and following.field is Field.SYMBOL

@@ -3,7 +3,9 @@
 from decimal import Decimal
 from itertools import pairwise
 
+from occledger.domain.basket import cents
 from occledger.domain.reading import Contract, Span
+from occledger.domain.symbols import adjusted_strike
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.arithmetic import comes_to
@@ -22,7 +24,7 @@ Cell = tuple[Decimal, Span]
 
 def check_strike_table(copy: Copy, contracts: list[Contract]) -> None:
     changes = {
-        (c.strike_divisor or Decimal(1), c.strike_reduction or Decimal(0))
+        (c.strike_divisor or Decimal(1), c.strike_reduction or Decimal(0), c.strike_increment)
         for c in contracts
         if c.instrument == "option"
     }
@@ -35,10 +37,17 @@ def check_strike_table(copy: Copy, contracts: list[Contract]) -> None:
             if cell["strike"] and position < len(copy.text):
                 cells.append((number(cell["strike"]), cell.span("strike")))
         for (old, old_at), (new, new_at) in _rows(cells):
-            if not any(comes_to((old - less) / divisor, new) for divisor, less in changes):
+            if not any(_gives(old, new, *change) for change in changes):
                 message = f"the strike table turns {old} into {new}, which the divisor or reduction does not give"
                 copy.hold("strike_table", message, (old_at[0], new_at[1]) if new_at[0] - old_at[1] < 3 else new_at)
                 return
+
+
+def _gives(old: Decimal, new: Decimal, divisor: Decimal, less: Decimal, increment: Decimal | None) -> bool:
+    if increment is None:
+        return comes_to((old - less) / divisor, new)
+    # A table may print 23 3/8 as 23.375 or as 23.38.
+    return adjusted_strike(old, divisor, less, increment) in (new, cents(new))
 
 
 def _rows(cells: list[Cell]) -> list[tuple[Cell, Cell]]:

@@ -76,7 +76,7 @@ def _formula(copy: Copy, start: int, position: int, symbols: set[str]) -> tuple[
     shares: dict[str, Decimal] = {}
     cash, partial, sign, end = None, False, "+", position
     for _ in range(40):
-        symbol, figure, stop = _term(text, position, symbols, first=end == position)
+        symbol, figure, stop = _term(copy, position, symbols, first=end == position)
         cut = len(text) - stop < 10 and not copy.ends_after(stop)
         # A term at the very end of a copy may have lost digits, and the formula further terms.
         if figure is None or (cut and text[stop - 1] != ")") or (sign == "-" and (symbol or cash is None)):
@@ -99,12 +99,15 @@ def _formula(copy: Copy, start: int, position: int, symbols: set[str]) -> tuple[
     return Formula(copy.words(start, end), shares, cash, partial), (start, end)
 
 
-def _term(text: str, position: int, symbols: set[str], first: bool) -> tuple[str | None, Decimal | None, int]:
+def _term(copy: Copy, position: int, symbols: set[str], first: bool) -> tuple[str | None, Decimal | None, int]:
     """A security and its factor, or an amount of cash. No figure, where the formula goes on in words."""
+    text = copy.text
     term = _TERM.match(text, position)
     if not term or term["lieu"]:
         return None, None, position
-    if term["bare"] and ticker(term["bare"]) not in symbols and not _OPERATOR.match(text, term.end()):
+    # "For example" is no term, even where the memo delivers FOR.
+    is_word = term["bare"] and len(term["bare"]) > 1 and copy.words(*term.span("bare")).istitle()
+    if term["bare"] and (is_word or ticker(term["bare"]) not in symbols) and not _OPERATOR.match(text, term.end()):
         # The word after the last figure starts the next sentence.
         if cash := _CASH.match(text, position):
             return None, number(cash["cash"]), cash.end()

@@ -11,7 +11,7 @@ from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.arithmetic import comes_to, evaluate
 from occledger.infra.reader.segments.labels import REMARK, SECTION
-from occledger.infra.reader.tokens import A_NUMBER, number, sentence_end, ticker
+from occledger.infra.reader.tokens import A_NUMBER, is_ticker_here, number, sentence_end, ticker
 from occledger.infra.reader.vocabulary import (
     ABOUT,
     APPROXIMATELY,
@@ -218,7 +218,7 @@ def _is_ticker(copy: Copy, bracket: re.Match[str], name: str) -> bool:
     if long_form and name.endswith((long_form, long_form[:-1])):
         return False
     if symbol in ("NEW", "OLD", "TBD", "TBA"):
-        return f"SYMBOL: {symbol} " in copy.text[:3000] and symbol == "NEW"
+        return symbol in ("NEW", "OLD") and copy.words(*bracket.span()).isupper() and is_ticker_here(copy, symbol)
     # "(Brasil)" is part of a name, unless the whole copy has lost its capitals.
     return copy.words(*bracket.span("bracketed")).isupper() or "OCC" not in copy.original[:20000]
 

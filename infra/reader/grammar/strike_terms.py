@@ -8,6 +8,7 @@ from occledger.domain.reading import Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.arithmetic import comes_to
+from occledger.infra.reader.grammar.rounding import ROUNDED_TO
 from occledger.infra.reader.segments.labels import NEXT_SECTION
 from occledger.infra.reader.tokens import date_at, number, skip
 from occledger.infra.reader.vocabulary import ASIDE, DATE, NUMBER, UNCHANGED
@@ -27,7 +28,7 @@ _STATEMENT = pattern(rf"((?P<day>{DATE}) ?[-:] ?)?{_SUBJECT}({UNCHANGED} | NOT C
 _A_CHANGE = pattern(_CHANGE)
 # " per share and rounded to the nearest penny."
 _ROUNDING = pattern(rf"""
-    ( PER SHARE)?(,?( AND)? ROUND(ED|ING) TO (THE NEAREST (PENNY|CENT) | [A-Z0-9]{{1,5}} DECIMAL PLACES))?
+    ( PER SHARE)?(,?( AND)? ({ROUNDED_TO} | ROUND(ED|ING) TO [A-Z0-9]{{1,5}} DECIMAL PLACES))?
     \.?( ?{ASIDE})?
 """)
 # "For example"

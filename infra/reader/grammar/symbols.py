@@ -37,6 +37,8 @@ _ENTRY = pattern(rf"""
     ((EFFECTIVE |ON )?(?P<day>{DATE}) ?[-:,?]? ?)?(?P<old>{_ROOTS})
     (( {_SERIES})? ((?P<stays>{_STAYS}) | (?P<verb>{_CHANGES} | {_REMAINS}( AS)? | TO(?= \d?[A-Z]{{1,6}}\d)) ))?
 """)
+# "AS", the ticker, after the words "remains as"
+_AS = pattern(r"AS\b")
 # "AB1"
 _ONE_ROOT = pattern(_ONE)
 # "/2AB1 options": the root before this is the subject of a sentence.
@@ -75,7 +77,10 @@ def read_steps(
             continue
         if entry["day"]:
             day, day_at = date_at(copy, entry, "day"), entry.span("day")
-        news, position = (olds, entry.end()) if entry["stays"] else _new_roots(text, entry.end(), end, len(olds))
+        position = entry.end()
+        if olds[0][0] == "AS" and text.endswith(" AS ", 0, position) and not _AS.match(text, position, end):
+            position -= len("AS ")
+        news, position = (olds, position) if entry["stays"] else _new_roots(text, position, end, len(olds))
         own, position = _trailer(text, position, end, heading)
         when = (date_at(copy, own, "day"), own.span("day")) if own else (day, day_at)
         for (old, old_at), (new, new_at) in zip(olds, news, strict=True):

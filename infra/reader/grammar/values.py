@@ -9,7 +9,7 @@ from occledger.domain.reading import Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.segments.labels import A_REMARK
-from occledger.infra.reader.tokens import date_at, number, skip, ticker
+from occledger.infra.reader.tokens import date_at, is_ticker_here, number, skip, ticker
 from occledger.infra.reader.vocabulary import (
     ASIDE,
     DAY,
@@ -150,18 +150,21 @@ def read_contracts(copy: Copy, start: int, end: int) -> tuple[Figure, int]:
 
 
 def read_cusips(copy: Copy, start: int, end: int) -> tuple[list[Entry], int]:
-    return _entries(copy.text, _CUSIP, start, end, False)
+    return _entries(copy, _CUSIP, start, end, False)
 
 
 def read_allocations(copy: Copy, start: int, end: int, stacked: bool) -> tuple[list[Entry], int]:
-    return _entries(copy.text, _ALLOCATION, start, end, stacked)
+    return _entries(copy, _ALLOCATION, start, end, stacked)
 
 
-def _entries(text: str, form: re.Pattern[str], start: int, end: int, stacked: bool) -> tuple[list[Entry], int]:
+def _entries(copy: Copy, form: re.Pattern[str], start: int, end: int, stacked: bool) -> tuple[list[Entry], int]:
+    text = copy.text
     entries: list[Entry] = []
     position = start
     while len(entries) < 100 and (found := form.match(text, skip(text, position, end, " ,;"), end)):
-        symbol = ticker(found["symbol"]) if found["symbol"] and found["symbol"] != "NEW" else None
+        symbol = ticker(found["symbol"]) if found["symbol"] else None
+        if symbol in (None, "NEW"):
+            symbol = "NEW" if found[0].startswith("NEW") and is_ticker_here(copy, "NEW") else None
         if (entries and not symbol) or (stacked and any(entry.symbol == symbol for entry in entries)):
             break
         value = found["value"] and found["value"].replace(" ", "")

@@ -18,7 +18,7 @@ from occledger.projections.answers.deliverables import (
     problems_of,
     transitions_between,
 )
-from occledger.projections.answers.held_contracts import void_on_the_way
+from occledger.projections.answers.held_contracts import warnings_on_the_way
 from occledger.projections.history.actions import DAY
 from occledger.projections.history.memo_summary import MemoSummary
 from occledger.projections.history.records import Change, Period, Source, Terms, Transition
@@ -91,7 +91,7 @@ class Planner:
             last = plan.breakpoints[place] - DAY if place < len(plan.breakpoints) else dt.date.max
             path = plan.paths[place] = self._follow(root, plan.held_on, last)
             until = max(plan.held_on, min(last, path.last_expiration, self.on))
-            path.warn(*void_on_the_way(self.lookup, root, plan.held_on, until))
+            path.warn(*warnings_on_the_way(self.lookup, root, plan.held_on, until))
         return plan.paths[place]
 
     def plan(self, root: str, held_on: dt.date) -> Plan:
@@ -123,10 +123,10 @@ class Planner:
             yield from (period.start for period in terms.periods if period.start)
             yield from (each.date for each in terms.transitions)
             yield from (change.source.date for change in terms.anticipated if change.source.date)
-            for void in terms.void:
+            for dated in terms.dated_warnings:
                 yield from (
-                    *void.transition_days,
-                    *(day for days in void.days for day in (days.start, days.end) if day),
+                    *dated.transition_days,
+                    *(day for days in dated.days for day in (days.start, days.end) if day),
                 )
             ends: tuple[Period | Transition, ...] = (*terms.periods, *terms.transitions)
             yield from (each.expiration + DAY for each in ends if each.expiration)

@@ -68,7 +68,7 @@ class NoAnswer(LedgerError, LookupError):
 
 
 def unknown_root(root: str, terms: Terms | None, on: dt.date | None = None) -> NoAnswer:
-    warnings = problems_of(terms.warnings + terms.void_on(on or dt.date.min, on or dt.date.max)) if terms else ()
+    warnings = problems_of(terms.warnings + terms.dated_on(on or dt.date.min, on or dt.date.max)) if terms else ()
     return NoAnswer("unknown_root", f"no memo in this ledger gives terms for {root}", warnings)
 
 
@@ -78,7 +78,7 @@ def deliverable_on(lookup: Lookup, root: str, on: dt.date) -> Deliverable:
     period = terms.period_on(on) if terms else None
     if terms is None or period is None:
         raise unknown_root(root, terms, on)
-    warnings = problems_of(terms.warnings + period.warnings + terms.void_on(on))
+    warnings = problems_of(terms.warnings + period.warnings + terms.dated_on(on))
     if period.basis != "memo" and period.basis != "assumed_standard":
         raise _no_answer(lookup, terms, period, on, warnings)
     assert period.deliverable is not None

@@ -21,33 +21,33 @@ from occledger.projections.history.actions import DAY
 from occledger.projections.history.records import Source, SourcedWarning
 
 
-def void_on_the_way(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> tuple[Problem, ...]:
-    """The void memos that would have changed the contracts held on one day, or what became of them by another."""
+def warnings_on_the_way(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> tuple[Problem, ...]:
+    """The dated warnings about the contracts held on one day, and about what became of them by another."""
     terms, since = lookup(root), held_on
-    warnings = [*terms.void_on(held_on)] if terms else []
+    warnings = [*terms.dated_on(held_on)] if terms else []
     for here, transition in transitions_between(lookup, root, held_on, on):
         if transition.change and transition.change.new_root != here.root:
-            warnings += here.void_while_held(since, transition.date)
+            warnings += here.dated_while_held(since, transition.date)
             # The new root may have been adjusted again on the same day.
             terms, since = lookup(transition.change.new_root), transition.date - DAY
-    return problems_of([*warnings, *(terms.void_while_held(since, on) if terms else ())])
+    return problems_of([*warnings, *(terms.dated_while_held(since, on) if terms else ())])
 
 
-def _with_void(warnings: tuple[Problem, ...], void: Iterable[Problem]) -> tuple[Problem, ...]:
-    return (*warnings, *(each for each in dict.fromkeys(void) if each not in warnings))
+def _with_more(warnings: tuple[Problem, ...], dated: Iterable[Problem]) -> tuple[Problem, ...]:
+    return (*warnings, *(each for each in dict.fromkeys(dated) if each not in warnings))
 
 
 def deliverable_held(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Deliverable:
     """The terms on `on` of the contracts that were held under `root` on `held_on`."""
     if held_on > on:
         raise BadInput(f"the day held, {held_on}, is after the day asked about, {on}")
-    void = void_on_the_way(lookup, root, held_on, on)
+    dated = warnings_on_the_way(lookup, root, held_on, on)
     try:
         answer = _followed(lookup, root, held_on, on)
     except NoAnswer as no_answer:
-        no_answer.warnings = _with_void(no_answer.warnings, void)
+        no_answer.warnings = _with_more(no_answer.warnings, dated)
         raise
-    return replace(answer, warnings=_with_void(answer.warnings, void))
+    return replace(answer, warnings=_with_more(answer.warnings, dated))
 
 
 def _followed(lookup: Lookup, root: str, held_on: dt.date, on: dt.date) -> Deliverable:

@@ -45,7 +45,7 @@ def lineage_of(root: str, group: Mapping[str, RootView]) -> Lineage:
     renamed = {(edge.old_root, edge.memo_id) for edge in edges}
     for name, _ in oldest_first:
         terms = group[name].terms
-        warnings += [each.warning for each in terms.void if each.transition_days]
+        warnings += [each.warning for each in terms.dated_warnings if each.transition_days]
         renames = [each for each in terms.transitions if (name, each.source.id) in renamed]
         warnings += [warning for each in renames for warning in each.warnings]
     return Lineage(root, chain, tuple(edges), tuple(anticipated), tuple(dict.fromkeys(problems_of(warnings))))

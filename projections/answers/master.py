@@ -68,8 +68,8 @@ def terms_through_time(lookup: Lookup, terms: Terms) -> Iterator[RootTerms]:
     """Each period, with the warnings that apply on any of its days."""
     for period, end in terms.periods_with_ends():
         last_day = dt.date.max if end is None else end - DAY
-        void = terms.void_on(period.start or dt.date.min, last_day)
-        warnings = [*problems_of(terms.warnings + period.warnings + void)]
+        dated = terms.dated_on(period.start or dt.date.min, last_day)
+        warnings = [*problems_of(terms.warnings + period.warnings + dated)]
         for change in terms.anticipated:
             if end is None or change.source.date is None or change.source.date < end:
                 said = f"{change.source} anticipates an adjustment of {change.old_root}"
@@ -83,13 +83,16 @@ def changes_after(terms: Terms, on: dt.date) -> Iterator[UpcomingChange]:
     announced = [
         (
             transition.change,
-            (*transition.warnings, *(each.warning for each in terms.void if transition.date in each.transition_days)),
+            (
+                *transition.warnings,
+                *(each.warning for each in terms.dated_warnings if transition.date in each.transition_days),
+            ),
         )
         for transition in terms.transitions
         if transition.change and transition.date > on
     ]
     anticipated = [
-        (change, terms.void_on(change.source.date or dt.date.min, dt.date.max))
+        (change, terms.dated_on(change.source.date or dt.date.min, dt.date.max))
         for change in terms.anticipated
         if change.old_root == terms.root
     ]

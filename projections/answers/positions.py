@@ -68,7 +68,7 @@ def position_of(planner: Planner, holding: Holding) -> Position:
             terms = planner.lookup(root := bare(holding.symbol))
             if terms is None or terms.instrument != "future":
                 # Only a void memo may have said that this is a future.
-                void = terms.void_on(dt.date.min, dt.date.max) if terms and terms.instrument is None else ()
+                void = terms.dated_on(dt.date.min, dt.date.max) if terms and terms.instrument is None else ()
                 # A bare ticker is most often the stock itself, which OCC's memos do not adjust.
                 why = f"{holding.symbol} is not an option symbol or a known future, and is left as it is"
                 return _left_as_given(

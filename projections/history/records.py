@@ -160,12 +160,12 @@ class Days(Struct, frozen=True):
         return (self.start is None or self.start <= last) and (self.end is None or first < self.end)
 
 
-class VoidMemo(Struct, frozen=True):
-    """The days on which a root's terms would be different, if this memo were not void."""
+class DatedWarning(Struct, frozen=True):
+    """A warning about a memo that is not applied, with the days on which it could change a root's terms."""
 
     warning: SourcedWarning
     days: tuple[Days, ...]
-    # The days on which contracts held under the root would have been adjusted otherwise.
+    # The days on which contracts held under the root might have been adjusted otherwise.
     transition_days: tuple[dt.date, ...]
 
 
@@ -181,15 +181,19 @@ class Terms(Struct, omit_defaults=True):
     anticipated: tuple[Change, ...] = ()
     # These warnings apply on every day.
     warnings: tuple[SourcedWarning, ...] = ()
-    void: tuple[VoidMemo, ...] = ()
+    dated_warnings: tuple[DatedWarning, ...] = ()
 
-    def void_on(self, first: dt.date, last: dt.date | None = None) -> tuple[SourcedWarning, ...]:
-        """The void memos that would have changed the terms on that day, or on any through `last`."""
-        return tuple([each.warning for each in self.void if any(x.overlap(first, last or first) for x in each.days)])
+    def dated_on(self, first: dt.date, last: dt.date | None = None) -> tuple[SourcedWarning, ...]:
+        """The dated warnings that apply on that day, or on any through `last`."""
+        return tuple(
+            [each.warning for each in self.dated_warnings if any(x.overlap(first, last or first) for x in each.days)]
+        )
 
-    def void_while_held(self, since: dt.date, until: dt.date) -> tuple[SourcedWarning, ...]:
-        """The void memos that would have affected contracts held from the close of one day to another."""
-        return tuple([each.warning for each in self.void if any(since < day <= until for day in each.transition_days)])
+    def dated_while_held(self, since: dt.date, until: dt.date) -> tuple[SourcedWarning, ...]:
+        """The dated warnings that concern contracts held from the close of one day to another."""
+        return tuple(
+            [each.warning for each in self.dated_warnings if any(since < day <= until for day in each.transition_days)]
+        )
 
     def period_on(self, day: dt.date) -> Period | None:
         return next((each for each in reversed(self.periods) if each.start is None or each.start <= day), None)

@@ -11,13 +11,13 @@ from occledger.domain.timeline import Timeline
 from occledger.projections.history.fold import fold
 from occledger.projections.history.records import (
     Change,
+    DatedWarning,
     Days,
     Period,
     RootView,
     SourcedWarning,
     Terms,
     Transition,
-    VoidMemo,
     source_of,
 )
 
@@ -38,8 +38,8 @@ def fold_with_void_memos(timelines: Sequence[Timeline]) -> dict[str, RootView]:
                 message = f"{source} is void and is not applied; it would have changed this answer"
                 days, transitions = _differences(view.terms, with_memo[root].terms)
             if days or transitions:
-                view.terms.void += (
-                    VoidMemo(SourcedWarning("memo_void", message, source), tuple(days), tuple(transitions)),
+                view.terms.dated_warnings += (
+                    DatedWarning(SourcedWarning("memo_void", message, source), tuple(days), tuple(transitions)),
                 )
     return views
 

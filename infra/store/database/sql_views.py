@@ -163,7 +163,7 @@ def _terms(sql: _Sql) -> str:
         f"CASE {basis} WHEN 'gap' THEN ' | gap: ' || {sql.text('p.value', 'reason')} ELSE '' END",
         _warnings(sql, terms),
         _warnings(sql, "p.value"),
-        _void(sql, _days_between(sql, _start(sql), _end(sql))),
+        _dated(sql, _days_between(sql, _start(sql), _end(sql))),
         _anticipated(sql),
         _component_warnings(sql),
     )
@@ -220,12 +220,14 @@ def _changes(sql: _Sql) -> str:
             published=sql.typed(text("source.date"), "date"),
             components=text("deliverable"),
             warnings=f"substr({warnings}, 4)",
+            # Last, since PostgreSQL can add a column to a view only at its end.
+            strike_rounding=sql.typed(text("strike_rounding"), "numeric"),
         )
 
     days = sql.each("v.value", "transition_days", "d")
-    that_day = _void(sql, f"{days} WHERE {sql.plain('d')} = {sql.text('x.value', 'date')}")
+    that_day = _dated(sql, f"{days} WHERE {sql.plain('d')} = {sql.text('x.value', 'date')}")
     firm = changes("transitions", "change.", f"{_warnings(sql, terms)} || {_warnings(sql, 'x.value')} || {that_day}")
-    since = _void(sql, _days_between(sql, _day(sql, "x.value", "source.date"), "NULL"))
+    since = _dated(sql, _days_between(sql, _day(sql, "x.value", "source.date"), "NULL"))
     anticipated = changes("anticipated", "", f"{_warnings(sql, terms)} || {since}")
     return f"{firm}\nUNION ALL\n{anticipated}"
 
@@ -270,10 +272,10 @@ def _warnings(sql: _Sql, json: str) -> str:
     return sql.joined(said, sql.each(json, "warnings", "w"), sql.place("w"))
 
 
-def _void(sql: _Sql, rows: str) -> str:
-    """The warning of each void memo `v` for which there are such rows."""
-    said = f"' | memo_void: ' || {sql.text('v.value', 'warning.message')}"
-    memos = f"{sql.each(sql.terms('r'), 'void', 'v')} WHERE EXISTS (SELECT 1 FROM {rows})"
+def _dated(sql: _Sql, rows: str) -> str:
+    """Each dated warning `v` for which there are such rows."""
+    said = f"' | ' || {sql.text('v.value', 'warning.code')} || ': ' || {sql.text('v.value', 'warning.message')}"
+    memos = f"{sql.each(sql.terms('r'), 'dated_warnings', 'v')} WHERE EXISTS (SELECT 1 FROM {rows})"
     return sql.joined(said, memos, sql.place("v"))
 
 

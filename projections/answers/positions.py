@@ -16,7 +16,7 @@ from occledger.projections.history.records import Source
 
 NEED_A_PERSON: frozenset[Status] = frozenset({"unknown", "bad_row"})
 
-_TICKER = re.compile(r"[0-9]?[A-Z]{1,5}(?:[./\- ][A-Z]{1,2})?(?:[0-9][A-Z]?)?", re.IGNORECASE | re.ASCII)
+TICKER = re.compile(r"[0-9]?[A-Z]{1,5}(?:[./\- ][A-Z]{1,2})?(?:[0-9][A-Z]?)?", re.IGNORECASE | re.ASCII)
 
 
 # A dataclass, since pandas makes columns of those.
@@ -57,14 +57,25 @@ class Holding:
     held_on: dt.date | None = None
     fault: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
+    account: str | None = None
+    # For the whole row, in dollars: above zero what a holder paid, and below zero what a writer received.
+    cost_basis: Decimal | None = None
+    # The contract, where the row's reader has settled it. Otherwise `symbol` is read.
+    option: OptionSymbol | None = None
+    # Whether `fault` is about what is held, so that `symbol` must not be taken for a stock.
+    unidentified: bool = False
 
 
 def position_of(planner: Planner, holding: Holding) -> Position:
-    option = None
+    option = holding.option
     try:
-        if not holding.symbol:
+        if option:
+            root = option.root
+        elif holding.unidentified:
+            raise BadInput(holding.fault)
+        elif not holding.symbol:
             raise BadInput("the symbol is missing")
-        if _TICKER.fullmatch(holding.symbol) and not looks_like_option(holding.symbol):
+        elif TICKER.fullmatch(holding.symbol) and not looks_like_option(holding.symbol):
             terms = planner.lookup(root := bare(holding.symbol))
             if terms is None or terms.instrument != "future":
                 # Only a void memo may have said that this is a future.

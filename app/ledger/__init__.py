@@ -32,7 +32,9 @@ from occledger.ledger.queries.evidence import EvidencePack, evidence
 from occledger.ledger.queries.review import Index, codes_of, find, review
 from occledger.ledger.queries.search import Matches, checked_query, search
 from occledger.ledger.queries.trail import OriginalFile
+from occledger.projections.answers.adjustment_paths import Planner
 from occledger.projections.answers.deliverables import Deliverable, deliverable_on
+from occledger.projections.answers.exercises import Exercise, exercise_of
 from occledger.projections.answers.lineage import Lineage, lineage_of, timeline_of
 from occledger.projections.answers.master import (
     RootTerms,
@@ -42,7 +44,7 @@ from occledger.projections.answers.master import (
     terms_on,
     terms_through_time,
 )
-from occledger.projections.answers.valuation import Exercise, UnderlyingPrice, exercise_of, price_of
+from occledger.projections.answers.valuation import UnderlyingPrice, price_of
 from occledger.projections.audit.differences import Difference
 from occledger.projections.audit.explanations import Explanation
 from occledger.projections.audit.memo_record import MemoRecord
@@ -59,8 +61,6 @@ if TYPE_CHECKING:
     from occledger.ledger.proof import Checkpoints
     from occledger.ledger.reading import AnyPath
     from occledger.projections.answers.positions import Position
-
-_MOST_CONTRACTS = 999_999_999
 
 
 class Ledger:
@@ -182,15 +182,20 @@ class Ledger:
         contracts: int = 1,
         prices: Prices | None = None,
         *,
+        held_on: Day | None = None,
+        premium: arguments.Amount | None = None,
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
     ) -> Exercise:
-        """For the series that traded under `symbol` on that day. Without prices, the intrinsic value is None."""
-        option, day, quotes = parse_symbol(symbol), day_or_today(on), arguments.prices_of(prices)
-        if not 1 <= contracts <= _MOST_CONTRACTS or contracts != int(contracts):
-            raise BadInput(f"contracts: expected a whole number from 1 to {_MOST_CONTRACTS:,}")
+        """For the series that traded under `symbol` on that day; with `held_on`, for what those held then had become.
+
+        `contracts` below zero are the writer's. Without prices, the intrinsic value and the profit are None.
+        """
+        option, (held, day) = parse_symbol(symbol), arguments.holding_period(held_on, on)
+        count, quotes = arguments.contracts_of(contracts), arguments.prices_of(prices)
+        quoted = arguments.premium_of(premium)
         with self._snapshot(known_on, recorded_at) as snapshot:
-            return exercise_of(snapshot.terms, option, day, int(contracts), quotes)
+            return exercise_of(Planner(snapshot.terms, snapshot.memos_naming, day), option, count, quotes, held, quoted)
 
     def positions(
         self,

@@ -15,7 +15,8 @@ from occledger.domain.symbols import looks_like_option, parse_symbol
 
 Day = dt.date | str
 Moment = dt.datetime | str
-Prices = Mapping[str, Decimal | int | float | str] | Iterable[str]
+Amount = Decimal | int | float | str
+Prices = Mapping[str, Amount] | Iterable[str]
 File = str | os.PathLike[str] | bytes | IO[bytes]
 Bounds = tuple[dt.date | None, dt.datetime | Literal["now"] | None]
 
@@ -24,6 +25,7 @@ _DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{8}")
 _MEMO = re.compile(r"[0-9]{1,12}|(?:undated|[0-9]{4}-[0-9]{2}-[0-9]{2})-[0-9a-f]{12}")
 # 41,280 is 41.28 to half the world, so a comma is taken only before a decimal point.
 _PRICE = re.compile(r"\$?(?:[0-9]{1,9}(?:\.[0-9]{0,20})?|\.[0-9]{1,20}|[0-9]{1,3}(?:,[0-9]{3}){1,2}\.[0-9]{1,20})")
+_CONTRACTS = re.compile(r"[-+]?[0-9]{1,9}(?:\.0*)?")
 # No contract is older than the listed options market, and arithmetic on days must not overflow.
 _FIRST_YEAR, _LAST_YEAR = 1900, 2999
 
@@ -47,6 +49,20 @@ def prices_of(prices: Prices | None) -> dict[str, Decimal]:
         if found.setdefault(name, price) != price:
             raise BadInput(f"price: {name[:40]} has two prices, {found[name]} and {price}")
     return found
+
+
+def premium_of(premium: Amount | None) -> Decimal | None:
+    if premium is None:
+        return None
+    if not _PRICE.fullmatch(text := str(premium).strip()):
+        raise BadInput(f"premium: {text[:40]!r} is not a price as it is quoted, such as 3.90, with no sign")
+    return Decimal(text.lstrip("$").replace(",", ""))
+
+
+def contracts_of(contracts: int | str) -> int:
+    if not _CONTRACTS.fullmatch(text := str(contracts).strip()) or not Decimal(text):
+        raise BadInput("contracts: expected a whole number from 1 to 999,999,999, with a minus sign for the writer")
+    return int(Decimal(text))
 
 
 def today() -> dt.date:

@@ -1,4 +1,4 @@
-"""What a deliverable is worth at given prices, and what an exercise pays and brings."""
+"""What a deliverable is worth at given prices."""
 
 import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping
@@ -8,22 +8,19 @@ from msgspec import Struct
 
 from occledger.domain.basket import (
     Basket,
-    Cash,
     CashInLieu,
     Shares,
     Undetermined,
     cents,
     describe,
-    firm_cash,
     is_open,
     securities,
-    times,
 )
 from occledger.domain.errors import BadInput
+from occledger.domain.payoff import cash_in, is_determined
 from occledger.domain.reading import Problem
 from occledger.domain.roots import bare
-from occledger.domain.symbols import OptionSymbol, Right
-from occledger.projections.answers.deliverables import Deliverable, Lookup, NoAnswer, deliverable_on
+from occledger.projections.answers.deliverables import Deliverable, NoAnswer
 from occledger.projections.history.records import Source
 
 _NOTHING = Decimal("0.00")
@@ -45,34 +42,9 @@ class UnderlyingPrice(Struct, frozen=True, kw_only=True):
     warnings: tuple[Problem, ...]
 
 
-class Exercise(Struct, frozen=True, kw_only=True):
-    """Totals for all the contracts. A call pays `strike_amount` for `deliverable`; a put delivers it for that."""
-
-    symbol: str
-    root: str
-    on: dt.date
-    expiration: dt.date
-    right: Right
-    strike: Decimal
-    contracts: int
-    multiplier: Decimal | None
-    strike_amount: Decimal | None
-    deliverable: Basket
-    # The parts of `deliverable` whose settlement OCC delays.
-    delayed: Basket
-    deliverable_value: Decimal | None
-    intrinsic_value: Decimal | None
-    break_even: Decimal | None
-    # What the holder is paid where the basket is cash alone, which needs no price.
-    cash_settlement: Decimal | None
-    inferred: tuple[str, ...]
-    sources: tuple[Source, ...]
-    warnings: tuple[Problem, ...]
-
-
 def price_of(terms: Deliverable, prices: Mapping[str, Decimal]) -> UnderlyingPrice:
     basket, formula, value = terms.deliverable, terms.formula, None
-    if terms.multiplier and _is_determined(basket):
+    if terms.multiplier and is_determined(basket):
         used = _quoted(terms.root, securities(basket), prices)
         value = _value(basket, used)
         price = value / terms.multiplier
@@ -92,58 +64,18 @@ def price_of(terms: Deliverable, prices: Mapping[str, Decimal]) -> UnderlyingPri
         prices=used,
         inferred=terms.inferred,
         sources=terms.sources,
-        warnings=(*terms.warnings, *_estimates(basket)),
+        warnings=warnings_on_value(terms),
     )
 
 
-def exercise_of(
-    lookup: Lookup, option: OptionSymbol, on: dt.date, contracts: int, prices: Mapping[str, Decimal]
-) -> Exercise:
-    # A contract is not adjusted after it expires.
-    terms = deliverable_on(lookup, option.root, min(on, option.expiration))
-    if terms.instrument == "future":
-        raise BadInput(f"{option.root} is the root of a future, which cannot be exercised")
-    basket, warnings = terms.deliverable, terms.warnings
-    expiration = min(option.expiration, terms.expiration or dt.date.max)
-    if expiration < on and not any(warning.code == "expired" for warning in warnings):
-        warnings += (Problem("expired", f"the series expired on {expiration}; these are its terms on that day"),)
-    amount = None if terms.multiplier is None else cents(option.strike * terms.multiplier)
-    if amount is None:
-        warnings += (Problem("not_stated", f"no memo here gives the multiplier of {option.root}"),)
-    used = _quoted(option.root, securities(basket), prices) if prices else None
-    value = _value(basket, used) if used is not None and _is_determined(basket) else None
-    cash = None if securities(basket) else firm_cash(basket, Decimal(1))
-
-    def gain(worth: Decimal | None) -> Decimal | None:
-        if worth is None or amount is None:
-            return None
-        return max(_NOTHING, worth - amount if option.right == "call" else amount - worth) * contracts
-
-    total = times(basket, contracts)
-    return Exercise(
-        symbol=str(OptionSymbol(option.root, expiration, option.right, option.strike)),
-        root=option.root,
-        on=on,
-        expiration=expiration,
-        right=option.right,
-        strike=option.strike,
-        contracts=contracts,
-        multiplier=terms.multiplier,
-        strike_amount=None if amount is None else amount * contracts,
-        deliverable=total,
-        delayed=tuple(part for part in total if part.delayed),
-        deliverable_value=None if value is None else value * contracts,
-        intrinsic_value=gain(value),
-        break_even=None if amount is None else _break_even(basket, amount),
-        cash_settlement=gain(cash),
-        inferred=terms.inferred,
-        sources=terms.sources,
-        warnings=(*warnings, *_estimates(basket)),
-    )
+def value_at(terms: Deliverable, prices: Mapping[str, Decimal]) -> Decimal | None:
+    """What the basket of one contract is worth. None while a part of it is undetermined."""
+    used = _quoted(terms.root, securities(terms.deliverable), prices)
+    return _value(terms.deliverable, used) if is_determined(terms.deliverable) else None
 
 
-def _is_determined(basket: Basket) -> bool:
-    return not any(isinstance(part, Undetermined) for part in basket)
+def warnings_on_value(terms: Deliverable) -> tuple[Problem, ...]:
+    return (*terms.warnings, *_estimates(terms.deliverable))
 
 
 def _quoted(root: str, symbols: Iterable[str], prices: Mapping[str, Decimal]) -> dict[str, Decimal]:
@@ -155,19 +87,7 @@ def _quoted(root: str, symbols: Iterable[str], prices: Mapping[str, Decimal]) ->
 def _value(basket: Basket, prices: Mapping[str, Decimal]) -> Decimal:
     # Until OCC prices a fraction, it moves with its stock. From then on it is cash, and never moves again.
     stock = (cents(part.quantity * prices[part.symbol]) for part in basket if isinstance(part, Shares | CashInLieu))
-    return sum(stock, _cash(basket))
-
-
-def _cash(basket: Basket) -> Decimal:
-    return sum((cents(part.amount) for part in basket if isinstance(part, Cash)), _NOTHING)
-
-
-def _break_even(basket: Basket, strike_amount: Decimal) -> Decimal | None:
-    shares = sum(part.quantity for part in basket if isinstance(part, Shares | CashInLieu))
-    if len(securities(basket)) != 1 or not shares or not _is_determined(basket):
-        return None
-    # Where the cash alone exceeds the strike amount, no share price makes the exercise worth nothing.
-    return cents((strike_amount - _cash(basket)) / shares) if strike_amount >= _cash(basket) else None
+    return sum(stock, cash_in(basket))
 
 
 def _estimates(basket: Basket) -> Iterator[Problem]:

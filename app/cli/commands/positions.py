@@ -108,11 +108,23 @@ def price(
     answer(found, as_json, text.valuation.price)
 
 
-@commands.command(epilog=example("exercise .AIV1201218C40 --on 2020-12-08 --contracts 10 --price AIV=41.28"))
+@commands.command(
+    epilog=example(
+        "exercise .AIV1201218C40 --on 2020-12-08 --contracts 10 --price AIV=41.28",
+        "exercise .QLMB240920P40 --held-on 2024-05-31 --on 2024-07-01 --contracts -2 --premium 3.00",
+    )
+)
 def exercise(
     symbol: Annotated[str, typer.Argument(metavar="SYMBOL", help="An option symbol, as it traded on that day.")],
     on: On = None,
-    contracts: Annotated[int, typer.Option("--contracts", metavar="N", help="How many are exercised.")] = 1,
+    held_on: Annotated[
+        str | None,
+        typer.Option("--held-on", metavar="DATE", help="The symbol, contracts and premium are those of this day."),
+    ] = None,
+    contracts: Annotated[int, typer.Option("--contracts", metavar="N", help="How many; below zero if written.")] = 1,
+    premium: Annotated[
+        str | None, typer.Option("--premium", metavar="P", help="The premium paid or received, as it was quoted.")
+    ] = None,
     prices: Prices = None,
     known_on: KnownOn = None,
     recorded_at: RecordedAt = None,
@@ -121,7 +133,9 @@ def exercise(
 ) -> None:
     """Show what an exercise pays and brings, and what it is worth."""
     with opened(db, as_json) as ledger:
-        found = ledger.exercise(symbol, on, contracts, prices, known_on=known_on, recorded_at=recorded_at)
+        found = ledger.exercise(
+            symbol, on, contracts, prices, held_on=held_on, premium=premium, known_on=known_on, recorded_at=recorded_at
+        )
     answer(found, as_json, text.valuation.exercise)
 
 

@@ -7,8 +7,9 @@ from fastapi import Path, Query, Response
 from occledger.infra.reports.drawings import FORMATS
 from occledger.ledger.queries.search import Matches
 from occledger.projections.answers.deliverables import Deliverable
+from occledger.projections.answers.exercises import Exercise
 from occledger.projections.answers.lineage import Lineage
-from occledger.projections.answers.valuation import Exercise, UnderlyingPrice
+from occledger.projections.answers.valuation import UnderlyingPrice
 from occledger.projections.audit.differences import Difference
 from occledger.projections.audit.explanations import Explanation
 from occledger.projections.history.records import Entry
@@ -84,6 +85,8 @@ def exercise(
     known: Known,
     price: Prices,
     on: On = None,
-    contracts: int = 1,
+    contracts: Annotated[int, Query(description="Below zero for the writer.")] = 1,
+    held_on: HeldOn = None,
+    premium: Annotated[str | None, Query(description="The premium as it was quoted.", examples=["3.90"])] = None,
 ) -> Exercise:
-    return ledger.exercise(symbol, on, contracts, price, **known)
+    return ledger.exercise(symbol, on, contracts, price, held_on=held_on, premium=premium, **known)

@@ -29,7 +29,8 @@ from occledger.domain.events import (
     not_undone,
 )
 from occledger.domain.memo import Memo, without_spans
-from occledger.domain.reading import POLICY_MEMOS, Contract, Kind, Reading
+from occledger.domain.notices import UncheckedNotice, cited
+from occledger.domain.reading import Contract, Kind, Reading
 from occledger.domain.roots import unadjusted_root
 
 
@@ -45,6 +46,8 @@ class Timeline(Struct, frozen=True):
     # The ids of the memos whose facts were ever withdrawn, and what those of them that are void would say here.
     withdrawn: frozenset[str] = frozenset()
     void_facts: tuple[Fact, ...] = ()
+    # The notices in doubt that name the root, or cite a memo on it. Its stream holds nothing of them.
+    notices: tuple[UncheckedNotice, ...] = ()
 
     def restate(self, memo_id: str, facts: list[Fact]) -> list[Body]:
         """The events that make `facts` all that the memo says here."""
@@ -79,7 +82,8 @@ class Timeline(Struct, frozen=True):
             for each in (self.facts, self.void_facts)
         )
         cancellations = tuple(each for each in self.cancellations if each.known <= day)
-        return replace(self, facts=facts, void_facts=void_facts, cancellations=cancellations)
+        notices = tuple(each for each in self.notices if each.date is None or each.date <= day)
+        return replace(self, facts=facts, void_facts=void_facts, cancellations=cancellations, notices=notices)
 
 
 def ties(body: Body) -> tuple[str, ...]:
@@ -102,7 +106,7 @@ def facts_of(memo: Memo) -> dict[str, list[Fact]]:
         earliest = min((each.date for each in memo.readings() if each.date), default=None)
         held = MemoHeld(MemoRef(memo.id, memo.number, earliest), conflict=status == "conflict")
         return {root: [held] for root in memo.named_roots()}
-    cites = tuple(number for number in reading.cites if number not in POLICY_MEMOS and number != memo.number)
+    cites = cited(reading)
     ref = MemoRef(memo.id, memo.number, reading.date, reading.kinds, reading.update, cites, bool(memo.correction))
     for root, fact in _facts(ref, without_spans(reading)):
         facts[root].append(fact)

@@ -24,6 +24,7 @@ from occledger.domain.events import (
 )
 from occledger.domain.identity import fingerprint
 from occledger.domain.memo import Memo
+from occledger.domain.notices import cited, ever_in_doubt
 from occledger.domain.timeline import Timeline, facts_of
 from occledger.infra.files.system import os_user
 from occledger.infra.store.database import schema
@@ -153,6 +154,9 @@ class Journal(Application[str]):
         touched = {root for root in self._timelines if ROOT_STREAM + root in streams}
         # A void memo adds nothing to a root's stream, but the root's warnings follow it.
         touched |= {root for memo in changed for root in memo.roots_if_ever_void() if self.timeline(root).version}
+        # Nor does a notice.
+        for reading in (reading for memo in changed for reading in ever_in_doubt(memo)):
+            touched.update(reading.named_roots(), *(self.memo(str(each)).named_roots() for each in cited(reading)))
         projector.project_roots(self.connection, touched, self.timelines)
 
     def _load(self, stream: str, empty: _Aggregate) -> _Aggregate:

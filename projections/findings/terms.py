@@ -47,6 +47,9 @@ class TermsReview:
                     yield _finding_of(warning, terms.root, *([transition.change.new_root] if transition.change else []))
         for period in terms.periods:
             for warning in period.warnings:
+                if warning.code == "estimate":
+                    # It becomes `quantity_open`, once OCC has had time to determine the amount.
+                    continue
                 if warning.code != "missing_memo":
                     yield _finding_of(warning, terms.root)
                 elif warning not in of_transitions:
@@ -54,6 +57,8 @@ class TermsReview:
             if period.basis == "gap" and period.reason and (period.start or _first_memo_is_missing(terms, period)):
                 yield from self._missing((terms.root,), period.start, period.reason, period.sources[0])
         yield from (_finding_of(each, terms.root) for each in terms.warnings if each.code not in _ABOUT_HELD_MEMOS)
+        for warning in (each.warning for each in terms.dated_warnings if each.warning.code == "notice_unchecked"):
+            yield finding(warning.code, (warning.source.id,), warning.message, warning.source, [terms.root])
 
     def _recalled_roots(self, root: str, transition: Transition) -> list[str]:
         """The adjusted roots whose creation a transition recalls. The fold notes it under the standard root."""

@@ -23,6 +23,7 @@ from occledger.projections.history.actions import RECENT, Action, in_memo_order,
 from occledger.projections.history.adjustments import Adjustment, Adjustments
 from occledger.projections.history.entries import action_entries, adjustment_entry, follow_up_entry, without_redundant
 from occledger.projections.history.follow_ups import FollowUps
+from occledger.projections.history.open_terms import warn_of_open_terms
 from occledger.projections.history.periods import LinkedPeriod, Periods, change_of
 from occledger.projections.history.precedence import resolve_actions
 from occledger.projections.history.records import (
@@ -183,4 +184,5 @@ class _Fold:
         for listing in listings:
             listing.entries = tuple(without_redundant(self.entries[root, listing.option_class]))
         terms = Terms(root, self.instruments.get(root), periods, transitions, anticipated, warnings)
+        warn_of_open_terms(terms)
         return RootView(terms, listings, tuple(sorted(related)))

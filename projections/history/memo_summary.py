@@ -9,8 +9,11 @@ from occledger.domain.basket import Shares, securities
 from occledger.domain.events import Body, MemoCorrected, MemoReceived, MemoReread
 from occledger.domain.identity import disagreements, fingerprint
 from occledger.domain.memo import Memo, MemoStatus
+from occledger.domain.notices import cited, may_change_terms
 from occledger.domain.reading import Kind, Problem, Status
 from occledger.domain.roots import bare
+
+NOTICE_TERMS = "notice:"
 
 
 class MemoSummary(Struct, frozen=True, kw_only=True):
@@ -73,12 +76,19 @@ def search_terms(body: Body) -> Iterator[str]:
     if isinstance(body, MemoReceived):
         yield original_term(body.original)
     yield from (f"root:{root}" for root in reading.named_roots())
+    if may_change_terms(reading):
+        yield from map(notice_term, (*reading.named_roots(), *cited(reading)))
     if same_content := fingerprint(reading):
         yield f"twin:{same_content}"
     for contract in reading.contracts:
         basket = contract.deliverable or ()
         yield from (f"security:{bare(symbol)}" for symbol in securities(basket))
         yield from (f"cusip:{part.cusip}" for part in basket if isinstance(part, Shares) and part.cusip)
+
+
+def notice_term(about: str | int) -> str:
+    """Finds the notices that are not routine, by a root that they name or a memo that they cite."""
+    return f"{NOTICE_TERMS}{about}"
 
 
 def original_term(sha256: str) -> str:

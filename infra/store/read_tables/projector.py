@@ -10,16 +10,22 @@ from sqlalchemy import Connection, Table
 
 from occledger.domain.events import MEMO_STREAM, ROOT_STREAM, Event
 from occledger.domain.memo import Memo
+from occledger.domain.notices import unchecked_notice
 from occledger.domain.timeline import Timeline, ties, void_facts_of
 from occledger.infra.store.database import schema
 from occledger.infra.store.events import clock, log
 from occledger.infra.store.read_tables import tables
-from occledger.projections.history.memo_summary import search_terms, summarise
+from occledger.projections.history.memo_summary import NOTICE_TERMS, notice_term, search_terms, summarise
+from occledger.projections.history.notices import warn_of_notices
 from occledger.projections.history.records import RootView
 from occledger.projections.history.void_memos import fold_with_void_memos
 
 # In the order of the table's columns.
 Row = dict[str, Any]
+# Whether a record is within the bound of a query.
+Counts = Callable[[log.Record], bool]
+# The ids of the memos under each search term.
+Index = Mapping[str, Collection[str]]
 
 _encode = msgspec.json.Encoder().encode
 
@@ -37,7 +43,7 @@ def project_roots(connection: Connection, touched: set[str], load: Callable[[Col
             yield from others
 
     timelines = {timeline.root: timeline for timeline in load(tables.closure(touched, neighbours))}
-    _write(connection, schema.roots, _root_rows(_with_void_facts(connection, timelines, lambda record: True)))
+    _write(connection, schema.roots, _root_rows(_completed(connection, timelines, lambda record: True)))
 
 
 def project_times(connection: Connection, before: log.Record) -> None:
@@ -50,24 +56,31 @@ def fold_groups(timelines: Mapping[str, Timeline]) -> dict[str, RootView]:
     """`timelines` must hold whole groups."""
     views: dict[str, RootView] = {}
     for group in _groups({root: timeline.related for root, timeline in timelines.items()}):
-        views.update(fold_with_void_memos([timelines[root] for root in group]))
+        folded = fold_with_void_memos([timelines[root] for root in group])
+        warn_of_notices(folded, {notice for root in group for notice in timelines[root].notices})
+        views.update(folded)
     return views
 
 
 def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
     """Every row of the read tables, in batches, from the events alone."""
+    notices: dict[str, list[str]] = defaultdict(list)
     for streams in log.chunks(log.streams_under(connection, MEMO_STREAM)):
         histories = {name.removeprefix(MEMO_STREAM): [each.event() for each in records] for name, records in streams}
         memos = (Memo(memo_id).replay(event.body for event in events) for memo_id, events in histories.items())
         yield schema.memos, [_memo_row(memo) for memo in memos]
-        yield schema.mentions, _mention_rows(event for events in histories.values() for event in events)
+        mentions = _mention_rows(event for events in histories.values() for event in events)
+        for row in mentions:
+            if row["term"].startswith(NOTICE_TERMS):
+                notices[row["term"]].append(row["memo"])
+        yield schema.mentions, mentions
     yield schema.mentions, _set_back_rows(log.scan(connection))
     links = {
         name.removeprefix(ROOT_STREAM): {other for record in records for other in ties(record.event().body)}
         for name, records in log.streams_under(connection, ROOT_STREAM)
     }
     for groups in log.chunks(_groups(links), 100):
-        timelines = load_timelines(connection, [root for group in groups for root in group])
+        timelines = load_timelines(connection, [root for group in groups for root in group], index=notices)
         yield schema.roots, _root_rows(timelines)
 
 
@@ -84,26 +97,54 @@ def rebuild(connection: Connection) -> dict[str, int]:
 
 
 def load_timelines(
-    connection: Connection, roots: Collection[str], counts: Callable[[log.Record], bool] = lambda record: True
+    connection: Connection, roots: Collection[str], counts: Counts = lambda record: True, index: Index | None = None
 ) -> dict[str, Timeline]:
+    """`index` stands in for the table of mentions, where that is not to be relied on."""
     streams = log.in_streams(connection, [ROOT_STREAM + root for root in roots])
     timelines = {
         root: Timeline(root).replay(each.event().body for each in streams[ROOT_STREAM + root] if counts(each))
         for root in roots
     }
-    return _with_void_facts(connection, timelines, counts)
+    return _completed(connection, timelines, counts, index)
 
 
-def _with_void_facts(
-    connection: Connection, timelines: dict[str, Timeline], counts: Callable[[log.Record], bool]
+def _completed(
+    connection: Connection, timelines: dict[str, Timeline], counts: Counts, index: Index | None = None
 ) -> dict[str, Timeline]:
+    """Adds what only the memos' own streams say."""
+    return _with_notices(connection, _with_void_facts(connection, timelines, counts), counts, index)
+
+
+def _with_notices(
+    connection: Connection, timelines: dict[str, Timeline], counts: Counts, index: Index | None
+) -> dict[str, Timeline]:
+    """Routine notices are not indexed for this, and none is loaded for a root that no memo adjusts."""
+    adjusted = {root for each in timelines.values() if each.facts for root in (each.root, *each.related)}
+    keys = {
+        root: {notice_term(root), *(notice_term(x.memo.number) for x in timelines[root].facts if x.memo.number)}
+        for root in adjusted & timelines.keys()
+    }
+    if index is None:
+        index = tables.mentioning(connection, {key for each in keys.values() for key in each})
+    ids = {root: {memo_id for key in each for memo_id in index.get(key, ())} for root, each in keys.items()}
+    memos = _memos(connection, {memo_id for each in ids.values() for memo_id in each}, counts)
+    notices = {memo.id: notice for memo in memos if (notice := unchecked_notice(memo))}
+    return timelines | {
+        root: replace(timelines[root], notices=tuple(notices[x] for x in sorted(each & notices.keys())))
+        for root, each in ids.items()
+        if each
+    }
+
+
+def _memos(connection: Connection, ids: Collection[str], counts: Counts) -> Iterator[Memo]:
+    streams = log.in_streams(connection, [MEMO_STREAM + memo_id for memo_id in ids])
+    return (Memo(each).replay(x.event().body for x in streams[MEMO_STREAM + each] if counts(x)) for each in ids)
+
+
+def _with_void_facts(connection: Connection, timelines: dict[str, Timeline], counts: Counts) -> dict[str, Timeline]:
     """A root's stream says that a memo's facts were withdrawn. Only the memo's own says whether it is void."""
     ids = {memo_id for timeline in timelines.values() for memo_id in timeline.withdrawn}
-    streams = log.in_streams(connection, [MEMO_STREAM + memo_id for memo_id in ids])
-    said = {
-        each: void_facts_of(Memo(each).replay(x.event().body for x in streams[MEMO_STREAM + each] if counts(x)))
-        for each in ids
-    }
+    said = {memo.id: void_facts_of(memo) for memo in _memos(connection, ids, counts)}
     return timelines | {
         root: replace(
             timeline, void_facts=tuple(x for each in sorted(timeline.withdrawn) for x in said[each].get(root, ()))

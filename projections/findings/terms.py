@@ -50,7 +50,10 @@ class TermsReview:
                 if warning.code == "estimate":
                     # It becomes `quantity_open`, once OCC has had time to determine the amount.
                     continue
-                if warning.code != "missing_memo":
+                if warning.code == "expiration_unknown":
+                    key = (warning.source.id, terms.root, period.start)
+                    yield finding(warning.code, key, warning.message, warning.source, [terms.root])
+                elif warning.code != "missing_memo":
                     yield _finding_of(warning, terms.root)
                 elif warning not in of_transitions:
                     yield from self._missing((terms.root,), warning.source.id, warning.message, warning.source)

@@ -155,6 +155,11 @@ CASES = [
         voiding(60002),
     ),
     Case(
+        "notice_unchecked", "ABC", 60002, "6a7f7b4f3856", "2021-03-05",
+        [merger(), notice(60002, "March 5, 2021", "Advisory", "ABC", "This is for the information of members.")],
+        lambda ledger: ledger.signoff(60002, actor="ben"),
+    ),
+    Case(
         "perhaps_called_off", "ABC", 60002, "8f64794bad90", "2021-03-19",
         [merger(), called_off(60002, "2021-03-19", "ABC")],
         lambda ledger: correct(ledger, 60002, lambda reading: reading.update(cites=[60001]))
@@ -194,6 +199,11 @@ CASES = [
         ingesting(REVERSE_SPLIT),
     ),
     Case("missing_memo", "ABC1", 60005, "a5cd44dbcc1f", "2021-09-15", [priced()], ingesting(REVERSE_SPLIT)),
+    Case(
+        "expiration_unknown", "ABC", 60001, "2af043f270a6", "2021-03-01",
+        [merger(basket="$2200", roots="ABC")],
+        ingesting(merger(60002, "2021-03-10", "$2200", "ABC", update=True, expiration="2021-04-16")),
+    ),
     Case("cash_in_lieu_unpriced", "ABC1", 60001, "bd98cace482d", "2021-09-07", [REVERSE_SPLIT], ingesting(priced())),
     Case(
         "quantity_open", "XYZ1", 60001, "23ddfcb3def7", "2021-03-01",

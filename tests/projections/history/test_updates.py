@@ -228,7 +228,7 @@ def test_one_spin_off_does_not_fulfil_another(holding):
 def test_an_ending_in_cash_fulfils_the_anticipated_one_whatever_its_title(holding):
     ledger = holding(
         adjustment(60001, "2021-03-01", "ABC", None, "~$2200", kind="Liquidation"),
-        adjustment(60002, "2021-04-01", "ABC", "2021-04-01", "$2210", kind="Cash Settlement"),
+        adjustment(60002, "2021-04-01", "ABC", "2021-04-01", "$2210", kind="Cash Settlement", expiration="2021-04-16"),
     )
     assert warnings(ledger, "ABC", "2021-04-01") == []
 

@@ -60,8 +60,8 @@ class TermsReview:
             if period.basis == "gap" and period.reason and (period.start or _first_memo_is_missing(terms, period)):
                 yield from self._missing((terms.root,), period.start, period.reason, period.sources[0])
         yield from (_finding_of(each, terms.root) for each in terms.warnings if each.code not in _ABOUT_HELD_MEMOS)
-        for warning in (each.warning for each in terms.dated_warnings if each.warning.code == "notice_unchecked"):
-            yield finding(warning.code, (warning.source.id,), warning.message, warning.source, [terms.root])
+        for warning, roots in ((each.warning, each.roots) for each in terms.dated_warnings if each.roots):
+            yield finding(warning.code, (warning.source.id,), warning.message, warning.source, roots)
 
     def _recalled_roots(self, root: str, transition: Transition) -> list[str]:
         """The adjusted roots whose creation a transition recalls. The fold notes it under the standard root."""

@@ -36,10 +36,10 @@ def warn_of_notices(views: Mapping[str, RootView], notices: Iterable[UncheckedNo
         named = " and ".join(sorted(map(str, memos)))
         said = f"{source} is a notice that may change the terms given by {named}; none were read in it, so read it"
         warning = SourcedWarning("notice_unchecked", said, source)
-        for terms in group.values():
-            days, transitions = _in_doubt(terms, memos, day)
-            if (days or transitions) and source not in _warned_of(terms):
-                terms.dated_warnings += (DatedWarning(warning, days, transitions),)
+        doubts = {root: _in_doubt(terms, memos, day) for root, terms in group.items()}
+        roots = tuple(root for root in sorted(group) if any(doubts[root]) and source not in _warned_of(group[root]))
+        for root in roots:
+            group[root].dated_warnings += (DatedWarning(warning, *doubts[root], roots),)
 
 
 def _changes(group: Mapping[str, Terms]) -> Iterator[Change]:

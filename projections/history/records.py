@@ -167,6 +167,8 @@ class DatedWarning(Struct, frozen=True):
     days: tuple[Days, ...]
     # The days on which contracts held under the root might have been adjusted otherwise.
     transition_days: tuple[dt.date, ...]
+    # Where it is also a finding, the roots of the group that carry it.
+    roots: tuple[str, ...] = ()
 
 
 class Terms(Struct, omit_defaults=True):

@@ -94,6 +94,9 @@ def _estimates(basket: Basket) -> Iterator[Problem]:
     for part in basket:
         if isinstance(part, Undetermined):
             yield Problem("undetermined", f"the basket has no value yet: it holds {describe(part)}")
+        elif part.approximate:
+            # The terms already warn of it.
+            continue
         elif isinstance(part, CashInLieu):
             yield Problem("estimate", f"{describe(part)} is not yet priced, and counts at the price of the stock")
         elif is_open(part):

@@ -77,7 +77,8 @@ def search_terms(body: Body) -> Iterator[str]:
         yield original_term(body.original)
     yield from (f"root:{root}" for root in reading.named_roots())
     if may_change_terms(reading):
-        yield from map(notice_term, (*reading.named_roots(), *cited(reading)))
+        yield from map(notice_term, reading.named_roots())
+        yield from map(notice_term, cited(reading))
     if same_content := fingerprint(reading):
         yield f"twin:{same_content}"
     for contract in reading.contracts:

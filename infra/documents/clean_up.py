@@ -64,8 +64,7 @@ def flatten(original: str, style: HouseStyle) -> Rewritten:
         copy.edit((*found.span(), "\nNote: ") for found in style.footnote.finditer(copy.text))
     copy.edit(_markup(copy.text))
     copy.edit((found.start() + 1, found.end(), "") for found in _LINE_MARKS.finditer(copy.text))
-    if "\f" in copy.text:
-        copy.edit(running_heads(copy.text.upper(), style))
+    copy.edit(running_heads(copy.text.upper(), style))
     for mark in (PAGE_NUMBER, style.slogan):
         copy.edit((*found.span(), " ") for found in mark.finditer(copy.text.upper()))
     copy.text = copy.text.translate(_BREAKS)

@@ -22,11 +22,13 @@ MAX_ARCHIVE_BYTES = 20 * 1024 * MEGABYTE
 MAX_ARCHIVE_RATIO = 200
 MAX_ARCHIVE_DEPTH = 3
 
+WORD_BODY = "word/document.xml"
+
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin"}
 _SIDE_FILES = {".json", ".csv", ".tsv", ".xlsx", ".xls", ".log", ".ini", ".lnk", ".url", ".db", ".db-wal", ".db-shm"}
 _OFFICE_PARTS = {"[Content_Types].xml", "META-INF/manifest.xml"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, ValueError, RuntimeError, OverflowError)
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, ValueError, RuntimeError, OverflowError)
 _TOO_LARGE = f"the file is larger than {MAX_FILE_BYTES // MEGABYTE} MB, which no memo is"
 
 
@@ -73,7 +75,7 @@ def _count(path: Path) -> int:
     try:
         with open_input(path) as file, zipfile.ZipFile(file) as archive:
             return len(_listed(archive)) or 1
-    except _DAMAGE:
+    except DAMAGE:
         return 1
 
 
@@ -102,7 +104,7 @@ def _folder(top: Path) -> Iterator[Path | MemoFile]:
             yield _refused(str(folder), f"the folder cannot be read: {error.strerror}")
             continue
         for name, is_folder in entries:
-            if not is_folder and not _is_side_file(name) and not is_ledger_file(path := folder / name):
+            if not is_folder and not is_side_file(name) and not is_ledger_file(path := folder / name):
                 # A pipe in a folder would wait for ever.
                 yield path if path.is_file() else _refused(str(path), "this is not a regular file")
         waiting.extend(folder / name for name, is_folder in reversed(entries) if is_folder)
@@ -126,6 +128,10 @@ def _open(path: Path) -> Iterator[MemoFile]:
         yield _refused(name, f"the file cannot be read: {getattr(error, 'strerror', None) or error}")
 
 
+def is_word_file(data: bytes) -> bool:
+    return data.startswith(_ZIP_MARKS) and WORD_BODY.encode() in data
+
+
 def _allowance(packed: int) -> _Allowance:
     return _Allowance(MAX_ARCHIVE_FILES, min(MAX_ARCHIVE_BYTES, max(MAX_FILE_BYTES, packed * MAX_ARCHIVE_RATIO)))
 
@@ -133,16 +139,21 @@ def _allowance(packed: int) -> _Allowance:
 def _members(name: str, file: IO[bytes], allowance: _Allowance, depth: int) -> Iterator[MemoFile]:
     try:
         archive = zipfile.ZipFile(file)
-    except _DAMAGE as error:
+    except DAMAGE as error:
         yield _refused(name, f"the zip archive is damaged: {error}")
         return
     with archive:
+        if WORD_BODY in archive.namelist():
+            file.seek(0)
+            data = file.read(MAX_FILE_BYTES + 1)
+            yield _refused(name, _TOO_LARGE) if len(data) > MAX_FILE_BYTES else MemoFile(_printable(name), data)
+            return
         members = _listed(archive)
         if refusal := _admit(archive, members, allowance, depth):
             yield _refused(name, refusal)
             return
         for member in members:
-            found = _extract(f"{name}/{member.filename}", archive, member)
+            found = extract_member(f"{name}/{member.filename}", archive, member)
             if found.data.startswith(_ZIP_MARKS):
                 yield from _members(found.name, io.BytesIO(found.data), allowance, depth + 1)
             else:
@@ -152,7 +163,7 @@ def _members(name: str, file: IO[bytes], allowance: _Allowance, depth: int) -> I
 def _admit(archive: zipfile.ZipFile, members: list[zipfile.ZipInfo], allowance: _Allowance, depth: int) -> str | None:
     size = sum(member.file_size for member in members if member.file_size <= MAX_FILE_BYTES)
     if _OFFICE_PARTS.intersection(archive.namelist()):
-        return "this is a word processor's or spreadsheet's file: save the memo as PDF or text"
+        return "this is an OpenDocument file, a spreadsheet or a presentation: save the memo as PDF, .docx or text"
     if depth > MAX_ARCHIVE_DEPTH:
         return f"archives are nested more than {MAX_ARCHIVE_DEPTH} deep"
     if not members:
@@ -169,7 +180,7 @@ def _admit(archive: zipfile.ZipFile, members: list[zipfile.ZipInfo], allowance: 
     return None
 
 
-def _extract(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> MemoFile:
+def extract_member(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> MemoFile:
     if member.flag_bits & 1:
         return _refused(name, "the file is encrypted in its zip archive")
     if member.file_size > MAX_FILE_BYTES:
@@ -180,7 +191,7 @@ def _extract(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Me
     try:
         with archive.open(member) as file:
             return MemoFile(_printable(name), file.read(member.file_size + 1))
-    except _DAMAGE as error:
+    except DAMAGE as error:
         return _refused(name, f"the file is damaged in its zip archive: {error}")
 
 
@@ -189,7 +200,7 @@ def _listed(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
         member
         for member in archive.infolist()
         if not member.filename.endswith("/")
-        and not _is_side_file(member.filename)
+        and not is_side_file(member.filename)
         and not any(_is_litter(part) for part in PurePosixPath(member.filename).parts if part != "..")
     )
     return sorted(wanted, key=lambda member: member.filename)
@@ -199,7 +210,7 @@ def _is_litter(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in _LITTER
 
 
-def _is_side_file(name: str) -> bool:
+def is_side_file(name: str) -> bool:
     return name[name.rfind(".") :].lower() in _SIDE_FILES
 
 

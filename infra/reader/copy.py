@@ -24,6 +24,15 @@ _OCC_STYLE = HouseStyle(
     footnote=pattern(rf"(?i)\n ?\\?\* ?(?={_SENTENCE_START} [^*\n]{{0,400}}(\n|$))"),
     # "2) $5.00 Cash"
     content=pattern(r"[$=%] | \d\) | ^[\d. ]*$ | CASH | SHARES | CHANGE | LESS"),
+    # "Postponed to June 5"
+    subject_matter=pattern(r"""
+        ADJUST | DELIVER | STRIKE | SETTLE | CONTRACT | SYMBOL | MULTIPL | DIVI[SD] | EXPIR | MATUR | EXERCIS | CUSIP
+        | SPLIT | MERGER | DISTRIBUTION | EFFECTIVE | FRACTION | ALLOCAT | PRIC | CANCEL | WITHDRAW | CORRECT | UPDATE
+        | POSTPON | DELAY | SUPERSED | PREFERRED | COMMON | DEPOSIT[AO]RY | APPROX | PENDING | DISREGARD | IGNORE
+        | \b(SHARE|UNIT|RIGHT|WARRANT|FEE|TERM|RATIO|ROOT|CLASS|SERIE)S?\b
+        | \b(TAX|VOID|DRAFT|OFF|HOLD|SUBJECT|PER|PLUS|TB[AD])\b
+        | \b(JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[A-Z]{0,6}\.? \d | \d/\d | \b\d?[A-Z]{1,6}\d[A-Z]?\b
+    """),
     labels=("OPTION SYMBOL", "FUTURES SYMBOL"),
 )
 

@@ -1,7 +1,8 @@
 """A fictional memo of each kind, with the terms that it must give."""
 
 from occledger.domain.basket import describe_basket, plain
-from occledger.infra.documents.text import extract_text
+from occledger.domain.errors import FileRefused
+from occledger.infra.documents.text import documents
 from occledger.infra.reader.memo import read_memo
 
 END = "\nDisclaimer\n\nA fictional memo, for tests.\n"
@@ -27,7 +28,10 @@ def terms(reading):
 
 
 def read(content):
-    return read_memo(extract_text(content.encode() if isinstance(content, str) else content))
+    (document,) = documents(content.encode() if isinstance(content, str) else content)
+    if document.refusal:
+        raise FileRefused(document.refusal)
+    return read_memo(document.text)
 
 
 def changed(text, old, new, count=-1):

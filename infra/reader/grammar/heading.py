@@ -17,12 +17,12 @@ _ADDRESSES = r"((TO|FROM): ?[^:@]{0,60}?){0,2}"
 _MEMO_NUMBER = r"(# ?\d{4,6} )"
 _FLAG = rf"((SETTLEMENT|SECOND|FINAL|2ND) UPDATED? | {REISSUED} | REMINDER | EFFECTIVE IMMEDIATELY)\b"
 # "Date: June 3, 2024 Subject: "
-_OPENING = pattern(rf"""
+OPENING = pattern(rf"""
     DATE ?: ?({DAY} ?{_MEMO_NUMBER}?{_ADDRESSES}(SUBJECT|RE) ?: ?
     | SUBJECT: {_MEMO_NUMBER}?(ALL CLEARING MEMBERS )?(?P<stacked>{LONG_DATE}) ?)  # both labels, then both values
 """)
 # "Fwd:"
-_FORWARDED = pattern(r"(FWD?|RE) ?:")
+FORWARDED = pattern(r"(FWD?|RE) ?:")
 # "Date: June 3, 2024", but not with a time of day, as in a mail
 _LONE_DATE = pattern(rf"DATE ?: ?{WEEKDAY}?(?P<day>{LONG_DATE})(?!,? (AT )?\d\d?:)")
 # " - Second Update"
@@ -75,13 +75,13 @@ def find_opening(copy: Copy) -> re.Match[str] | None:
     """The memo's own date and subject lines, below those of any mail that carried it."""
     text = copy.text
     last = None
-    for found in _OPENING.finditer(text):
+    for found in OPENING.finditer(text):
         between = text[last.end() : found.start()] if last else ""
         if "DELIVERABLE" in between or "DISCLAIMER" in between:
             copy.hold("one_memo", "the text holds a second memo: save each in a file of its own", found.span())
             break
         last = found
-    if not last or _FORWARDED.match(text, last.end()):
+    if not last or FORWARDED.match(text, last.end()):
         return None
     _, numbered, above = text[max(0, last.start() - 150) : last.start()].rpartition("#")
     return None if "@" in above and not numbered and "SUBJECT:" not in above else last

@@ -37,7 +37,9 @@ _TWO_ROOTS = pattern(rf"{CHANGES_TO} (?P<run>[A-Z0-9]{{2,18}})(?= {CHANGES_TO} )
 # "remains AB3/1/21"
 _ROOT_THEN_DAY = pattern(r"(REMAINS|REMAINED) (?P<run>[A-Z0-9]{2,10})(?=/\d\d?/\d\d)")
 # "CUSIP: Pricing 100"
-_HEADING_AMONG_LABELS = pattern(rf"(?<=: )(PRICING |{DELAYED_SETTLEMENT} ){{1,2}}(?!THE |UNTIL |OCC )")
+_HEADING_AMONG_LABELS = pattern(
+    rf"(?<=: )(PRICING |{DELAYED_SETTLEMENT} |DISCLAIMER |BACKGROUND ){{1,4}}(?!THE |THIS |UNTIL |OCC )"
+)
 # "Strike Divisor 2", without its colon
 _BARE_LABEL = pattern(r"""
     (?<=: )((NEW |CONTRACTS? )?MULTIPLIER | STRIKE DIVISOR)(?= (NEW|STRIKE|CONTRACT|DELIVERABLE))

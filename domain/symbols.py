@@ -1,18 +1,17 @@
-"""Option symbols: padded OSI, unpadded, with an `O:` prefix, and the dotted short form; and their strikes."""
+"""Option symbols: padded OSI, unpadded, with an `O:` prefix, the dotted short form and brokers' spellings; and their strikes."""
 
 import datetime as dt
 import re
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
-from typing import Literal
 
 from msgspec import Struct
 
 from occledger.domain.basket import CENT, cents
 from occledger.domain.errors import BadInput
 from occledger.domain.roots import ROOT, bare
-
-Right = Literal["call", "put"]
+from occledger.domain.spellings import Right as Right
+from occledger.domain.spellings import Spelled, spelled
 
 STRIKE_CHARACTERS = "0123456789."
 # An OSI strike has five digits of dollars and three of decimals.
@@ -20,7 +19,10 @@ STRIKE_LIMIT = 100_000
 _MILL = Decimal("0.001")
 
 # The date is read from the right, since a root may end in a digit: SDS1220204C is SDS1 on 2022-02-04.
-_SERIES = re.compile(r"\s*(?:O:|[.\-])?\s*([0-9]?[A-Z][A-Z0-9./\- ]{0,11}?)\s*([0-9]{6})\s*([CP])\s*", re.IGNORECASE)
+_SERIES = re.compile(
+    r"\s*(?:O:|US\.|[.\-])?\s*([0-9]?[A-Z][A-Z0-9./\- ]{0,11}?)\s*([0-9]{6})\s*([CP])\s*", re.IGNORECASE
+)
+_UNPADDED = re.compile(r"[1-9][0-9]{0,6}")
 _SHORT_STRIKE = re.compile(r"[1-9][0-9]{0,4}(?:\.[0-9]{1,3})?|0?\.[0-9]{1,3}")
 _OSI_ROOT_LENGTH = 6
 
@@ -44,16 +46,60 @@ def osi_strike(strike: Decimal) -> str:
 
 
 def looks_like_option(text: str) -> bool:
-    return _SERIES.fullmatch(text.strip().rstrip(STRIKE_CHARACTERS)) is not None
+    try:
+        return _SERIES.fullmatch(text.strip().rstrip(STRIKE_CHARACTERS)) is not None or spelled(text) is not None
+    except BadInput:
+        return True
 
 
 def parse_symbol(text: str) -> OptionSymbol:
+    found = read_symbol(text)
+    return option_of(found, text, found.usual_strike)
+
+
+def root_in(text: str) -> str:
+    """The root of an option symbol, which is plain even where its strike is not."""
+    found = read_symbol(text)
+    return option_of(found, text, found.strikes[0]).root
+
+
+def read_symbol(text: str) -> Spelled:
+    """What a symbol states, in any spelling."""
     symbol = text.strip()
     series = symbol.rstrip(STRIKE_CHARACTERS)
     try:
-        return OptionSymbol(*parse_series(series), parse_strike(symbol[len(series) :]))
+        if not _SERIES.fullmatch(series) and (found := spelled(symbol)):
+            return found
+        root, expiration, right = parse_series(series)
+        digits = symbol[len(series) :]
+        if not _UNPADDED.fullmatch(digits) or series[0] in ".-" or series[-1].isspace():
+            strike = parse_strike(digits)
+            return Spelled(root, expiration, right, (strike,), strike)
     except BadInput as cause:
         raise BadInput(f"{symbol[:40]!r} is not an option symbol: {cause}") from None
+    # Futu counts thousandths and drops the zeros before them, so C7500 is 7.50 there and 7,500 at thinkorswim.
+    dollars, thousandths = Decimal(digits), Decimal(digits).scaleb(-3)
+    if dollars >= STRIKE_LIMIT:
+        return Spelled(root, expiration, right, (thousandths,), thousandths)
+    # Strikes are in cents or eighths.
+    if dollars % 10 and dollars % 125:
+        return Spelled(root, expiration, right, (dollars,), dollars)
+    return Spelled(root, expiration, right, (dollars, thousandths), dollars if dollars < 1000 else None)
+
+
+def option_of(found: Spelled, text: str, strike: Decimal | None) -> OptionSymbol:
+    """The contract, if nothing of it is missing or in doubt."""
+    root, expiration, right = found[:3]
+    if not (root and expiration and right and found.strikes):
+        parts = ("root", "expiration", "right (call or put)", "strike")
+        missing = " or ".join(part for part, value in zip(parts, found, strict=False) if not value)
+        raise BadInput(f"{text.strip()[:60]!r} is an option with no {missing}")
+    if strike is None:
+        choices = " or ".join(str(OptionSymbol(root, expiration, right, each)) for each in found.strikes)
+        raise BadInput(f"the strike of {text.strip()[:40]!r} is ambiguous: write {choices}")
+    if not 0 < strike < STRIKE_LIMIT or strike % _MILL:
+        raise BadInput(f"{text.strip()[:60]!r} has a strike of {strike}, which no series can bear")
+    return OptionSymbol(_root(root), expiration, right, _in_cents(strike))
 
 
 def parse_series(text: str) -> tuple[str, dt.date, Right]:
@@ -73,6 +119,10 @@ def parse_strike(text: str) -> Decimal:
         raise BadInput("its strike is neither eight digits, such as 00087500, nor a price, such as 87.5")
     if not strike:
         raise BadInput("its strike is zero")
+    return _in_cents(strike)
+
+
+def _in_cents(strike: Decimal) -> Decimal:
     return in_cents if (in_cents := round(strike, 2)) == strike else strike
 
 

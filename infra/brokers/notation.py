@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
@@ -20,12 +21,17 @@ _SIGNED = re.compile(r"\((?P<owed>[^-+]+)\)|-(?P<short>[^-+]+)|(?P<trailing>[^-+
 _MINUS = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '")
 _GROUPED = re.compile(r"([0-9]{0,12})(?:([.,])([0-9]{0,12}))?")
 _THOUSANDS = re.compile(r"([1-9][0-9]{0,2}([,. '])[0-9]{3}(?:\2[0-9]{3}){0,2})(?:(?!\2)[.,]([0-9]{1,12}))?")
+_PLAIN_AMOUNT = re.compile(r"-?[0-9]{1,12}(?:\.[0-9]{1,12})?")
+_MONEY = str.maketrans("", "", "$@")
 _LAKHS = re.compile(r"[1-9][0-9]?(?:,[0-9]{2}){1,3},[0-9]{3}")
 _EXPONENT = re.compile(r"[-+]?[0-9](?:\.[0-9]{1,12})?[eE]\+?0?[0-9]")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])([0-9]{3})")
 _SHOWS_MARK = re.compile(r"[-+($€ ]*(?:[0-9]+|[0-9]{1,3}(?:[., ][0-9]{3})+)([.,])(?:[0-9]{1,2}|[0-9]{4,})[)%$€ ]*")
 
-_TIME = re.compile(r"(?:T|,? +)[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)? ?(?:[AP]M)? ?(?:Z|UTC|[-+][0-9:]{2,5})?$", re.I)
+_TIME = re.compile(
+    r"(?:(?:T|;|,? +)[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?|;[0-9]{6}) ?(?:[AP]M)? ?(?:Z|UTC|[ECMP][SD]?T|[-+][0-9:]{2,5})?$",
+    re.I,
+)
 _YEAR_FIRST = re.compile(r"([0-9]{4})(?:[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})|([0-9]{2})([0-9]{2}))")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.] ?([0-9]{1,2})[-/.] ?([0-9]{4}|[0-9]{2})")
 _DAY_NAME = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.I)
@@ -36,6 +42,15 @@ _WITH_MONTH = [
     for pattern in (rf"{_DAY}[-./ ]*{_MONTH}[-.,/ ]*{_YEAR}", rf"{_MONTH}[-./ ]*{_DAY}[-,/ ]+{_YEAR}")
 ]
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+
+_NAMED = rf"(?:{'|'.join(name[:3] for name in _MONTHS)})[a-z]*\.?"
+# "2021/09/07", "9/7/21", "September 7, 2021", "7-Sep-21", "20210907"
+_IN_A_TITLE = re.compile(
+    rf"""\b(?: [0-9]{{4}}[-/.][0-9]{{1,2}}[-/.][0-9]{{1,2}} | [0-9]{{1,2}}[-/.][0-9]{{1,2}}[-/.](?:[0-9]{{2}}){{1,2}}
+    | {_NAMED}[- ][0-9]{{1,2}},?[- ][0-9]{{4}} | [0-9]{{1,2}}[- ]{_NAMED}[- ](?:[0-9]{{2}}){{1,2}}
+    | 20[0-9]{{2}}[01][0-9][0-3][0-9] )\b""",
+    re.I | re.VERBOSE,
+)
 
 
 def unwrapped(cell: str) -> str:
@@ -67,6 +82,7 @@ class Quantities:
         elif not shown and separator != ";":
             self._roles = {",": "thousands", ".": "decimal"}
         self._stated = mark is not None
+        self._mark = "," if self._roles.get(".") == "thousands" else "."
         # The same digits mean one thing in a workbook's number, and may mean another in its text.
         self.read = lru_cache(_CACHE_SIZE, typed=True)(self._read)
 
@@ -81,6 +97,20 @@ class Quantities:
         if signed is None or size is None:
             raise BadInput(f"the quantity {text[:40]!r} is not a number")
         return _tidy(size if signed.lastgroup == "long" else -size)
+
+    def amount(self, cell: str) -> Decimal | None:
+        """A price or a sum of money, which need not be whole. None for what is not a number."""
+        text = cell if _PLAIN_AMOUNT.fullmatch(cell) else unwrapped(cell).translate(_MONEY)
+        if _PLAIN_AMOUNT.fullmatch(text) and (self._mark == "." or isinstance(cell, Number)):
+            return Decimal(text)
+        if not (signed := _SIGNED.fullmatch(text.translate(_MINUS))):
+            return None
+        digits = signed[signed.lastgroup or 0].strip()
+        if either := _EITHER.fullmatch(digits):
+            size: Decimal | None = Decimal(digits.replace(either[1], "." if either[1] == self._mark else ""))
+        else:
+            size = self._size(digits)
+        return size if size is None or signed.lastgroup == "long" else -size
 
     def _size(self, text: str) -> Decimal | None:
         if either := _EITHER.fullmatch(text):
@@ -104,11 +134,22 @@ class Quantities:
 class Days:
     """Reads one column. 01/02/2020 is read only where the user, or another day of the column, gives the order."""
 
-    def __init__(self, order: DateOrder | None = None, column: Iterable[str] = ()) -> None:
+    def __init__(
+        self, order: DateOrder | None = None, column: Iterable[str] = (), usual: DateOrder | None = None
+    ) -> None:
+        """`usual` is the order in which the file's author writes, for a column that does not show one."""
         found = [(int(day[1]), int(day[2])) for cell in column if (day := _YEAR_LAST.fullmatch(_bare_day(cell)))]
         shown: set[DateOrder] = {"dmy" if one > 12 else "mdy" for one, two in found if (one > 12) != (two > 12)}
-        self._order = order or (shown.pop() if len(shown) == 1 else None)
+        self._order = order or (shown.pop() if len(shown) == 1 else None if shown else usual)
         self.read = lru_cache(_CACHE_SIZE)(self._read)
+
+    def readings(self, cell: str) -> set[dt.date]:
+        """The days that a cell could mean: none, one or two."""
+        days = set()
+        for reader in (self,) if self._order else (_MONTH_FIRST, _DAY_FIRST):
+            with suppress(BadInput):
+                days.add(reader.read(cell))
+        return days
 
     def _read(self, cell: str) -> dt.date:
         text = _bare_day(cell)
@@ -139,6 +180,14 @@ class Days:
                 named = [name.startswith(found["month"].lower()) for name in _MONTHS]
                 return int(found["year"]), named.index(True) + 1, int(found["day"])
         raise ValueError(text)
+
+
+_MONTH_FIRST, _DAY_FIRST = Days("mdy"), Days("dmy")
+
+
+def days_in(text: str) -> list[str]:
+    """The dates in a title, as they are written."""
+    return _IN_A_TITLE.findall(text[:300])
 
 
 def _bare_day(cell: str) -> str:

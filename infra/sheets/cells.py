@@ -5,3 +5,9 @@ class Number(str):
     """A cell stored as a number. Its point is a decimal point, whatever the language of its author."""
 
     __slots__ = ()
+
+
+class Formula(str):
+    """The text of a formula whose value the workbook does not hold, as when a program wrote it."""
+
+    __slots__ = ()

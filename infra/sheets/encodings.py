@@ -17,8 +17,11 @@ _BYTE_ORDER_MARKS = (
 # Western text has accents here and there. Whole words of high bytes are another script.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")
 _OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gb18030", "cp950"]
-# Where a Mac has its accented small letters, Windows has punctuation that never stands inside a word.
-_MAC_LETTER = re.compile(rb"[a-z][\x87-\x90\x98-\x9f][a-z]|[A-Z][\x87-\x90\x98-\x9f][a-z]")
+# Where a Mac has its accented small letters, Windows has punctuation and capitals that never stand inside a word,
+# and the reverse. Three bytes are small letters in both, and show nothing: š, œ and ž are a Mac's ö, ú and û.
+_MAC_LETTER = re.compile(rb"[A-Za-z][\x87-\x90\x98\x99\x9b\x9d\x9f](?=[a-z])")
+_WINDOWS_LETTER = re.compile(rb"[A-Za-z][\xdf-\xf6\xf8-\xff]")
+_EITHER_LETTER = re.compile(rb"[A-Za-z][\x9a\x9c\x9e]")
 
 
 def encoding_of(file: IO[bytes], named: str | None = None) -> tuple[str, bool]:
@@ -52,7 +55,13 @@ def _likely(file: IO[bytes]) -> list[str]:
         from charset_normalizer import from_bytes
 
         return [match.encoding for match in from_bytes(sample, cp_isolation=_OTHER_CODE_PAGES)]
-    return ["mac-roman"] if _MAC_LETTER.search(sample) else []
+    mac, windows = len(_MAC_LETTER.findall(sample)), len(_WINDOWS_LETTER.findall(sample))
+    if mac == windows and _EITHER_LETTER.search(sample):
+        # Only a Mac ends its lines with a carriage return alone.
+        file.seek(0)
+        start = file.read(_BLOCK)
+        mac += b"\r" in start and b"\n" not in start
+    return ["mac-roman"] if mac > windows else []
 
 
 def _decodes(file: IO[bytes], encoding: str) -> bool:

@@ -40,6 +40,8 @@ class Sheet:
     separator: str | None = None
     # The code page taken for a file that is not Unicode, and that does not say.
     guessed_encoding: str | None = None
+    # A text file in blocks, for one that is not a table. A workbook has none.
+    text: Callable[[], Iterator[str]] = lambda: iter(())
 
 
 @contextmanager
@@ -62,7 +64,17 @@ def sheets(file: IO[bytes], name: str, encoding: str | None = None) -> Iterator[
     if len(_CONTROL.findall(sample)) > len(sample) // 50:
         raise FileRefused(f"{name} is neither CSV nor an xlsx workbook")
     separator = _separator(sample.lstrip("\ufeff"))
-    yield [Sheet(partial(_csv_rows, file, name, encoding, separator), None, separator, encoding if guessed else None)]
+    rows, text = partial(_csv_rows, file, name, encoding, separator), partial(_text, file, name, encoding)
+    yield [Sheet(rows, None, separator, encoding if guessed else None, text)]
+
+
+def _text(file: IO[bytes], name: str, encoding: str) -> Iterator[str]:
+    file.seek(0)
+    try:
+        for block in codecs.iterdecode(iter(partial(file.read, _BLOCK), b""), encoding):
+            yield block.replace("\ufeff", "")
+    except UnicodeError:
+        raise BadInput(f"{name}: the text is not {encoding}") from None
 
 
 def _separator(sample: str) -> str:

@@ -20,6 +20,8 @@ _PRINTED_AT = pattern(r"\b\d{1,4}[/.-]\d\d?[/.-]\d{1,4},? (AT )?\d\d?:\d\d(:\d\d
 _ADDRESS = pattern(r"\b(HTTPS?|FILE)://\S+ | \bABOUT:BLANK")
 # "2/3"
 _COUNTER = pattern(r"(?<!\S)(PAGE |P\. ?)?\d{1,3}( ?/ ?| OF )\d{1,3}(?!\S) | \bPAGE \d{1,3}\b | [ ][|-] \d{1,3}$")
+# " 2/": far quicker to look for
+_COUNTER_HINT = pattern(r"\d( ?/ | [ ]OF | $ | [ ][|-])")
 # "BUSINESS SENSITIVE": what firms stamp on every page
 _MARKING = pattern(r"""
     \b(CONFIDENTIAL | SENSITIVE | PROPRIETARY | INTERNAL | (UN)?CLASSIFIED | CLASSIFICATION | RESTRICTED USE | COPYRIGHT
@@ -136,13 +138,18 @@ def _has_elsewhere(upper: str, title: str) -> bool:
 
 
 def _uncounted(line: str) -> str:
-    return _COUNTER.sub("", line.strip()).strip(" |-")
+    words = line.strip()
+    return (_COUNTER.sub("", words) if _COUNTER_HINT.search(words) else words).strip(" |-")
 
 
 def _is_furniture(line: str, style: HouseStyle) -> bool:
-    words = _ADDRESS.sub("WEB ADDRESS", _PRINTED_AT.sub("", _uncounted(line)))
+    if len(line) > _LONGEST or line.endswith(":") or style.content.search(line):
+        return False
+    words = _uncounted(line)
+    if ":" in words:
+        words = _ADDRESS.sub("WEB ADDRESS", _PRINTED_AT.sub("", words)).strip() or "A TIME"
     rest, markings = _MARKING.subn("", words)
-    if len(words) > _LONGEST or style.content.search(words) or style.subject_matter.search(rest):
+    if style.subject_matter.search(rest):
         return False
     if markings:
         return not _SECOND_CLAUSE.search(rest)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from occledger.domain.roots import Instrument
 from occledger.infra.documents.patterns import pattern
-from occledger.infra.reader.vocabulary import CASH_IN_LIEU, DELAYED_SETTLEMENT, INSTRUMENTS
+from occledger.infra.reader.vocabulary import CASH_IN_LIEU, CHANGES_TO, DELAYED_SETTLEMENT, INSTRUMENTS
 
 
 class Field(Enum):
@@ -67,6 +67,8 @@ _WORDS = {form for word in re.findall("[A-Z]{2,}", " ".join(_WORDING.values())) 
 _BACKWARDS = pattern(f"([ :/()#.-]|{'|'.join(word[::-1] for word in sorted(_WORDS, key=len, reverse=True))}|S)*.?")
 # "Deliverable Per Contract 100": OCC itself often leaves the colon off this one.
 _BARE_DELIVERABLE = pattern(r"DELIVERABLE PER CONTRACT(?! ?: | [ ](IS|WILL|WAS|OF|FOR|BECAME|REMAINS)\b)")
+# "ABC changes to 2"
+_ROOT_FOLLOWS = pattern(rf"({CHANGES_TO}[ ] | NEW/)\d?$")
 _LONGEST = 48
 
 # What may follow a value without being part of it.
@@ -81,6 +83,7 @@ SECTION = rf"""
         [ ]SUBJECT TO {DELAYED_SETTLEMENT}
 """
 REMARK = rf"""
+    (?!NOTE\d: (1\) |\d{{1,4}} ))  # NOTE1 is a root
     \(?(PLEASE )?NOTES?( ?\d?[:-]| THAT\b) | N\.B\. | OPERATIONALLY\b | THESE STRIKES\b
     | ONCE (THE [A-Z -]{{1,50}} (IS|ARE|HAS BEEN) )?DETERMINED\b | \(?SEE [A-Z ]{{0,30}}BELOW\b
     | CASH WILL BE PAID IN LIEU\b | (NO )?FRACTIONAL ([A-Z]{{1,6}} )?SHARES WILL\b
@@ -111,6 +114,13 @@ def find_labels(text: str) -> list[Label]:
         # In "Per Contract Multiplier:", the word "Contract" belongs to the deliverable.
         if label and (rest := colon - label[0] + len("CONTRACT")) in bare_ends:
             label = _label(text[rest:colon])
+        # In "NEW remains NEW Deliverable:", the word is a root.
+        if (
+            label
+            and text.startswith("NEW ", at := colon - label[0])
+            and _ROOT_FOLLOWS.search(text, max(0, at - 14), at)
+        ):
+            label = _label(text[at + len("NEW ") : colon]) if label[1] is not Field.NEW_SYMBOL else label
         if label and not text.endswith(("UPDATE:", "UPDATES:"), 0, colon):
             found.append((colon - label[0], colon, label[1]))
         previous = colon

@@ -38,3 +38,17 @@ def test_a_word_of_the_format_keeps_its_cusip(word, rows):
 def test_new_in_brackets_is_no_ticker_without_other_evidence():
     text = adjustment(50001, "2024-06-01", "ABC>ABC1", "2024-06-04", "10 NEW", formula="0.10 (ABC)")
     assert "deliverable_unread" in [problem.code for problem in read_memo(text).problems]
+
+
+def test_the_root_new_is_no_part_of_the_label_that_follows_it():
+    text = adjustment(50001, "2024-06-01", "NEW", "2024-06-04", "100 NEW", kind="Special Dividend", reduction="1.50")
+    text = text.replace("Option Symbol: NEW remains NEW\n", "")
+    text = text.replace("New Deliverable", "Option Symbol: NEW remains NEW\nDeliverable")
+    assert terms(text) == [("NEW", "NEW", "100 NEW")]
+
+
+def test_the_root_note1_is_no_footnote():
+    text = adjustment(50001, "2024-06-01", "ABC>NOTE,ABC1>NOTE1", "2024-06-04", "100 NOTE", kind="Symbol Change")
+    shares = "Example Issuer Inc. (NOTE) Common Shares"
+    text = text.replace(f"1) 100 {shares}", f"NOTE: 100 {shares}\nNOTE1: 1) 20 {shares}\n2) $5.00 Cash")
+    assert terms(text) == [("ABC", "NOTE", "100 NOTE"), ("ABC1", "NOTE1", "20 NOTE + $5.00 cash")]

@@ -8,7 +8,19 @@ from typing import Annotated
 
 import typer
 
-from occledger.cli.commands import corrections, demo, intake, master, positions, proof, queries, review, serve, trail
+from occledger.cli.commands import (
+    changes,
+    corrections,
+    demo,
+    intake,
+    master,
+    positions,
+    proof,
+    queries,
+    review,
+    serve,
+    trail,
+)
 from occledger.cli.parsing import Commands
 
 app = typer.Typer(
@@ -19,7 +31,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for area in (demo, intake, queries, positions, master, trail, corrections, review, proof, serve):
+for area in (demo, intake, queries, positions, master, changes, trail, corrections, review, proof, serve):
     app.add_typer(area.commands)
 
 

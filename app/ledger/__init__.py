@@ -28,11 +28,13 @@ from occledger.ledger.acts.reread import RereadReport, reread
 from occledger.ledger.acts.undo import UndoReceipt, undo
 from occledger.ledger.arguments import Day, File, Moment, Prices, day_or_today, memo_id_of, optional_day, root_of
 from occledger.ledger.queries import trail
+from occledger.ledger.queries.changes import changes
 from occledger.ledger.queries.evidence import EvidencePack, evidence
 from occledger.ledger.queries.review import Index, codes_of, find, review
 from occledger.ledger.queries.search import Matches, checked_query, search
 from occledger.ledger.queries.trail import OriginalFile
 from occledger.projections.answers.adjustment_paths import Planner
+from occledger.projections.answers.changes import MasterChanges
 from occledger.projections.answers.deliverables import Deliverable, deliverable_on
 from occledger.projections.answers.exercises import Exercise, exercise_of
 from occledger.projections.answers.lineage import Lineage, lineage_of, timeline_of
@@ -292,6 +294,14 @@ class Ledger:
                 yield from (
                     terms_through_time(snapshot.terms, terms) if history else terms_on(snapshot.terms, terms, day)
                 )
+
+    def changes(self, after: str | None = None) -> MasterChanges:
+        """Each root whose rows in the master's history changed since the answer that gave this cursor; else all.
+
+        Raises `BadInput`, with the code `stale_cursor`, for a cursor of another ledger or another release.
+        """
+        with self._snapshot() as snapshot:
+            return changes(snapshot, after)
 
     def upcoming(
         self, on: Day | None = None, *, known_on: Day | None = None, recorded_at: Moment | None = None

@@ -15,7 +15,7 @@ from occledger.web.api.description import json_response
 from occledger.web.exchange import status_of
 from occledger.web.guard import Guard
 from occledger.web.memory import CachedLists, Uploads
-from occledger.web.pages import answers, exercise, memos, positions, review, undo
+from occledger.web.pages import answers, changes, exercise, memos, positions, review, undo
 from occledger.web.pages.rendering import error_page
 from occledger.web.static_files import DeskFiles
 
@@ -25,7 +25,7 @@ def create_site(ledger: Ledger, access: Access) -> ASGIApp:
     app = FastAPI(docs_url=None, redoc_url=None, redirect_slashes=False)
     app.state.ledger, app.state.access = ledger, access
     app.state.lists, app.state.uploads = CachedLists(ledger), Uploads()
-    for routes in (api, answers, memos, review, positions, exercise, undo):
+    for routes in (api, answers, memos, review, positions, exercise, changes, undo):
         app.include_router(routes.router)
     app.mount("/static", DeskFiles())
     document = api.document(access)

@@ -11,7 +11,7 @@ from occledger.domain.identity import disagreements, fingerprint
 from occledger.domain.memo import Memo, MemoStatus
 from occledger.domain.notices import cited, may_change_terms
 from occledger.domain.reading import Kind, Problem, Status
-from occledger.domain.roots import bare
+from occledger.domain.roots import bare, standard_ticker
 
 NOTICE_TERMS = "notice:"
 
@@ -85,6 +85,11 @@ def search_terms(body: Body) -> Iterator[str]:
         basket = contract.deliverable or ()
         yield from (f"security:{bare(symbol)}" for symbol in securities(basket))
         yield from (f"cusip:{part.cusip}" for part in basket if isinstance(part, Shares) and part.cusip)
+        # Where a memo gives no basket, the standard one may be assumed.
+        if not basket and (ticker := standard_ticker(contract.old_root, contract.instrument)):
+            yield f"security:{ticker}"
+    for recital in reading.recitals:
+        yield from (f"security:{bare(symbol)}" for symbol in securities(recital.deliverable or ()))
 
 
 def notice_term(about: str | int) -> str:

@@ -6,6 +6,7 @@ from fastapi import Path, Query, Response
 
 from occledger.infra.reports.drawings import FORMATS
 from occledger.ledger.queries.search import Matches
+from occledger.projections.answers.changes import MasterChanges
 from occledger.projections.answers.deliverables import Deliverable
 from occledger.projections.answers.exercises import Exercise
 from occledger.projections.answers.lineage import Lineage
@@ -90,3 +91,10 @@ def exercise(
     premium: Annotated[str | None, Query(description="The premium as it was quoted.", examples=["3.90"])] = None,
 ) -> Exercise:
     return ledger.exercise(symbol, on, contracts, price, held_on=held_on, premium=premium, **known)
+
+
+@api.route("GET", "/changes", "Each root whose terms changed since a cursor, before and after")
+def changes(
+    ledger: TheLedger, after: Annotated[str | None, Query(description="The cursor of the last answer.")] = None
+) -> MasterChanges:
+    return ledger.changes(after)

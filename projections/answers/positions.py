@@ -4,9 +4,11 @@ import datetime as dt
 import re
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import TypedDict
 
 from occledger.domain.basket import Basket, firm_cash, firm_shares
 from occledger.domain.errors import BadInput
+from occledger.domain.payoff import cash_settlement, strike_amount
 from occledger.domain.reading import Problem
 from occledger.domain.roots import bare
 from occledger.domain.symbols import STRIKE_LIMIT, OptionSymbol, Right, adjusted_strike, looks_like_option, parse_symbol
@@ -45,6 +47,22 @@ class Position:
     line: int | None = None
     # The other cells of its row, by their headers.
     columns: dict[str, str] = field(default_factory=dict)
+    account: str | None = None
+    # As the row gave it. An adjustment changes the number of contracts, and never what they cost in all.
+    cost_basis: Decimal | None = None
+    # What is paid for the total shares and cash on exercise. They are not what the position is worth.
+    strike_amount: Decimal | None = None
+    # What the position is paid, or pays, where the contracts deliver cash alone.
+    cash_settlement: Decimal | None = None
+    # The lines that were summed, if more than one.
+    netted_lines: tuple[int, ...] = ()
+
+
+class Totals(TypedDict):
+    total_shares: dict[str, Decimal | None] | None
+    total_cash: Decimal | None
+    strike_amount: Decimal | None
+    cash_settlement: Decimal | None
 
 
 @dataclass(slots=True)
@@ -109,6 +127,26 @@ def listed_strike(changes: tuple[StrikeChange, ...] | None, strike: Decimal) -> 
     return strike if strike < STRIKE_LIMIT else None
 
 
+def totals_of(
+    right: Right | None,
+    strike: Decimal | None,
+    multiplier: Decimal | None,
+    basket: Basket | None,
+    quantity: Decimal | None,
+) -> Totals:
+    if basket is None or quantity is None:
+        return Totals(total_shares=None, total_cash=None, strike_amount=None, cash_settlement=None)
+    amount = None if strike is None else strike_amount(strike, multiplier, 1)
+    settlement = None if right is None else cash_settlement(right, amount, basket)
+    return Totals(
+        total_shares=firm_shares(basket, quantity),
+        total_cash=firm_cash(basket, quantity),
+        strike_amount=None if amount is None else amount * quantity,
+        # A worthless short position settles for 0.00, and not for -0.00.
+        cash_settlement=settlement and settlement * quantity,
+    )
+
+
 def _adjusted_position(holding: Holding, held: Decimal, option: OptionSymbol | None, path: AdjustmentPath) -> Position:
     status, warnings, basket = path.status, path.warnings, path.deliverable
     quantity = None if path.contracts is None else held * path.contracts
@@ -124,9 +162,7 @@ def _adjusted_position(holding: Holding, held: Decimal, option: OptionSymbol | N
         if strike is None and path.strike_changes is not None:
             said = f"the adjustments would turn a strike of {option.strike} into one that no series can bear"
             status, warnings = "unknown", (*warnings, Problem("not_stated", said))
-    shares = cash = None
-    if basket is not None and quantity is not None:
-        shares, cash = firm_shares(basket, quantity), firm_cash(basket, quantity)
+    right = option.right if option else None
     return Position(
         symbol=holding.symbol,
         quantity=held,
@@ -136,17 +172,18 @@ def _adjusted_position(holding: Holding, held: Decimal, option: OptionSymbol | N
         new_quantity=quantity,
         new_root=path.root,
         new_expiration=expiration,
-        right=option.right if option else None,
+        right=right,
         new_strike=strike,
         multiplier=path.multiplier,
         deliverable=basket,
-        total_shares=shares,
-        total_cash=cash,
+        **totals_of(right, strike, path.multiplier, basket, quantity),
         memos=path.memos,
         inferred=path.inferred,
         warnings=warnings,
         line=holding.line,
         columns=holding.columns,
+        account=holding.account,
+        cost_basis=holding.cost_basis,
     )
 
 
@@ -159,4 +196,6 @@ def _left_as_given(holding: Holding, status: Status, why: str, *warnings: Proble
         warnings=(Problem(status, f"line {holding.line}: {why}"), *warnings),
         line=holding.line,
         columns=holding.columns,
+        account=holding.account,
+        cost_basis=holding.cost_basis,
     )

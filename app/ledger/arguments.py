@@ -11,7 +11,7 @@ from typing import IO, Literal
 from occledger.domain.errors import BadInput
 from occledger.domain.memo import stated
 from occledger.domain.roots import bare, parse_root
-from occledger.domain.symbols import looks_like_option, parse_symbol
+from occledger.domain.symbols import looks_like_option, root_in
 
 Day = dt.date | str
 Moment = dt.datetime | str
@@ -32,7 +32,7 @@ _FIRST_YEAR, _LAST_YEAR = 1900, 2999
 
 def root_of(symbol: str) -> str:
     """The root itself, or that of an option symbol in any of its forms."""
-    return parse_symbol(symbol).root if looks_like_option(symbol) else parse_root(symbol)
+    return root_in(symbol) if looks_like_option(symbol) else parse_root(symbol)
 
 
 def prices_of(prices: Prices | None) -> dict[str, Decimal]:

@@ -1,114 +1,240 @@
-"""A broker's file of positions: where its table is, and what each row holds."""
+"""A broker's file of positions: its layout, its table, and what each row holds."""
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections import Counter, deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import chain, islice
+from operator import itemgetter
 from typing import IO
 
 from occledger.domain.errors import BadInput, FileRefused
+from occledger.domain.reading import Problem
+from occledger.domain.roots import bare
 from occledger.domain.symbols import looks_like_option
-from occledger.infra.brokers.notation import DateOrder, Days, DecimalMark, Quantities, unwrapped
+from occledger.infra.brokers.columns import LOTS, SUMMARIES, Columns, Headers, word
+from occledger.infra.brokers.columns import FileLayout as FileLayout
+from occledger.infra.brokers.contracts import Contracts, Held
+from occledger.infra.brokers.days import DaysHeld
+from occledger.infra.brokers.layout import Layout, PassedOver, filled
+from occledger.infra.brokers.layouts import identified
+from occledger.infra.brokers.notation import Days, Quantities, unwrapped
+from occledger.infra.brokers.quantities import Counts
+from occledger.infra.brokers.tables import Tables, trades_refused
+from occledger.infra.sheets.cells import Formula
 from occledger.infra.sheets.reading import Row, Sheet, sheets
-from occledger.projections.answers.positions import Holding
+from occledger.projections.answers.positions import TICKER, Holding
 
-_TITLE_ROWS = 100
 _SAMPLE_ROWS = 1000
-# Of several headers that fit, one in an earlier line wins.
-_SYMBOL = (
-    "optionsymbol osisymbol occsymbol osi osicode occcode contractsymbol optionticker optioncode localsymbol",
-    "symbol sym symbols symbolcusip securitysymbol instrumentsymbol tickersymbol",
-    "ticker option contract instrument financialinstrument security securityid series",
-)
-_QUANTITY = (
-    "quantity qty netquantity netqty positionquantity positionqty quantityheld qtyquantity",
-    "contracts numberofcontracts noofcontracts ofcontracts numcontracts netposition",
-    "position pos size units lots holding",
-)
-# Not a trade date: a statement shows today's symbol beside it, and the row would be adjusted twice.
-_HELD_ON = ("heldon held heldondate helddate dateheld heldasof", "asof asofdate positiondate holdingdate statementdate")
+_STANDARD_SIZE = Decimal(100)
+_TOTAL = re.compile(r"(?:\w+ )?(?:sub ?-?)?totals?\b.*|合计|总计", re.I)
+# "Cash & Cash Investments", "Pending Activity", and Fidelity's mark on a money market fund: "SPAXX**"
+_CASH = re.compile(r"(?:\w+ )?cash(?![a-z]).*|pending activity|\w+\*\*|\$?(?:usd|cash)\$?|现金", re.I)
+_CUSIP_OR_ISIN = re.compile(r"(?:[A-Z]{2})?[0-9A-Z]{8}[0-9]{1,2}")
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class FileLayout:
-    """What a file does not make plain by itself. A column is named by its header."""
+@dataclass(slots=True)
+class StatedHolding(Holding):
+    """With what only the ledger can check."""
 
-    sheet: str | None = None
-    symbol_column: str | None = None
-    quantity_column: str | None = None
-    held_on_column: str | None = None
-    decimal: DecimalMark | None = None
-    date_order: DateOrder | None = None
-    encoding: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, "point", "comma"):
-            raise BadInput("decimal: expected point or comma")
-        if self.date_order not in (None, "mdy", "dmy"):
-            raise BadInput("date-order: expected mdy or dmy")
+    sizes: tuple[Decimal, ...] = ()
+    deliverable: str = ""
+    # The header and the day of each column that may or may not give the day held.
+    other_days: tuple[tuple[str, dt.date], ...] = ()
+    warnings: tuple[Problem, ...] = ()
 
 
 class Book:
-    """`rows` are those under the header, and can be gone through once."""
+    """`rows` are those under the header, and can be gone through once. `passed_over` grows as they are."""
 
-    def __init__(self, sheet: Sheet, name: str, held_on: dt.date | None, layout: FileLayout) -> None:
-        rows = sheet.rows()
-        header = _header(rows, name, layout)
-        sample = list(islice(rows, _SAMPLE_ROWS))
-        width = max(_width(header), *(_width(cells[: len(header)]) for _, cells in sample), 0)
-        self.guessed_encoding = sheet.guessed_encoding
-        self.is_ascii = all(cell.isascii() for _, cells in ((0, header), *sample) for cell in cells)
-        self.rows: Iterator[Row] = chain(sample, rows)
-        self._printed_header = [cell.strip() for cell in header[:width]]
-        self.header = _distinct(self._printed_header)
-        symbol = _column(header, name, "symbol", layout.symbol_column, _SYMBOL)
-        quantity = _column(header, name, "quantity", layout.quantity_column, _QUANTITY)
-        assert symbol is not None
-        assert quantity is not None
-        self.symbol, self.quantity = symbol, quantity
-        self.held_on = _column(header, name, "held-on", layout.held_on_column, _HELD_ON)
-        if self.held_on is None and held_on is None:
-            raise BadInput(f"{name} has no held-on column: give the day with --held-on, or name its --held-on-column")
-        self._default_day = held_on
-        read = (symbol, quantity, self.held_on)
-        self._others = [(name, place) for place, name in enumerate(self.header) if place not in read]
-        cells = (cell for _, row in sample for cell in row)
-        self.quantities = Quantities(layout.decimal, _cells(sample, quantity), cells, sheet.separator)
-        self._days = Days(layout.date_order, _cells(sample, self.held_on))
+    def __init__(self, sheet: Sheet, name: str, held_on: dt.date | None, chosen: FileLayout) -> None:
+        layout, source = identified(sheet, name)
+        headers = Headers(layout.columns, chosen)
+        tables, day = Tables(layout, source, headers), layout.date(source)
+        self.layout, self.guessed_encoding = layout.name, sheet.guessed_encoding
+        self.passed_over: PassedOver = Counter()
+        if layout.has_sections:
+            deque(tables.rows(Counter()), 0)
+        sample = [cells for _, cells in islice(tables.rows(Counter()), _SAMPLE_ROWS)]
+        header, tables.closed = tables.header, True
+        width = max(len(filled(header)), *(len(filled(cells[: len(header)])) for cells in sample), 0)
+        del header[width:]
+        sample = [self._padded(cells, width) for cells in sample]
+        if headers.lists_trades(header, sample):
+            raise trades_refused(name)
+        self.is_ascii = all(cell.isascii() for cells in (header, *sample) for cell in cells)
+        self.header = _distinct(header)
+        columns = self._columns = Columns(header, sample, name, headers)
+        named, counted = columns.of("symbol", "root", "underlying", "description"), columns.of("quantity", "long")
+        if not named or not counted:
+            raise FileRefused(f"{name} has no column of quantities: name it with --quantity-column")
+        self.symbol, self.quantity = named[0], counted[0]
+        quantities = [cells[place] for cells in sample for place in columns.of("quantity", "long", "short")]
+        self.quantities = Quantities(chosen.decimal, quantities, chain.from_iterable(sample), sheet.separator)
+        dates = [cells[place] for cells in sample for place in columns.of("held_on", "day", "other_day", "expiration")]
+        # Brokers in the United States write the month first.
+        days = Days(chosen.date_order, [*dates, day or ""], None if type(layout) is Layout else "mdy")
+        self.days = DaysHeld(columns, days, day, held_on, name)
+        self.held_on = next(iter(self.days.places), None)
+        self._contracts = Contracts(columns, sample, self.quantities, days, chosen.strikes or layout.strikes)
+        self._counts = Counts(columns, sample, self.quantities)
+        self._account, self._deliverable = (next(iter(columns[role]), None) for role in ("account", "deliverable"))
+        self._read = columns.of("symbol", "root", "expiration", "strike", "right", "side", "held_on", "day")
+        self._read += self._counts.places
+        self._in_workbook = sheet.title is not None
+        shown = (self.symbol, *columns["quantity"], self.held_on)
+        self._others = [(name, place) for place, name in enumerate(self.header) if place not in shown]
+        twice = columns.of("description", "root", "underlying", "expiration", "strike", "right", "size", "deliverable")
+        self._is_plain = self._counts.is_plain and not (
+            columns["cost_per_share"] or twice or columns["symbol"][1:] or columns["level"]
+        )
+        self.has_cost_per_share = bool(columns["cost_per_share"])
+        self._levels = columns["level"]
+        self._identity = itemgetter(
+            *columns.of("account", "symbol", "root", "expiration", "strike", "right"), self.symbol
+        )
+        self._summed: set[int] | None = None
+        if any(map(self._is_lot, sample)):
+            every = (self._padded(cells, width) for _, cells in tables.rows(Counter()))
+            self._summed = {hash(self._identity(cells)) for cells in every if not self._is_lot(cells)}
+        self.rows: Iterator[Row] = tables.rows(self.passed_over)
 
-    def holding(self, line: int, cells: list[str]) -> Holding | None:
-        """None for a blank row, and for the header where a report repeats it."""
-        width, filled = len(self.header), _width(cells)
-        if not filled or [cell.strip() for cell in cells[:width]] == self._printed_header:
+    def is_plain(self, cells: list[str]) -> bool:
+        """Whether the cells at `symbol`, `quantity` and `held_on` say all there is, each with one reading."""
+        if not self._is_plain or not self.days.is_plain(cells):
+            return False
+        symbol = cells[self.symbol]
+        return symbol[-8:].isdigit() or symbol[:1] in ".-" or "." in symbol[-4:]
+
+    def holding(self, line: int, cells: list[str]) -> StatedHolding | None:
+        """None for a row that holds no position."""
+        width = len(self.header)
+        padded = cells if len(cells) == width else self._padded(cells, width)
+        held = self._contracts.held(padded)
+        if why := self._no_position(held, padded):
+            self.passed_over[why] += 1
             return None
-        padded = cells + [""] * (width - len(cells))
         columns = {name: str(padded[place]) for name, place in self._others}
-        holding = Holding(line, str(unwrapped(padded[self.symbol])), columns=columns)
+        holding = StatedHolding(line, str(held.symbol), columns=columns, option=held.option, sizes=held.sizes)
+        if self._account is not None:
+            holding.account = str(unwrapped(padded[self._account])) or None
         try:
-            if filled > width:
-                columns.update((f"column {place + 1}", str(cells[place])) for place in range(width, filled))
-                extra = ", ".join(map(repr, cells[width:filled]))
-                raise BadInput(f"the row has cells beyond the header ({extra}); put a value with a separator in quotes")
-            holding.quantity = self.quantities.read(padded[self.quantity])
-            holding.held_on = self.day("" if self.held_on is None else padded[self.held_on])
+            if extra := filled(cells[width:]):
+                columns.update((f"column {place}", str(cell)) for place, cell in enumerate(extra, width + 1))
+                shown = ", ".join(map(repr, extra))
+                raise BadInput(f"the row has cells beyond the header ({shown}); put a value with a separator in quotes")
+            self._fill(holding, held, padded)
         except BadInput as fault:
             holding.fault = str(fault)
+        if unknown := self._uncalculated(padded) or held.fault or self._stray_option(held, padded):
+            holding.fault, holding.option, holding.unidentified = unknown, None, True
         return holding
 
     def day(self, cell: str) -> dt.date:
-        if cell.strip():
-            return self._days.read(cell)
-        if self._default_day is None:
-            raise BadInput("the day held is missing: fill it in, or give --held-on")
-        return self._default_day
+        return self.days.day(cell)
+
+    def cost_basis(self, cells: list[str], quantity: Decimal, size: Decimal | None = _STANDARD_SIZE) -> Decimal | None:
+        """The row's total. `size` turns a cost per share into one per contract."""
+        return self._counts.cost(cells, quantity, size)
+
+    def _fill(self, holding: StatedHolding, held: Held, cells: list[str]) -> None:
+        holding.quantity = self._counts.quantity(cells, held.option is not None)
+        holding.held_on, holding.warnings = self.days.of_row(cells)
+        if held.option is None:
+            holding.cost_basis = self.cost_basis(cells, holding.quantity, Decimal(1))
+            return
+        # Whatever a contract delivers, nearly all are priced by the hundred. `Rolling` asks the ledger for the rest.
+        holding.cost_basis = self.cost_basis(cells, holding.quantity)
+        holding.other_days = self.days.others(cells, holding.held_on)
+        if self._deliverable is not None:
+            holding.deliverable = cells[self._deliverable].strip()
+        for place in self._levels:
+            if (level := word(cells[place])) and level not in LOTS and level not in SUMMARIES:
+                raise BadInput(f"{cells[place][:40]!r} in {self.header[place]!r} is neither a summary nor a lot")
+
+    def _no_position(self, held: Held, cells: list[str]) -> str | None:
+        """What a row is, if it is no position in a stock or an option on one."""
+        if self._levels:
+            if self._is_lot(cells) and (
+                self._summed is None or not held.symbol or hash(self._identity(cells)) in self._summed
+            ):
+                return "lots"
+            if any(_TOTAL.fullmatch(cells[place].strip()) for place in self._levels):
+                return "totals"
+        if held.option or (held.fault and held.symbol and not _TOTAL.fullmatch(held.symbol)):
+            return None
+        if held.kind == "futures options":
+            return held.kind
+        texts = [text for place, cell in enumerate(cells) if place != self._account and (text := unwrapped(cell))]
+        counted, is_ticker = self._counts.is_stated(cells), bool(TICKER.fullmatch(held.symbol))
+        if any(map(looks_like_option, texts)):
+            return None
+        labels = [held.symbol] if held.symbol else [*texts[:2], cells[self._account or 0].strip()]
+        if any(map(_TOTAL.fullmatch, labels)):
+            return "totals"
+        if self._uncalculated(cells):
+            return None
+        # CASH and USD are tickers too.
+        if (any(map(_CASH.fullmatch, labels)) or held.kind == "cash") and not (is_ticker and counted):
+            return "cash"
+        if not counted:
+            return "titles" if len(texts) < 2 else None if is_ticker else "other rows" if held.symbol else "totals"
+        if is_ticker or held.fault:
+            return None
+        if held.kind == "futures":
+            return held.kind
+        return (
+            "other securities"
+            if held.kind or (held.described and (not held.symbol or _CUSIP_OR_ISIN.fullmatch(held.symbol)))
+            else None
+        )
+
+    def _is_lot(self, cells: list[str]) -> bool:
+        return any(word(cells[place]) in LOTS for place in self._levels)
+
+    def _uncalculated(self, cells: list[str]) -> str | None:
+        for place in self._read if self._in_workbook else ():
+            if isinstance(cells[place], Formula):
+                said = f"{self.header[place]!r} has the formula {cells[place][:40]} and no stored value"
+                return f"{said}; open the workbook in a spreadsheet, and save it again"
+        return None
+
+    def _stray_option(self, held: Held, cells: list[str]) -> str | None:
+        """A stock's row that spells an option in a column that is not read."""
+        for place, cell in enumerate(cells if held.option is None and not held.kind else ()):
+            if len(cell) > 8 and place not in self._columns["unread"] and looks_like_option(unwrapped(cell)):
+                said = f"{self.header[place]!r} has the option {cell.strip()[:40]!r}"
+                return f"{said}; name that column with --symbol-column"
+        return None
+
+    @staticmethod
+    def _padded(cells: list[str], width: int) -> list[str]:
+        return cells[:width] + [""] * (width - len(cells))
 
 
 @contextmanager
 def opened_book(file: IO[bytes], name: str, held_on: dt.date | None, layout: FileLayout) -> Iterator[Book]:
     with sheets(file, name, layout.encoding) as found:
         yield Book(_sheet(found, name, layout), name, held_on, layout)
+
+
+def roots_in(file: IO[bytes], name: str, layout: FileLayout) -> tuple[list[str], list[Problem]]:
+    """The roots of a file's options and the tickers of its stocks, and the rows that name neither. It needs no day."""
+    roots: dict[str, None] = {}
+    problems = []
+    with opened_book(file, name, dt.date.min, layout) as book:
+        for holding in filter(None, (book.holding(*row) for row in book.rows)):
+            if holding.option:
+                roots[holding.option.root] = None
+            elif not holding.unidentified and TICKER.fullmatch(holding.symbol):
+                roots[bare(holding.symbol)] = None
+            else:
+                why = holding.fault or f"{holding.symbol[:40]!r} is neither an option nor a ticker"
+                problems.append(Problem("bad_row", f"line {holding.line}: {why}"))
+    return list(roots), problems
 
 
 def _sheet(found: list[Sheet], name: str, layout: FileLayout) -> Sheet:
@@ -121,72 +247,19 @@ def _sheet(found: list[Sheet], name: str, layout: FileLayout) -> Sheet:
         raise FileRefused(f"{name} has no visible sheet")
     if len(found) == 1:
         return found[0]
-    books = [each for each in found if any(_is_header(cells, layout) for _, cells in islice(each.rows(), _TITLE_ROWS))]
+    books = [each for each in found if _has_positions(each, name, layout)]
     if len(books) > 1:
         titles = ", ".join(repr(sheet.title) for sheet in books)
         raise BadInput(f"{name} has positions on several sheets ({titles}): choose one with --sheet")
     return (books or found)[0]
 
 
-def _header(rows: Iterator[Row], name: str, layout: FileLayout) -> list[str]:
-    above: list[str] | None = None
-    for line, cells in islice((row for row in rows if _width(row[1])), _TITLE_ROWS):
-        if _is_header(cells, layout):
-            return cells
-        if any(looks_like_option(unwrapped(cell)) for cell in cells):
-            found = f"the row above has {', '.join(repr(cell[:40]) for cell in above[:20])}" if above else "none is"
-            raise FileRefused(f"{name}, line {line}: a position needs a header above it, and {found}. {_fix(layout)}")
-        above = cells
-    if above is None:
-        raise FileRefused(f"{name} is empty")
-    raise FileRefused(f"{name} has no header that can be recognised. {_fix(layout)}")
-
-
-def _fix(layout: FileLayout) -> str:
-    wanted = f"{layout.symbol_column or 'symbol'!r} and {layout.quantity_column or 'quantity'!r}"
-    return f"Expected the columns {wanted}; name others with --symbol-column and --quantity-column"
-
-
-def _is_header(cells: list[str], layout: FileLayout) -> bool:
-    symbol, quantity = (layout.symbol_column, _SYMBOL), (layout.quantity_column, _QUANTITY)
-    return bool(_matches(cells, *symbol) and _matches(cells, *quantity))
-
-
-def _column(header: list[str], name: str, role: str, chosen: str | None, usual: Sequence[str]) -> int | None:
-    places = _matches(header, chosen, usual)
-    if len(places) > 1:
-        names = " and ".join(repr(header[place].strip()) for place in places)
-        raise BadInput(f"{name}: the {role} could be in {names}; rename one, or choose with --{role}-column")
-    if chosen is not None and not places:
-        raise BadInput(f"{name} has no column {chosen[:40]!r}")
-    return places[0] if places else None
-
-
-def _matches(header: list[str], chosen: str | None, usual: Sequence[str]) -> list[int]:
-    if chosen is not None:
-        exact = [place for place, cell in enumerate(header) if cell.strip() == chosen.strip()]
-        return exact or [place for place, cell in enumerate(header) if _key(cell) and _key(cell) == _key(chosen)]
-    keys = [(_key(cell), _key(cell.partition("(")[0])) for cell in header]
-    for names in map(str.split, usual):
-        for form in (0, 1):
-            if places := [place for place, key in enumerate(keys) if key[form] in names]:
-                return places
-    return []
-
-
-def _key(header: str) -> str:
-    return re.sub(r"[\W_]", "", header.casefold())
-
-
-def _width(cells: list[str]) -> int:
-    width = len(cells)
-    while width and not cells[width - 1].strip():
-        width -= 1
-    return width
-
-
-def _cells(sample: list[Row], place: int | None) -> list[str]:
-    return [cells[place] for _, cells in sample if place is not None and place < len(cells)]
+def _has_positions(sheet: Sheet, name: str, chosen: FileLayout) -> bool:
+    layout, source = identified(sheet, name)
+    tables = Tables(layout, source, Headers(layout.columns, chosen))
+    with suppress(FileRefused):
+        next(tables.rows(Counter()), None)
+    return bool(tables.header)
 
 
 def _distinct(header: list[str]) -> list[str]:

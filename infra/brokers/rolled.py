@@ -2,18 +2,24 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+from functools import lru_cache, partial
 from typing import Literal
 
 from msgspec import Struct
 
 from occledger.domain.reading import Problem
-from occledger.infra.brokers.books import Book
+from occledger.infra.brokers.books import Book, StatedHolding
+from occledger.infra.brokers.layout import GENERAL_TABLE
 from occledger.projections.answers.adjustment_paths import Planner, Status
 from occledger.projections.answers.positions import NEED_A_PERSON, Position, position_of
+from occledger.projections.answers.stated_terms import is_adjusted_between, stated_terms
 
 Format = Literal["csv", "xlsx", "json", "table"]
 
 _PROBLEMS_KEPT = 100
+_TERMS_KEPT = 20_000
 
 
 class PositionsSummary(Struct, frozen=True, kw_only=True):
@@ -26,6 +32,9 @@ class PositionsSummary(Struct, frozen=True, kw_only=True):
     problems: tuple[Problem, ...]
     # The code page taken for a file that is not Unicode.
     guessed_encoding: str | None
+    # The layout that was recognised, and the rows that hold no position, counted by what they are.
+    layout: str = GENERAL_TABLE
+    passed_over: dict[str, int] = {}
 
 
 class Rolling:
@@ -35,6 +44,7 @@ class Rolling:
         self.book, self.planner = book, planner
         self._counts: defaultdict[tuple[Status, bool], int] = defaultdict(int)
         self._problems: list[Problem] = []
+        self._stated_terms = lru_cache(_TERMS_KEPT)(partial(stated_terms, planner.lookup))
 
     def __iter__(self) -> Iterator[Position]:
         return (position for line, cells in self.book.rows if (position := self.position(line, cells)))
@@ -43,13 +53,33 @@ class Rolling:
         holding = self.book.holding(line, cells)
         if holding is None:
             return None
+        self._check(holding, cells)
         position = position_of(self.planner, holding)
+        if holding.warnings and position.status not in ("bad_row", "not_an_option"):
+            position = replace(position, warnings=(*holding.warnings, *position.warnings))
         self.count(position.status, bool(position.warnings))
         if position.status in NEED_A_PERSON and len(self._problems) < _PROBLEMS_KEPT:
             said = "; ".join(warning.message for warning in position.warnings)
             where = "" if position.status == "bad_row" else f"line {line}: {position.symbol}: "
             self._problems.append(Problem(position.status, where + said))
         return position
+
+    def _check(self, holding: StatedHolding, cells: list[str]) -> None:
+        """Checks the row against the ledger, which also knows the multiplier that a cost per share needs."""
+        option, held_on, quantity = holding.option, holding.held_on, holding.quantity
+        if option is None or held_on is None or quantity is None or holding.fault:
+            return
+        for header, day in holding.other_days:
+            if is_adjusted_between(self.planner, option, held_on, day):
+                holding.fault = (
+                    f"{header!r} has {day}, and the contract was adjusted between that day and {held_on}; "
+                    "name that column with --held-on-column if it is the day held, or else in --ignore-columns"
+                )
+        if holding.sizes or holding.deliverable or self.book.has_cost_per_share:
+            multiplier, warnings = self._stated_terms(option.root, held_on, holding.sizes, holding.deliverable)
+            holding.warnings += warnings
+            if (size := multiplier or next(iter(holding.sizes), 100)) != 100:
+                holding.cost_basis = self.book.cost_basis(cells, quantity, Decimal(size))
 
     def count(self, status: Status, warned: bool) -> None:
         self._counts[status, warned] += 1
@@ -65,4 +95,6 @@ class Rolling:
             unresolved=sum(statuses[status] for status in NEED_A_PERSON),
             problems=tuple(self._problems),
             guessed_encoding=self.book.guessed_encoding,
+            layout=self.book.layout,
+            passed_over=dict(sorted(self.book.passed_over.items())),
         )

@@ -31,6 +31,11 @@ class DateOrder(StrEnum):
     DMY = "dmy"
 
 
+class StrikeUnit(StrEnum):
+    DOLLARS = "dollars"
+    THOUSANDTHS = "thousandths"
+
+
 @commands.command(
     epilog=example(
         "positions book.csv --held-on 2015-12-14 --on 2016-01-04",
@@ -38,10 +43,10 @@ class DateOrder(StrEnum):
     )
 )
 def positions(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="CSV or xlsx with symbols and quantities; - for input.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A broker's file, or any table; - for input.")],
     held_on: Annotated[
         str | None,
-        typer.Option("--held-on", metavar="DATE", help="The day at whose close they were held, unless a row says."),
+        typer.Option("--held-on", metavar="DATE", help="The day at whose close they were held, unless the file says."),
     ] = None,
     on: On = None,
     output: Output = None,
@@ -53,6 +58,10 @@ def positions(
     decimal: Annotated[DecimalMark | None, typer.Option(help="The decimal mark, where 1.000 is ambiguous.")] = None,
     date_order: Annotated[DateOrder | None, typer.Option(help="The order, where 01/02/2020 is ambiguous.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The code page, if not Unicode.")] = None,
+    strikes: Annotated[StrikeUnit | None, typer.Option(help="The unit, where a strike of 7500 is ambiguous.")] = None,
+    ignore_columns: Annotated[
+        str | None, typer.Option(metavar="HEADERS", help="Columns not to read, with commas between.")
+    ] = None,
     known_on: KnownOn = None,
     recorded_at: RecordedAt = None,
     db: Db = None,
@@ -71,6 +80,8 @@ def positions(
             decimal=decimal.value if decimal else None,
             date_order=date_order.value if date_order else None,
             encoding=encoding,
+            strikes=strikes.value if strikes else None,
+            ignore_columns=ignore_columns,
         )
         with destination(output) as out:
             summary = ledger.write_positions(
@@ -140,12 +151,18 @@ def exercise(
 
 
 def _summary(summary: "PositionsSummary", with_problems: bool = True) -> Iterator[str]:
+    from occledger.infra.brokers.layout import GENERAL_TABLE
+
     if with_problems:
         yield from (problem.message for problem in summary.problems)
         if more := summary.unresolved - len(summary.problems):
             yield f"and {more:,} more, each marked in its row"
     if summary.guessed_encoding:
         yield f"The file is not Unicode, and was read as {summary.guessed_encoding}; --encoding names another."
+    passed = ", ".join(f"{what} {rows:,}" for what, rows in summary.passed_over.items())
+    # A plain table of which every row was read needs no word.
+    if passed or summary.layout != GENERAL_TABLE:
+        yield f"Layout: {summary.layout}{passed and '. Passed over: '}{passed}"
     counts = ", ".join(f"{rows:,} {status.replace('_', ' ')}" for status, rows in summary.statuses.items())
     warned = f"; {summary.warned:,} with warnings" if summary.warned else ""
     yield f"{summary.rows:,} row{'' if summary.rows == 1 else 's'}{counts and ': '}{counts}{warned}"

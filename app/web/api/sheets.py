@@ -28,7 +28,10 @@ def positions(
     format: Format = "json",
     excel: Excel = False,
 ) -> Response:
-    """It changes nothing. The header `X-Occledger-Unresolved` counts the rows that need a person."""
+    """It changes nothing. The header `X-Occledger-Unresolved` counts the rows that need a person.
+
+    `X-Occledger-Layout` names the layout, and `X-Occledger-Passed-Over` counts the rows that hold no position.
+    """
     called = name or file.name or "positions"
     response, summary = spooled(
         lambda out: ledger.write_positions(
@@ -39,6 +42,8 @@ def positions(
         for_excel=excel,
     )
     response.headers["X-Occledger-Unresolved"] = str(summary.unresolved)
+    response.headers["X-Occledger-Layout"] = summary.layout
+    response.headers["X-Occledger-Passed-Over"] = ", ".join(f"{what}={n}" for what, n in summary.passed_over.items())
     return response
 
 

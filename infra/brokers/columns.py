@@ -1,0 +1,274 @@
+"""What each column of a table of positions says, by its header or else by its values."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from occledger.domain.errors import BadInput
+from occledger.infra.brokers.notation import DateOrder, DecimalMark
+
+StrikeUnit = Literal["dollars", "thousandths"]
+Role = Literal[
+    "symbol", "description", "root", "underlying", "expiration", "strike", "right", "kind", "size", "deliverable",
+    "quantity", "other_quantity", "long", "short", "side", "short_flag", "unclear_side", "level",
+    "held_on", "day", "other_day", "account", "cost", "cost_per_share", "cost_per_contract", "unread",
+]  # fmt: skip
+# Headers, as `key` spells them, with spaces between.
+Names = Mapping[Role, str]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FileLayout:
+    """What a file does not make plain by itself. A column is named by its header."""
+
+    sheet: str | None = None
+    symbol_column: str | None = None
+    quantity_column: str | None = None
+    held_on_column: str | None = None
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    encoding: str | None = None
+    # What a strike counts where it has neither a point nor eight digits.
+    strikes: StrikeUnit | None = None
+    # Headers, with commas between, of columns that say nothing of the position.
+    ignore_columns: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, "point", "comma"):
+            raise BadInput("decimal: expected point or comma")
+        if self.date_order not in (None, "mdy", "dmy"):
+            raise BadInput("date-order: expected mdy or dmy")
+        if self.strikes not in (None, "dollars", "thousandths"):
+            raise BadInput("strikes: expected dollars or thousandths")
+
+
+# Of several headers that fit, one in an earlier line is read, and the others are checked against it.
+_RANKED: dict[Role, tuple[str, ...]] = {
+    "symbol": (
+        "optionsymbol osisymbol occsymbol osi osicode occcode contractsymbol optionticker optioncode localsymbol",
+        "symbol sym symbols symbolcusip securitysymbol instrumentsymbol tickersymbol symbole símbolo simbolo 代码 代碼",
+        "ticker option contract instrument financialinstrument security securityid series stockticker",
+    ),
+    "quantity": (
+        "quantity qty netquantity netqty positionquantity positionqty quantityheld qtyquantity",
+        "contracts numberofcontracts noofcontracts ofcontracts numcontracts netposition",
+        "position pos size units lots holding",
+        "shares net menge quantité cantidad quantità aantal 数量 數量 持有数量 持有數量",
+    ),
+    # Not a trade date: a statement shows today's symbol beside it, and the row would be adjusted twice.
+    "held_on": (
+        "heldon held heldondate helddate dateheld heldasof",
+        "asof asofdate positiondate holdingdate statementdate",
+    ),
+}
+_NAMES: Names = {
+    "description": "description securitydescription securityname investmentname name desc contractdescription "
+    "instrumentdescription instrumentname optiondescription financialinstrumentdescription 名称 名稱",
+    "root": "root optionroot rootsymbol osiroot occroot optionclass classsymbol tradingclass",
+    "underlying": "underlying underlyingsymbol underlyingticker underlier undsymbol",
+    "expiration": "expiry expiration exp expdate expirydate expirationdate expires expiredate expdt maturity "
+    "maturitydate lasttradedateorcontractmonth",
+    "strike": "strike strikeprice strikepx strk exerciseprice optionstrike",
+    "right": "right putcall callput putorcall callorput pc cp putcallindicator putcallflag putcallcode",
+    "kind": "type sectype securitytype assetclass assetcategory assettype instrumenttype producttype "
+    "optiontype opttype",
+    "size": "mult contractsize lotsize sharespercontract unitspercontract unitoftrade pointvalue contractunit factor "
+    "contractfactor pricefactor deliverableshares deliverableunits deliverableqty deliverablequantity",
+    "deliverable": "deliverable deliverables delivers optiondeliverable",
+    "long": "long longs longqty longquantity qtylong quantitylong longposition longpos longcontracts contractslong",
+    "short": "short shorts shortqty shortquantity qtyshort quantityshort shortposition shortpos shortcontracts "
+    "contractsshort isshort shortflag shortindicator written",
+    "side": "side longshort shortlong longorshort ls lsindicator lsflag direction positionside buysell bs sign",
+    "level": "levelofdetail datadiscriminator detaillevel",
+    "day": "reportdate reportingdate businessdate busdate businessday cobdate cob valuationdate snapshotdate "
+    "holdingsdate dateasof",
+    "account": "account accountnumber accountno accountnum accountid acct acctno acctnum acctid acctnumber accountcode "
+    "clientaccountid accountname portfolio 账户",
+    "cost": "costbasis costbasistotal totalcostbasis costbasismoney totalcost costtotal bookcost bookvalue cost",
+    "cost_per_share": "costpershare costbasispershare averagecostbasis costbasisprice costprice pricepaid",
+    "cost_per_contract": "costpercontract",
+}
+# Headers that no list has, and that may bear on a position.
+_RESEMBLING: dict[Role, re.Pattern[str]] = {
+    "size": re.compile(r"multipl|(?:shares|shs|units)per|contractsize"),
+    "side": re.compile(r"longshort|^side|(?<!in|up)(?<!out)(?<!down)side$"),
+    "other_quantity": re.compile(r"qty|quantity|contracts$"),
+    "other_day": re.compile(r"(?<!up)(?<!li)(?<!man)date|asof|^day$"),
+}
+# These are of another time, or of a part of the position, and say so.
+_OTHER_MATTER = re.compile(
+    r"trade(?!d)|open|acqui|purchase|bought|sold|entry|prior|prev|yesterday|change|chg|today|avail|pending|order|bid|ask"
+    r"|pledged|lent|loan|covered|settle(?!d)|div|earning|vesting|period|price|exp|matur|issue|pay|record|orig|todate"
+)
+# "Long" is also a term of holding, and "Buy" an analyst's rating.
+_ADVICE_OR_TAX = re.compile(r"term|holdingperiod|rating|recommend")
+_TRADE_COLUMNS = frozenset(
+    "transcode transactioncode transactiontype activitydate activitytype filledtime placedtime timeplaced exectime "  # noqa: SIM905
+    "executiontime poseffect opencloseindicator timeinforce tif ordertype orderstatus tprice tradeid execid "
+    "transactionid ibcommission".split()
+)
+_TRADE_DAY = re.compile(r"(?:trade|transaction|run|order|execution|fill)?(?:date|time|datetime)")
+
+SIDES = {
+    **dict.fromkeys(("long", "l", "buy", "b", "bought", "bot", "held", "holder", "+", "1", "多", "多头", "多仓"), 1),
+    **dict.fromkeys(("short", "s", "sh", "sell", "sold", "sld", "written", "writer", "-1", "空", "空头", "空仓"), -1),
+    **dict.fromkeys(("sellshort", "shortsell", "soldshort", "shortsale", "sht", "shrt", "w", "-"), -1),
+}
+SHORT_FLAGS = {**dict.fromkeys(("y", "yes", "true", "x"), -1), **dict.fromkeys(("n", "no", "false"), 1)}
+LOTS = frozenset({"lot", "lots", "taxlot", "openlot", "detail"})
+SUMMARIES = frozenset({"summary", "position", "aggregate", "net"})
+_TRADE_ACTION = re.compile(r"[bs]t[oc]|(?:buy|sell|bought|sold)to(?:open|close|cover)|you(?:bought|sold).*")
+_NOTHING = frozenset({"", "--", "N/A", "n/a"})
+
+
+@lru_cache(1 << 12)
+def key(header: str) -> str:
+    return re.sub(r"[\W_]", "", header.casefold())
+
+
+def word(cell: str) -> str:
+    """A value as the lists above spell it. A sign is kept."""
+    text = cell.strip()
+    return "" if text in _NOTHING else text if text in ("+", "-", "-1") else key(text)
+
+
+class Headers:
+    """Tells a header by its names: the usual ones, a layout's own, and those that the user chose."""
+
+    def __init__(self, own: Names, chosen: FileLayout) -> None:
+        self.choices: dict[Role, str | None] = {
+            "symbol": chosen.symbol_column,
+            "quantity": chosen.quantity_column,
+            "held_on": chosen.held_on_column,
+        }
+        lines = [(role, line, rank) for role, ranked in _RANKED.items() for rank, line in enumerate(ranked)]
+        lines += [(role, line, 9) for role, line in _NAMES.items()] + [(role, line, 8) for role, line in own.items()]
+        self._known = {name: (role, rank) for role, line, rank in lines for name in line.split()}
+        ignored = chosen.ignore_columns or ""
+        self._ignored = {key(name) for name in (ignored, *ignored.split(","))} - {""}
+
+    def role(self, cell: str) -> tuple[Role | None, int]:
+        """With its rank, the lowest first."""
+        if key(cell) in self._ignored:
+            return "unread", 0
+        if found := self._known.get(key(cell)):
+            return found[0], 2 * found[1]
+        found = self._known.get(key(cell.partition("(")[0]))
+        # "Position (%)" is a share of the account.
+        return (found[0], 2 * found[1] + 1) if found and "%" not in cell else (None, 0)
+
+    def chosen(self, header: Sequence[str], role: Role) -> list[int] | None:
+        if (name := self.choices[role]) is None:
+            return None
+        exact = [place for place, cell in enumerate(header) if cell.strip() == name.strip()]
+        return exact or [place for place, cell in enumerate(header) if key(cell) and key(cell) == key(name)]
+
+    def kind_of(self, cells: Sequence[str]) -> Literal["positions", "trades", "other"] | None:
+        """The kind of table that a row heads, if it is a header."""
+        roles = {self.role(cell)[0] for cell in cells if 0 < len(cell) < 80}
+        named, counted = self.chosen(cells, "symbol"), self.chosen(cells, "quantity")
+        names = bool(roles & {"symbol", "root", "underlying", "description"} if named is None else named)
+        counts = ("quantity" in roles or {"long", "short"} <= roles) if counted is None else bool(counted)
+        keys = {key(cell) for cell in cells if len(cell) < 80} - self._ignored
+        if names and keys & _TRADE_COLUMNS and (counts or any("qty" in each or "quantity" in each for each in keys)):
+            return "trades"
+        if names and counts:
+            return "positions"
+        return "other" if keys & {"symbol", "ticker"} and sum(map(bool, keys)) > 1 else None
+
+    def lists_trades(self, header: Sequence[str], sample: Sequence[Sequence[str]]) -> bool:
+        """Whether rows under a header that could be of positions open and close them, or buy and sell on a day."""
+        read = [place for place, cell in enumerate(header) if key(cell) not in self._ignored]
+        dated = any(_TRADE_DAY.fullmatch(key(header[place])) for place in read)
+        for place in read:
+            if self.role(header[place])[0] in (None, "side", "kind") and (values := _values(sample, place)):
+                if 2 * sum(bool(_TRADE_ACTION.fullmatch(value)) for value in values) >= len(values):
+                    return True
+                if dated and (values & {"buy", "sell", "bought", "sold", "bot", "sld"} or values == {"b", "s"}):
+                    return True
+        return False
+
+
+class Columns:
+    """The places of the columns in each role, the best first."""
+
+    def __init__(self, header: list[str], sample: Sequence[Sequence[str]], name: str, headers: Headers) -> None:
+        self.header = header
+        chosen = {role: _chosen(header, name, headers, role) for role in _RANKED}
+        # A file that was rolled before has two positions in each row, and the chosen symbol says which is meant.
+        rolled = header.index("new_symbol") if {"new_symbol", "new_quantity", "new_root"} <= {*header} else len(header)
+        again = (chosen["symbol"] or 0) >= rolled
+        found: dict[Role, list[tuple[int, int]]] = {}
+        for place, cell in enumerate(header):
+            role, rank = headers.role(cell)
+            if (place >= rolled or again) and role != "account" and (place >= rolled or role != "held_on"):
+                role = "quantity" if role == "quantity" and place < rolled else "unread"
+            elif place not in chosen.values() and not _ADVICE_OR_TAX.search(key(cell)):
+                role = _by_values(role or _by_resemblance(key(cell)), _values(sample, place))
+            if role and place not in chosen.values():
+                found.setdefault(role, []).append((rank, place))
+        self._places = {role: [place for _, place in sorted(ranked)] for role, ranked in found.items()}
+        for role, choice in chosen.items():
+            ranked = sorted(found.get(role, ()))
+            if choice is not None:
+                self._places[role] = [choice]
+            elif len(ranked) > 1 and ranked[0][0] == ranked[1][0]:
+                names = " and ".join(repr(header[place]) for rank, place in ranked if rank == ranked[0][0])
+                flag = role.replace("_", "-")
+                raise BadInput(f"{name}: the {flag} could be in {names}; rename one, or choose with --{flag}-column")
+        self._places["other_quantity"] = (
+            [] if chosen["quantity"] is not None else self["quantity"][1:] + self["other_quantity"]
+        )
+        self._places["quantity"] = self["quantity"][:1]
+        if chosen["held_on"] is not None:
+            self._places["day"] = self._places["other_day"] = []
+
+    def __getitem__(self, role: Role) -> list[int]:
+        return self._places.get(role, [])
+
+    def of(self, *roles: Role) -> list[int]:
+        return [place for role in roles for place in self[role]]
+
+
+def _chosen(header: list[str], name: str, headers: Headers, role: Role) -> int | None:
+    places, flag = headers.chosen(header, role), role.replace("_", "-")
+    if places is None:
+        return None
+    if not places:
+        raise BadInput(f"{name} has no column {headers.choices[role]!r:.42}")
+    if len(places) > 1:
+        names = " and ".join(repr(header[place]) for place in places)
+        raise BadInput(f"{name}: the {flag} could be in {names}; rename one, or choose with --{flag}-column")
+    return places[0]
+
+
+def _by_resemblance(name: str) -> Role | None:
+    if _OTHER_MATTER.search(name) and "multipl" not in name:
+        return None
+    return next((role for role, pattern in _RESEMBLING.items() if pattern.search(name)), None)
+
+
+def _by_values(role: Role | None, values: set[str]) -> Role | None:
+    """A side, a level or a right is known by its words, whatever its header."""
+    if role == "short" and values and values <= SHORT_FLAGS.keys():
+        return "short_flag"
+    if role not in (None, "quantity", "other_quantity", "long", "short", "kind") or not values:
+        return role
+    sides = values & SIDES.keys()
+    if role == "kind" and sides != values and not values & LOTS:
+        return role
+    if values & {"lot", "taxlot", "openlot"} or (values & LOTS and values & SUMMARIES):
+        return "level"
+    # A single letter alone could stand for anything.
+    plain = {side for side in sides if side.isalpha() and len(side) > 2} - {"held", "holder"}
+    if 2 * len(sides) > len(values) and (plain or {"l", "s"} <= values or {"b", "s"} <= values):
+        return "side"
+    if role is None and (values <= {"call", "put"} or values == {"c", "p"}):
+        return "right"
+    return "unclear_side" if role is None and values in ({"s"}, {"1", "-1"}, {"+", "-"}, {"dr", "cr"}) else role
+
+
+def _values(sample: Sequence[Sequence[str]], place: int) -> set[str]:
+    return {word(cell) for cell in {cells[place][:40] for cells in sample if place < len(cells)}} - {""}

@@ -1,0 +1,94 @@
+"""What a layout of positions provides. Each file in `layouts/` has one, and the general reader is this class itself."""
+
+import re
+from collections import Counter, deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from occledger.infra.brokers.columns import Names, StrikeUnit, key
+from occledger.infra.brokers.notation import days_in
+from occledger.infra.sheets.reading import Row, Sheet
+
+# Rows that hold no position, counted by what they are.
+PassedOver = Counter[str]
+
+GENERAL_TABLE = "general table"
+
+_FOOTER_ROWS = 30
+_DATED_TITLE = re.compile(
+    r"\bas[ _]?(?:of|at)\b|\b(?:positions?|holdings) (?:on|at|for)\b|\b(?:business|report|cob) date", re.I
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """A file, with as much of its start as tells its layout."""
+
+    sheet: Sheet
+    name: str
+    # Its first rows that are not blank, without their empty ends. There are none in markup.
+    top: list[list[str]] = field(default_factory=list)
+    markup: str = ""
+
+    def title(self, pattern: str) -> str | None:
+        """The first row that starts so. A spreadsheet may have split it at its commas."""
+        titles = (", ".join(cells) for cells in self.top[:10])
+        return next((title for title in titles if re.match(pattern, title, re.I)), None)
+
+    def footer(self, pattern: str) -> str | None:
+        rows = deque((cells for _, cells in self.sheet.rows() if any(cells)), _FOOTER_ROWS)
+        return next((text for cells in rows if re.match(pattern, text := ", ".join(cells).strip(), re.I)), None)
+
+    def has_columns(self, names: str, at_least: int | None = None) -> bool:
+        wanted = set(names.split())
+        return any(len(wanted.intersection(map(key, cells))) >= (at_least or len(wanted)) for cells in self.top)
+
+
+class Account(list[str]):
+    """In place of a row: the account of the rows that follow."""
+
+
+class Layout:
+    name = GENERAL_TABLE
+    # Headers of its own, beside those in `columns.py`.
+    columns: ClassVar[Names] = {}
+    strikes: StrikeUnit | None = None
+    # Whether `extract` yields `Account`.
+    names_accounts = False
+    # Whether its tables have different columns, so that the file must be gone through once to list them.
+    has_sections = False
+    # Whether its rows have cells beyond the header, which say nothing of the position.
+    has_long_rows = False
+
+    def identify(self, source: Source) -> bool:
+        return True
+
+    def date(self, source: Source) -> str | None:
+        """The day of the whole file, as it is written. A column of days needs nothing here."""
+        for cells in source.top[:10]:
+            if len(cells) > 3 or {"symbol", "quantity", "qty"}.intersection(map(key, cells)):
+                break
+            if found := _DATED_TITLE.search(title := ", ".join(cells)):
+                return last_day(title[found.start() :])
+        return None
+
+    def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
+        """The rows, headers among them. What is left out is counted."""
+        return source.sheet.rows()
+
+
+def last_day(text: str | None) -> str | None:
+    return next(reversed(days_in(text or "")), None)
+
+
+def filled(cells: list[str]) -> list[str]:
+    """A row without its empty end, which a spreadsheet adds."""
+    width = len(cells)
+    while width and not cells[width - 1].strip():
+        width -= 1
+    return cells[:width]
+
+
+def filled_rows(source: Source) -> Iterator[Row]:
+    return ((line, kept) for line, cells in source.sheet.rows() if (kept := filled(cells)))

@@ -1,0 +1,43 @@
+"""thinkorswim's account statement. Its orders, trades and futures options have headers like those of its positions."""
+
+import re
+from collections.abc import Iterator
+from typing import ClassVar
+
+from occledger.domain.symbols import looks_like_option
+from occledger.infra.brokers.columns import Names
+from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
+from occledger.infra.sheets.reading import Row
+
+_TITLE = r"Account Statement for (\S+)"
+_POSITIONS = ("Equities", "Options")
+_OTHERS = {"Futures Options": "futures options", "Account Trade History": "trades", "Account Order History": "trades"}
+
+
+class AccountStatement(Layout):
+    name = "thinkorswim account statement"
+    columns: ClassVar[Names] = {"cost_per_share": "tradeprice"}
+    strikes = "dollars"
+    names_accounts = has_sections = True
+
+    def identify(self, source: Source) -> bool:
+        return source.title(rf"{_TITLE}.* since .* through ") is not None
+
+    def date(self, source: Source) -> str | None:
+        return last_day(source.title(_TITLE))
+
+    def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
+        section = ""
+        for line, cells in filled_rows(source):
+            if title := re.match(_TITLE, cells[0]):
+                yield line, Account([title[1]])
+            if len(cells) == 1 and not looks_like_option(cells[0]):
+                section = cells[0].strip()
+                passed["titles"] += 1
+                continue
+            if "Option Code" in cells and section not in _OTHERS:
+                section = "Options"
+            if section in _POSITIONS:
+                yield line, cells
+            elif "Symbol" not in cells:
+                passed[_OTHERS.get(section, "other rows")] += 1

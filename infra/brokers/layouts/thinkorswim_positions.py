@@ -1,0 +1,47 @@
+"""thinkorswim's position statement. An option has no root there, and stands under a row with its stock's ticker."""
+
+import re
+from collections.abc import Iterator
+from typing import ClassVar
+
+from occledger.infra.brokers.columns import Names
+from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
+from occledger.infra.sheets.reading import Row
+
+_TITLE = r"Position Statement for (\S+)"
+# A standard contract starts "100 21 JAN 22" or "100 (Weeklys) 31 MAY 22". Others start "100/5" or "100 (US$ 12.50)".
+_STANDARD = re.compile(r"100 (?:\([A-Za-z ]+[0-9]?\) )*[0-9]{1,2} ")
+_OPTION = re.compile(r"[0-9].* (?:CALL|PUT)\b.*")
+
+
+class PositionStatement(Layout):
+    name = "thinkorswim position statement"
+    columns: ClassVar[Names] = {"description": "instrument", "cost_per_share": "tradeprice"}
+    names_accounts = True
+
+    def identify(self, source: Source) -> bool:
+        return source.title(rf"{_TITLE}.* on [0-9]") is not None and source.has_columns("instrument qty")
+
+    def date(self, source: Source) -> str | None:
+        return last_day(source.title(_TITLE))
+
+    def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
+        ticker, instrument, quantity = "", 0, None
+        for line, cells in filled_rows(source):
+            if title := re.match(_TITLE, cells[0]):
+                yield line, Account([title[1]])
+            if "Instrument" in cells and "Qty" in cells:
+                ticker, instrument, quantity = "", cells.index("Instrument"), cells.index("Qty")
+                yield line, ["Symbol", *cells]
+                continue
+            name, count = ("".join(cells[at : at + 1]).strip() for at in (instrument, quantity or 0))
+            if _OPTION.fullmatch(name):
+                # An adjusted contract has a root of its own, which the file does not give.
+                yield line, [ticker if _STANDARD.match(name) or ticker.startswith("/") else "", *cells]
+            elif quantity is None or not count or count == "0":
+                ticker = ticker if count == "0" else name
+                passed["titles"] += 1
+            elif "$" in count or "%" in count or not ticker:
+                passed["totals"] += 1
+            else:
+                yield line, [ticker, *cells]

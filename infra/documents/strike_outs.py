@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from ctypes import c_float, c_int, c_uint
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import Any, NamedTuple
 
 import pypdfium2
@@ -12,6 +12,7 @@ from occledger.infra.documents.patterns import pattern
 from occledger.infra.documents.reading_order import Line, PageText, Point
 
 _THICKEST_POINTS = 4
+_DRAWINGS = raw.FPDF_PAGEOBJ_PATH, raw.FPDF_PAGEOBJ_FORM
 _STEEPEST = 0.5
 _DEEPEST_FORM = 15
 # Heights above the baseline, as parts of the line's height. An underline is below them, and a table's rule above.
@@ -36,7 +37,7 @@ def live_characters(page: Any, text: PageText, lines: list[Line]) -> list[str] |
 
     A word that is only partly struck out could be read either way, so it stays, between `~~`.
     """
-    objects = (raw.FPDFPage_GetObject(page, index) for index in range(raw.FPDFPage_CountObjects(page)))
+    objects = map(raw.FPDFPage_GetObject, repeat(page), range(raw.FPDFPage_CountObjects(page)))
     shapes = (*_drawn(objects, pypdfium2.PdfMatrix(), 0), *_annotated(page))
     strokes = [each for points, solid in shapes for each in _strokes([text.upright(*x) for x in points], solid)]
     struck = {index for line in lines for index in _struck(text, line, strokes)} if strokes else set()
@@ -83,8 +84,7 @@ def _strokes(points: list[Point], solid: bool) -> Iterator[Stroke]:
 def _drawn(objects: Iterator[Any], outer: Any, depth: int) -> Iterator[tuple[list[Point], bool]]:
     """The corners of each shape, and whether it is filled rather than outlined."""
     for each in objects:
-        kind = raw.FPDFPageObj_GetType(each)
-        if kind not in (raw.FPDF_PAGEOBJ_PATH, raw.FPDF_PAGEOBJ_FORM):
+        if (kind := raw.FPDFPageObj_GetType(each)) not in _DRAWINGS:
             continue
         raw.FPDFPageObj_GetMatrix(each, own := raw.FS_MATRIX())
         matrix = pypdfium2.PdfMatrix.from_raw(own).multiply(outer)

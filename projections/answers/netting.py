@@ -1,6 +1,7 @@
 """Sums the rows of a book that have become one position: the same account, and the same new symbol."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+import re
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 
@@ -9,9 +10,11 @@ from occledger.projections.answers.positions import NEED_A_PERSON, Position, tot
 # A position, and the cells of the row that gave it.
 Row = tuple[list[str], Position]
 
+_FIGURE = re.compile(r"\d")
+
 
 def netted(rows: Iterable[Row]) -> Iterator[Row]:
-    """In the order of each position's first row. A cell on which its rows differ comes back empty."""
+    """In the order of each position's first row."""
     sums: dict[Hashable, _Sum] = {}
     for place, (cells, position) in enumerate(rows):
         key = _key(position) or place
@@ -46,7 +49,7 @@ class _Sum:
         self.lines.append(other.line)
         if other.symbol not in self.symbols:
             self.symbols.append(other.symbol)
-        self.cells = _in_common(self.cells, cells)
+        self.cells = [_shared(*pair, total.account) for pair in zip(self.cells, cells, strict=True)]
         # Contracts from before a split and from after it are not the same unit.
         same_contracts = len(self.symbols) == 1 and total.memos == other.memos
         self.total = replace(
@@ -58,7 +61,7 @@ class _Sum:
             memos=tuple(dict.fromkeys((*total.memos, *other.memos))),
             inferred=tuple(dict.fromkeys((*total.inferred, *other.inferred))),
             warnings=tuple(dict.fromkeys((*total.warnings, *other.warnings))),
-            columns={name: cell if other.columns.get(name) == cell else "" for name, cell in total.columns.items()},
+            columns={name: _shared(x, other.columns.get(name), total.account) for name, x in total.columns.items()},
             cost_basis=_plus(total.cost_basis, other.cost_basis),
         )
 
@@ -75,5 +78,6 @@ def _plus(one: Decimal | None, other: Decimal | None) -> Decimal | None:
     return None if one is None or other is None else one + other
 
 
-def _in_common(one: Sequence[str], other: Sequence[str]) -> list[str]:
-    return [cell if cell == its else "" for cell, its in zip(one, other, strict=True)]
+def _shared(cell: str, other: str | None, account: str | None) -> str:
+    """Two market values of 500 agree, and their sum is not 500. So only words and the account are kept."""
+    return cell if cell == other and (cell.strip() == account or not _FIGURE.search(cell)) else ""

@@ -57,5 +57,6 @@ def moved_by_merge(memo: Memo, into: Memo, just_corrected: bool) -> list[Body]:
     """The copies move. So does the correction, if it has just been made or the other memo has none."""
     moved: list[Body] = [replace(copy, moved_from=memo.id) for copy in memo.copies]
     if memo.correction and (just_corrected or not into.correction):
-        moved.append(replace(memo.correction, moved_from=memo.id))
+        coauthors = tuple(each for each in memo.authors if each != memo.correction.author)
+        moved.append(replace(memo.correction, moved_from=memo.id, coauthors=coauthors))
     return moved

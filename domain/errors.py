@@ -21,6 +21,20 @@ class RuleBroken(LedgerError):
     code = "rule_broken"
 
 
+class NotAllowed(RuleBroken):
+    """The actor's role does not cover the command."""
+
+    code = "forbidden"
+
+
+class NotIdentified(NotAllowed):
+    code = "unauthorized"
+
+
+class UnknownProposal(LedgerError, LookupError):
+    code = "unknown_proposal"
+
+
 class UnknownMemo(LedgerError, LookupError):
     code = "unknown_memo"
 

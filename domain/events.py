@@ -8,9 +8,11 @@ from msgspec import Struct
 
 from occledger.domain.reading import Acceleration, Contract, Kind, PricedFraction, Problem, Reading, Recital, Settlement
 
+Established = Literal["asserted", "proxy", "password", "token"]
+
 
 class Stamp(Struct, frozen=True):
-    """When and by whom. The actor is asserted; the two users are what the machines reported."""
+    """When and by whom. `established` is how the actor was known; the two users are what the machines reported."""
 
     at: dt.datetime
     actor: str
@@ -18,6 +20,9 @@ class Stamp(Struct, frozen=True):
     db_user: str | None = None
     # The position of the first event that the same command recorded. An ingest spans many transactions.
     act: int | None = None
+    established: Established = "asserted"
+    # Where the actor approved a proposal, its author.
+    proposer: str | None = None
 
 
 class Body(Struct, frozen=True, omit_defaults=True):
@@ -61,6 +66,8 @@ class MemoCorrected(Body, frozen=True):
     overridden: tuple[Problem, ...] = ()
     override_reason: str | None = None
     moved_from: str | None = None
+    # In a correction that moved, the others whose unapproved work it holds.
+    coauthors: tuple[str, ...] = ()
 
 
 class MemoVoided(Body, frozen=True):
@@ -167,6 +174,21 @@ class ActionCancelled(Body, frozen=True):
     reason: str
 
 
+class ProposalNoted(Body, frozen=True):
+    """A proposal that concerns the root is waiting. `known` is the day from which a query may know of it."""
+
+    proposal: int
+    kind: str
+    author: str
+    memo: str
+    known: dt.date | None = None
+
+
+class ProposalCleared(Body, frozen=True):
+    proposal: int
+    memo: str
+
+
 # The stream of a finding: finding/ID.
 
 
@@ -198,6 +220,73 @@ class ActUndone(Body, frozen=True):
     known: dt.date | None = None
 
 
+# The stream of accounts and the policy.
+
+Role = Literal["viewer", "maker", "checker", "admin"]
+
+
+class AccountAdded(Body, frozen=True):
+    name: str
+    role: Role
+
+
+class AccountChanged(Body, frozen=True):
+    name: str
+    role: Role
+    disabled: bool
+
+
+class CredentialIssued(Body, frozen=True):
+    """`credential` is an id, and no secret. `restores_access` marks one that was issued while no admin had any."""
+
+    name: str
+    kind: Literal["password", "token"]
+    credential: str
+    restores_access: bool = False
+
+
+class TokensRevoked(Body, frozen=True):
+    name: str
+
+
+class PolicyChanged(Body, frozen=True):
+    four_eyes: bool
+
+
+# The stream of a proposal: proposal/NUMBER.
+
+ProposalKind = Literal["correction", "void", "cancel", "undo", "reread", "policy"]
+ProposalOutcome = Literal["approved", "rejected", "withdrawn", "lapsed"]
+
+
+class ProposalMade(Body, frozen=True):
+    """It holds the very events that an approval appends, and the `changes` that the checker is shown."""
+
+    proposal: int
+    kind: ProposalKind
+    reason: str | None
+    # The name of each value, and what it is before and after.
+    changes: tuple[tuple[str, str | None, str | None], ...]
+    memo: str | None = None
+    # By the id of each memo concerned: its state when this was proposed, and the roots that are warned.
+    based_on: dict[str, str] = {}
+    roots: dict[str, tuple[str, ...]] = {}
+    correction: MemoCorrected | None = None
+    void: MemoVoided | None = None
+    readings: tuple[MemoReread, ...] = ()
+    # By root, and by stream.
+    cancellations: dict[str, ActionCancelled] = {}
+    undoing: dict[str, ActUndone] = {}
+
+
+class ProposalClosed(Body, frozen=True):
+    proposal: int
+    outcome: ProposalOutcome
+    author: str
+    memo: str | None = None
+    reason: str | None = None
+
+
 def undone_by(stream: Iterable[tuple[int, Body]]) -> dict[int, int]:
     """Each version that is undone, and the version that undid it. An undo that is itself undone undoes nothing."""
     undone: dict[int, int] = {}
@@ -217,3 +306,7 @@ def not_undone(stream: Iterable[tuple[int, Body]]) -> list[tuple[int, Body]]:
 MEMO_STREAM = "memo/"
 ROOT_STREAM = "root/"
 FINDING_STREAM = "finding/"
+PROPOSAL_STREAM = "proposal/"
+# Accounts and the policy govern every root. A release that knows neither reads this stream when it opens the ledger,
+# and so refuses the ledger rather than write past the policy.
+PEOPLE_STREAM = ROOT_STREAM + "*"

@@ -10,6 +10,7 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
+from occledger.domain.authorship import Edit, authors_of
 from occledger.domain.errors import BadInput, RuleBroken
 from occledger.domain.events import (
     ActUndone,
@@ -23,6 +24,7 @@ from occledger.domain.events import (
     not_undone,
 )
 from occledger.domain.identity import disagreements, fingerprint
+from occledger.domain.people import same_person
 from occledger.domain.reading import Problem, Reading, Status
 
 MemoStatus = Literal["read", "notice", "needs_review", "conflict", "void", "merged", "undone"]
@@ -36,6 +38,9 @@ class Memo(Struct, frozen=True, dict=True):
     void: MemoVoided | None = None
     # Approvals of the current reading. They lapse when it changes.
     signoffs: tuple[MemoSignedOff, ...] = ()
+    # The corrections since it was last approved, and the correction that was then in force.
+    edits: tuple[Edit, ...] = ()
+    approved: MemoCorrected | None = None
     merged_into: str | None = None
     # Every event of its stream, from which an undo works out what is left.
     history: tuple[Body, ...] = ()
@@ -92,9 +97,20 @@ class Memo(Struct, frozen=True, dict=True):
     def named_roots(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(root for reading in self.readings() for root in reading.named_roots()))
 
-    def roots_if_ever_void(self) -> set[str]:
-        """The roots whose answers may say, or have said, that this memo is void."""
-        if not any(isinstance(body, MemoVoided) for body in self.history):
+    @cached_property
+    def authors(self) -> tuple[str, ...]:
+        """Those who wrote any part of the reading that is still unapproved."""
+        return authors_of(self.edits)
+
+    def is_author(self, name: str) -> bool:
+        return any(same_person(author, name) for author in self.authors)
+
+    def as_last_approved(self) -> "Memo":
+        return replace(self, correction=self.approved, edits=())
+
+    def roots_if_ever_changed(self) -> set[str]:
+        """The roots whose answers may say, or have said, that this memo is void or its correction unapproved."""
+        if not any(isinstance(body, MemoVoided | MemoCorrected) for body in self.history):
             return set()
         said = (body for body in self.history if isinstance(body, MemoReceived | MemoReread | MemoCorrected))
         return {root for body in said for root in body.reading.named_roots()}
@@ -127,8 +143,9 @@ class Memo(Struct, frozen=True, dict=True):
     def sign_off(self, reviewer: str, digest: str | None, note: str | None) -> MemoSignedOff:
         if self.status not in ("read", "notice"):
             raise RuleBroken(f"memo {self.id} has no reading to approve: its status is {self.status}")
-        if self.correction and same_person(self.correction.author, reviewer):
-            raise RuleBroken(f"{reviewer} wrote this correction, so someone else must approve it")
+        if self.correction and (self.is_author(reviewer) or same_person(self.correction.author, reviewer)):
+            part = "" if same_person(self.correction.author, reviewer) else "part of "
+            raise RuleBroken(f"{reviewer} wrote {part}this correction, so someone else must approve it")
         if digest is not None and digest != self.digest:
             raise RuleBroken(f"the reading of memo {self.id} is not the one with that digest; look at it again")
         if any(same_person(signoff.reviewer, reviewer) for signoff in self.signoffs):
@@ -148,11 +165,16 @@ class Memo(Struct, frozen=True, dict=True):
             case MemoReread():
                 memo = replace(memo, copies=tuple(_reread(copy, body) for copy in self.copies))
             case MemoCorrected():
-                return replace(memo, correction=body, void=None, signoffs=())
+                moved = (Edit(each, body.reading, body.reading) for each in body.coauthors)
+                edits = (*self.edits, *moved, Edit(body.author, self.reading, body.reading))
+                return replace(memo, correction=body, void=None, signoffs=(), edits=edits)
             case MemoVoided():
                 return replace(memo, void=body, signoffs=())
+            case MemoSignedOff() if self.is_author(body.reviewer):
+                # An earlier release let an author approve, once someone else had edited the reading.
+                return memo
             case MemoSignedOff():
-                return replace(memo, signoffs=(*self.signoffs, body))
+                return replace(memo, signoffs=(*self.signoffs, body), edits=(), approved=self.correction)
             case MemoMerged():
                 return Memo(self.id, memo.version, merged_into=body.into, history=memo.history)
         if self.signoffs and memo.as_seen() != self.as_seen():
@@ -187,10 +209,6 @@ def without_spans(reading: Reading) -> Reading:
         problems=tuple(replace(problem, span=None) for problem in reading.problems),
         warnings=tuple(replace(warning, span=None) for warning in reading.warnings),
     )
-
-
-def same_person(one: str, other: str) -> bool:
-    return one.casefold().split() == other.casefold().split()
 
 
 def _reread(copy: MemoReceived, reread: MemoReread) -> MemoReceived:

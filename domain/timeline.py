@@ -20,6 +20,8 @@ from occledger.domain.events import (
     FactsWithdrawn,
     MemoHeld,
     MemoRef,
+    ProposalCleared,
+    ProposalNoted,
     TermsAnnounced,
     TermsAnticipated,
     TermsBecameEffective,
@@ -34,6 +36,16 @@ from occledger.domain.reading import Contract, Kind, Reading
 from occledger.domain.roots import unadjusted_root
 
 
+class UnsignedCorrection(Struct, frozen=True):
+    """`earlier` is what the memo would say of a root, had it stayed as it was last approved or read."""
+
+    memo: MemoRef
+    authors: tuple[str, ...]
+    earlier: tuple[Fact, ...]
+    # The correction may have changed the memo's date, so this is the earlier of the two.
+    known: dt.date | None
+
+
 class Timeline(Struct, frozen=True):
     root: str
     version: int = 0
@@ -46,6 +58,8 @@ class Timeline(Struct, frozen=True):
     # The ids of the memos whose facts were ever withdrawn, and what those of them that are void would say here.
     withdrawn: frozenset[str] = frozenset()
     void_facts: tuple[Fact, ...] = ()
+    unsigned: tuple[UnsignedCorrection, ...] = ()
+    proposals: tuple[ProposalNoted, ...] = ()
     # The notices in doubt that name the root, or cite a memo on it. Its stream holds nothing of them.
     notices: tuple[UncheckedNotice, ...] = ()
 
@@ -58,7 +72,7 @@ class Timeline(Struct, frozen=True):
 
     def replay(self, bodies: Iterable[Body]) -> "Timeline":
         version, facts, decisions = self.version, [*self.facts], [*self.decisions]
-        related, withdrawn = {*self.related}, {*self.withdrawn}
+        related, withdrawn, proposals = {*self.related}, {*self.withdrawn}, self.proposals
         for body in bodies:
             version += 1
             if isinstance(body, Fact):
@@ -69,10 +83,21 @@ class Timeline(Struct, frozen=True):
                 withdrawn.add(body.memo.id)
             elif isinstance(body, ActionCancelled | ActUndone):
                 decisions.append((version, body))
+            elif isinstance(body, ProposalNoted):
+                proposals += (body,)
+            elif isinstance(body, ProposalCleared):
+                proposals = tuple(each for each in proposals if each.proposal != body.proposal)
         cancellations = tuple(body for _, body in not_undone(decisions) if isinstance(body, ActionCancelled))
         related.discard(self.root)
         return Timeline(
-            self.root, version, tuple(facts), cancellations, frozenset(related), tuple(decisions), frozenset(withdrawn)
+            self.root,
+            version,
+            tuple(facts),
+            cancellations,
+            frozenset(related),
+            tuple(decisions),
+            frozenset(withdrawn),
+            proposals=proposals,
         )
 
     def known_on(self, day: dt.date) -> "Timeline":
@@ -83,7 +108,21 @@ class Timeline(Struct, frozen=True):
         )
         cancellations = tuple(each for each in self.cancellations if each.known <= day)
         notices = tuple(each for each in self.notices if each.date is None or each.date <= day)
-        return replace(self, facts=facts, void_facts=void_facts, cancellations=cancellations, notices=notices)
+        unsigned = tuple(
+            replace(each, earlier=tuple(x for x in each.earlier if x.memo.date is None or x.memo.date <= day))
+            for each in self.unsigned
+            if each.known is None or each.known <= day
+        )
+        proposals = tuple(each for each in self.proposals if each.known is None or each.known <= day)
+        return replace(
+            self,
+            unsigned=unsigned,
+            proposals=proposals,
+            facts=facts,
+            void_facts=void_facts,
+            cancellations=cancellations,
+            notices=notices,
+        )
 
 
 def ties(body: Body) -> tuple[str, ...]:
@@ -122,7 +161,17 @@ def void_facts_of(memo: Memo) -> dict[str, list[Fact]]:
     memo = replace(memo, void=None)
     if memo.status in ("needs_review", "conflict") and not any(each.contracts for each in memo.readings()):
         return {}
-    return facts_of(memo)
+    # Correcting the terms away first must not hide what the void takes.
+    return (facts_of(memo.as_last_approved()) if memo.authors else {}) | facts_of(memo)
+
+
+def unsigned_correction(memo: Memo, root: str) -> UnsignedCorrection | None:
+    if not memo.authors or memo.void:
+        return None
+    earlier, date = memo.as_last_approved(), memo.reading.date
+    known = min(date, earlier.reading.date) if date and earlier.reading.date else None
+    ref = MemoRef(memo.id, memo.number, date, corrected=True)
+    return UnsignedCorrection(ref, memo.authors, tuple(facts_of(earlier).get(root, ())), known)
 
 
 def _facts(memo: MemoRef, reading: Reading) -> Iterator[tuple[str, Fact]]:

@@ -1,7 +1,7 @@
 """Who may take a finding off the review list."""
 
 from occledger.domain.errors import RuleBroken
-from occledger.domain.memo import Memo, same_person
+from occledger.domain.memo import Memo
 
 
 def require_may_acknowledge(
@@ -11,5 +11,5 @@ def require_may_acknowledge(
     if earlier:
         raise RuleBroken(f"{earlier[0]} has already acknowledged finding {finding_id}: {earlier[1]}")
     # Taking a correction off the list needs the second person that approving it does.
-    if code == "correction_unsigned" and memo and memo.correction and same_person(memo.correction.author, actor):
+    if code == "correction_unsigned" and memo and memo.is_author(actor):
         raise RuleBroken(f"{actor} wrote this correction, so someone else must approve or acknowledge it")

@@ -7,12 +7,17 @@ from typing import Any, TypeVar, cast
 from eventsourcing.application import Application
 from eventsourcing.persistence import IntegrityError
 from eventsourcing.utils import Environment, EnvType
+from msgspec.structs import replace
 from sqlalchemy import Connection
 
+from occledger.domain.acts.permissions import require_allowed, require_no_approval_regained
+from occledger.domain.acts.proposals import Proposed
 from occledger.domain.copies import moved_by_merge, proper_id, to_merge_into
 from occledger.domain.errors import DatabaseError
 from occledger.domain.events import (
     MEMO_STREAM,
+    PEOPLE_STREAM,
+    PROPOSAL_STREAM,
     ROOT_STREAM,
     ActUndone,
     Body,
@@ -20,16 +25,20 @@ from occledger.domain.events import (
     MemoCorrected,
     MemoMerged,
     MemoReceived,
+    ProposalCleared,
+    ProposalOutcome,
     Stamp,
 )
 from occledger.domain.identity import fingerprint
 from occledger.domain.memo import Memo
 from occledger.domain.notices import cited, ever_in_doubt
+from occledger.domain.people import People, how_established
 from occledger.domain.timeline import Timeline, facts_of
 from occledger.infra.files.system import os_user
 from occledger.infra.store.database import schema
 from occledger.infra.store.database.transactions import Database
 from occledger.infra.store.events import clock, log
+from occledger.infra.store.events.people import people_in, waiting
 from occledger.infra.store.events.recorder import EventMapper, Recorder
 from occledger.infra.store.read_tables import projector, tables
 from occledger.infra.store.read_tables.snapshot import Snapshot
@@ -40,7 +49,13 @@ _Aggregate = TypeVar("_Aggregate", Memo, Timeline)
 
 
 class Journal(Application[str]):
-    def __init__(self, connection: Connection, stamp: Stamp, act: int | None = None, dry_run: bool = False) -> None:
+    """Every event is appended here, and so here it is held to the actor's role and to the policy."""
+
+    def __init__(
+        self, connection: Connection, actor: str, stamp: Stamp, act: int | None = None, dry_run: bool = False
+    ) -> None:
+        self._actor = actor
+        self.people: People = people_in(connection)
         self.connection, self.stamp, self.dry_run = connection, stamp, dry_run
         # What to give the next transaction of the same command. None until the command has recorded something.
         self.act = act
@@ -112,8 +127,9 @@ class Journal(Application[str]):
         for stream, body in events.items():
             if stream.startswith(MEMO_STREAM):
                 memo_id = stream.removeprefix(MEMO_STREAM)
-                roots[memo_id] = set(self.memo(memo_id).named_roots())
-                self._append_to_memo(memo_id, [body])
+                before = self.memo(memo_id)
+                roots[memo_id] = set(before.named_roots())
+                require_no_approval_regained(self.stamp.actor, before, self._append_to_memo(memo_id, [body]))
             elif stream.startswith(ROOT_STREAM):
                 self.note(stream.removeprefix(ROOT_STREAM), body)
             else:
@@ -136,7 +152,27 @@ class Journal(Application[str]):
             self._versions[stream] = len(self._recorder.select_events(stream))
         self._append(stream, self._versions[stream], [body])
 
+    def require_allowed(self, body: Body) -> None:
+        require_allowed(self.people, self._actor, body, approved=self.stamp.proposer is not None)
+
+    def govern(self, body: Body) -> None:
+        """Records a change of accounts or of the policy."""
+        self.record(PEOPLE_STREAM, body)
+        self.people = self.people.evolve(body)
+
+    def close_proposal(self, proposed: Proposed, outcome: ProposalOutcome, reason: str | None) -> None:
+        """After an approval, this transaction may append the events that need a second person."""
+        closed = proposed.close(outcome, self.stamp.actor, reason)
+        if outcome == "approved":
+            self.stamp = replace(self.stamp, proposer=proposed.author)
+        self.record(f"{PROPOSAL_STREAM}{proposed.id}", closed)
+        for memo_id, roots in proposed.made.roots.items():
+            for root in roots:
+                self.note(root, ProposalCleared(proposed.id, memo_id))
+
     def flush(self) -> None:
+        if self._pending and self.people.accounts:
+            self._close_lapsed_proposals()
         pending, self._pending = self._pending, []
         if not pending:
             return
@@ -152,12 +188,19 @@ class Journal(Application[str]):
         changed = [memo for memo in self._memos.values() if MEMO_STREAM + memo.id in streams]
         projector.project_memos(self.connection, changed, pending)
         touched = {root for root in self._timelines if ROOT_STREAM + root in streams}
-        # A void memo adds nothing to a root's stream, but the root's warnings follow it.
-        touched |= {root for memo in changed for root in memo.roots_if_ever_void() if self.timeline(root).version}
+        # A void memo or a sign-off adds nothing to a root's stream, but the root's warnings follow it.
+        touched |= {root for memo in changed for root in memo.roots_if_ever_changed() if self.timeline(root).version}
         # Nor does a notice.
         for reading in (reading for memo in changed for reading in ever_in_doubt(memo)):
             touched.update(reading.named_roots(), *(self.memo(str(each)).named_roots() for each in cited(reading)))
         projector.project_roots(self.connection, touched, self.timelines)
+
+    def _close_lapsed_proposals(self) -> None:
+        streams = {event.originator_id for event in self._pending}
+        changed = {name.removeprefix(MEMO_STREAM) for name in streams if name.startswith(MEMO_STREAM)}
+        for each in waiting(self.connection):
+            if f"{PROPOSAL_STREAM}{each.id}" not in streams and (why := each.why_lapsed(self.people, self, changed)):
+                self.close_proposal(each, "lapsed", why)
 
     def _load(self, stream: str, empty: _Aggregate) -> _Aggregate:
         if self._recorder.found_empty(stream):
@@ -172,6 +215,7 @@ class Journal(Application[str]):
 
     def _append(self, stream: str, version: int, bodies: Iterable[Body]) -> None:
         for body in bodies:
+            self.require_allowed(body)
             version += 1
             self.act = self.stamp.act
             self._pending.append(Event(stream, version, self.stamp, body))
@@ -227,8 +271,8 @@ def transaction(database: Database, actor: str, act: int | None = None, dry_run:
         db_user = connection.exec_driver_sql("SELECT session_user").scalar() if database.is_postgresql else None
         head = log.head(connection)
         first = act or (head.position + 1 if head else 1)
-        stamp = Stamp(clock.time_of_write(connection), actor, os_user(), db_user, first)
-        journal = Journal(connection, stamp, act, dry_run)
+        stamp = Stamp(clock.time_of_write(connection), str(actor), os_user(), db_user, first, how_established(actor))
+        journal = Journal(connection, actor, stamp, act, dry_run)
         yield journal
         journal.flush()
         if dry_run:

@@ -163,13 +163,15 @@ def _voiding(memo: Memo, events: Sequence[Event]) -> Voiding | None:
     if memo.void is None:
         return None
     stamp = [each.stamp for each in events if isinstance(each.body, MemoVoided)][-1]
-    return Voiding(stamp.actor, stamp.at, memo.void.reason)
+    return Voiding(stamp.proposer or stamp.actor, stamp.at, memo.void.reason)
 
 
 def _cancellations(events: Sequence[Event]) -> Iterator[Cancellation]:
     for each in events:
         if isinstance(each.body, ActionCancelled):
-            yield Cancellation(each.stamp.actor, each.stamp.at, each.body.reason, each.body.known)
+            yield Cancellation(
+                each.stamp.proposer or each.stamp.actor, each.stamp.at, each.body.reason, each.body.known
+            )
 
 
 def _signoffs(memo: Memo, events: Sequence[Event]) -> Iterator[SignOff]:

@@ -5,16 +5,18 @@ import datetime as dt
 from msgspec import Struct
 
 from occledger.domain import events
+from occledger.domain.acts.permissions import needs_second_person
 from occledger.domain.basket import describe_basket
-from occledger.domain.events import MEMO_STREAM, ROOT_STREAM, Body, Event, Fact
+from occledger.domain.events import MEMO_STREAM, PEOPLE_STREAM, ROOT_STREAM, Body, Established, Event, Fact
 from occledger.domain.reading import Reading
 from occledger.domain.wording import terms_in_words
 from occledger.projections.audit.fields import ValueChange
+from occledger.projections.audit.proposals import changes_proposed, control_in_words
 from occledger.projections.history.entries import follow_up_entry
 
 
 class AuditRecord(Struct, frozen=True, kw_only=True):
-    """One event. `actor` is asserted; `os_user` and `db_user` are what the machines reported."""
+    """One event. `established` is how the actor was known; `os_user` and `db_user` are what the machines reported."""
 
     position: int
     recorded_at: dt.datetime
@@ -30,6 +32,9 @@ class AuditRecord(Struct, frozen=True, kw_only=True):
     summary: str
     # What a correction or a new reading changed.
     changes: tuple[ValueChange, ...] = ()
+    established: Established = "asserted"
+    # Where the actor approved a proposal, its author.
+    proposed_by: str | None = None
 
 
 def event_name(topic: str) -> str:
@@ -43,6 +48,9 @@ def moment_in_words(moment: dt.datetime) -> str:
 
 def audit_record(position: int, topic: str, link: str, event: Event, changes: tuple[ValueChange, ...]) -> AuditRecord:
     stamp, body, memo_id, root = event.stamp, event.body, memo_id_in(event), root_in(event)
+    summary = control_in_words(body, stamp.actor) or _summary(body, root or "")
+    if stamp.proposer and needs_second_person(body):
+        summary += f" (proposed by {stamp.proposer}, approved by {stamp.actor})"
     return AuditRecord(
         position=position,
         recorded_at=stamp.at,
@@ -55,8 +63,10 @@ def audit_record(position: int, topic: str, link: str, event: Event, changes: tu
         os_user=stamp.os_user,
         db_user=stamp.db_user,
         reason=body.note if isinstance(body, events.MemoSignedOff) else getattr(body, "reason", None),
-        summary=" ".join(_summary(body, root or "").split()),
-        changes=changes,
+        summary=" ".join(summary.split()),
+        changes=changes_proposed(body) if isinstance(body, events.ProposalMade) else changes,
+        established=stamp.established,
+        proposed_by=stamp.proposer,
     )
 
 
@@ -66,6 +76,10 @@ def memo_id_in(event: Event) -> str | None:
         return body.memo.id
     if isinstance(body, events.FindingAcknowledged | events.ActUndone):
         return body.memo
+    if isinstance(body, events.ProposalMade | events.ProposalClosed | events.ProposalNoted | events.ProposalCleared):
+        return body.memo
+    if event.originator_id == PEOPLE_STREAM:
+        return None
     return event.originator_id.removeprefix(MEMO_STREAM)
 
 
@@ -73,7 +87,7 @@ def root_in(event: Event) -> str | None:
     if isinstance(event.body, events.FindingAcknowledged | events.ActUndone):
         return event.body.root
     stream = event.originator_id
-    return stream.removeprefix(ROOT_STREAM) if stream.startswith(ROOT_STREAM) else None
+    return stream.removeprefix(ROOT_STREAM) if stream.startswith(ROOT_STREAM) and stream != PEOPLE_STREAM else None
 
 
 def reading_in(event: Event) -> Reading | None:

@@ -36,7 +36,7 @@ def fold_with_void_memos(timelines: Sequence[Timeline]) -> dict[str, RootView]:
                 days, transitions = [Days(None, None)], [each.date for each in view.terms.transitions]
             else:
                 message = f"{source} is void and is not applied; it would have changed this answer"
-                days, transitions = _differences(view.terms, with_memo[root].terms)
+                days, transitions = differences(view.terms, with_memo[root].terms)
             if days or transitions:
                 view.terms.dated_warnings += (
                     DatedWarning(SourcedWarning("memo_void", message, source), tuple(days), tuple(transitions)),
@@ -44,7 +44,7 @@ def fold_with_void_memos(timelines: Sequence[Timeline]) -> dict[str, RootView]:
     return views
 
 
-def _differences(ours: Terms, theirs: Terms) -> tuple[list[Days], list[dt.date]]:
+def differences(ours: Terms, theirs: Terms) -> tuple[list[Days], list[dt.date]]:
     transitions = {*map(_transition, ours.transitions)} ^ {*map(_transition, theirs.transitions)}
     # An anticipated change shows in every answer from the day of its memo.
     anticipated = [

@@ -12,11 +12,12 @@ from occledger.domain.acts.corrections import oversights, require_change, requir
 from occledger.domain.consistency import check_reading
 from occledger.domain.copies import after_merges
 from occledger.domain.errors import BadInput
-from occledger.domain.events import FINDING_STREAM, FindingAcknowledged
+from occledger.domain.events import FINDING_STREAM, ActionCancelled, FindingAcknowledged
 from occledger.domain.memo import Memo, MemoStatus
 from occledger.domain.reading import Contract, Problem
 from occledger.infra.store.events import log
 from occledger.infra.store.read_tables import trails
+from occledger.ledger.acts import proposals
 from occledger.ledger.arguments import memo_id_of
 from occledger.ledger.queries.review import acknowledgements
 from occledger.projections.answers.deliverables import unknown_root
@@ -33,7 +34,8 @@ if TYPE_CHECKING:
 class Receipt(Struct, frozen=True, kw_only=True):
     """The memo as it stands after a change, and the events that were appended. A new number gives it a new id.
 
-    A dry run has no `events`, and says in `would_record` what they would be.
+    A dry run has no `events`, and says in `would_record` what they would be. Under the four-eyes policy the memo is
+    as it was, and `proposal` is the id of the proposal that waits for a second person.
     """
 
     memo: int | None
@@ -45,6 +47,7 @@ class Receipt(Struct, frozen=True, kw_only=True):
     events: tuple[AuditRecord, ...] = ()
     would_record: tuple[str, ...] = ()
     dry_run: bool = False
+    proposal: int | None = None
 
 
 def correct(journal: "Journal", memo_id: str, edited: "Edited", reason: str, override: str | None) -> Receipt:
@@ -60,12 +63,17 @@ def correct(journal: "Journal", memo_id: str, edited: "Edited", reason: str, ove
     failed = tuple(dict.fromkeys(replace(problem, span=None) for problem in failed))
     event = before.correct(reading, author, reason, failed, override)
     require_change(before, changed, bool(summarise(before).stray_copies))
-    after = journal.change(before.id, event)
-    return replace(_receipt(journal, after), changes=changes_made(before, event), overridden=failed)
+    if journal.people.four_eyes:
+        receipt = _receipt(journal, before, proposals.propose_correction(journal, before, event))
+    else:
+        receipt = _receipt(journal, journal.change(before.id, event))
+    return replace(receipt, changes=changes_made(before, event), overridden=failed)
 
 
 def void(journal: "Journal", memo_id: str, reason: str) -> Receipt:
     memo = memo_in(journal, memo_id)
+    if journal.people.four_eyes:
+        return _receipt(journal, memo, proposals.propose_void(journal, memo, memo.withdraw(reason)))
     return _receipt(journal, journal.change(memo.id, memo.withdraw(reason)))
 
 
@@ -80,11 +88,22 @@ def cancel(journal: "Journal", root: str, memo_id: str | None, known_on: dt.date
     if (terms := snapshot.terms(root)) is None:
         raise unknown_root(root, None)
     memo = journal.memo(memo_to_cancel(root, [each.source for each in terms.anticipated], named, known_on))
-    for each, event in cancellations(memo, known_on, reason).items():
-        terms = snapshot.terms(each)
-        if terms and any(x.old_root == each and x.source.id == memo.id for x in terms.anticipated):
-            journal.note(each, event)
+    events = still_anticipated(journal, cancellations(memo, known_on, reason))
+    if journal.people.four_eyes:
+        return _receipt(journal, memo, proposals.propose_cancel(journal, memo, events, known_on, reason))
+    for each, event in events.items():
+        journal.note(each, event)
     return _receipt(journal, memo)
+
+
+def still_anticipated(journal: "Journal", events: dict[str, ActionCancelled]) -> dict[str, ActionCancelled]:
+    snapshot = journal.snapshot()
+    return {
+        root: event
+        for root, event in events.items()
+        if (terms := snapshot.terms(root))
+        and any(each.old_root == root and each.source.id == event.memo.id for each in terms.anticipated)
+    }
 
 
 def acknowledge(journal: "Journal", finding: Finding, reason: str) -> Finding:
@@ -114,7 +133,7 @@ def recorded(journal: "Journal") -> tuple[tuple[AuditRecord, ...], tuple[str, ..
     return ((), tuple(each.summary for each in events)) if journal.dry_run else (events, ())
 
 
-def _receipt(journal: "Journal", memo: Memo) -> Receipt:
+def _receipt(journal: "Journal", memo: Memo, proposal: int | None = None) -> Receipt:
     events, would_record = recorded(journal)
     return Receipt(
         memo=memo.number,
@@ -124,6 +143,7 @@ def _receipt(journal: "Journal", memo: Memo) -> Receipt:
         events=events,
         would_record=would_record,
         dry_run=journal.dry_run,
+        proposal=proposal,
     )
 
 

@@ -9,6 +9,7 @@ from occledger.domain.events import ActKind
 from occledger.domain.memo import stated
 from occledger.infra.store.events import acts
 from occledger.ledger.acts.corrections import recorded
+from occledger.ledger.acts.proposals import propose_undo
 from occledger.projections.audit.trail import AuditRecord
 
 if TYPE_CHECKING:
@@ -36,12 +37,16 @@ class UndoReceipt(Struct, frozen=True, kw_only=True):
     events: tuple[AuditRecord, ...]
     would_record: tuple[str, ...]
     dry_run: bool
+    # Under the four-eyes policy nothing is undone yet, and this proposal waits for a second person.
+    proposal: int | None = None
 
 
 def undo(journal: "Journal", position: int, reason: str) -> UndoReceipt:
     act = acts.act_at(journal.connection, position)
     undoing = acts.events_to_undo(journal.connection, act, stated(reason))
-    journal.undo(undoing)
+    proposal = propose_undo(journal, undoing) if journal.people.four_eyes else None
+    if proposal is None:
+        journal.undo(undoing)
     stamp, note = act.events[0].event.stamp, None
     if stamp.act is None and act.kind in ("ingest", "reread"):
         note = (
@@ -56,4 +61,5 @@ def undo(journal: "Journal", position: int, reason: str) -> UndoReceipt:
         events=events,
         would_record=would_record,
         dry_run=journal.dry_run,
+        proposal=proposal,
     )

@@ -72,7 +72,7 @@ def evidence(
             known_on=asked.known_on,
             recorded_at=asked.recorded_at,
             prepared_at=dt.datetime.now(dt.UTC),
-            prepared_by=actor,
+            prepared_by=str(actor),
             head=head,
             standing=side_of(snapshot, name, day, None),
             as_published=_as_published(snapshot, name, day, trail),

@@ -56,6 +56,15 @@ originals = Table(
     Column("text", Text),
 )
 
+# Apart from the ledger: no export holds it, and a ledger of an earlier release gains it with its next rebuild.
+credentials = Table(
+    "ledger_credentials",
+    MetaData(),
+    Column("id", _KEY, primary_key=True),
+    Column("salt", Text, nullable=False),
+    Column("hash", Text, nullable=False),
+)
+
 _disposable = MetaData()
 roots = Table(
     "ledger_roots",
@@ -122,6 +131,7 @@ def reset_read_tables(connection: Connection) -> None:
 
 def install_guards_and_views(connection: Connection) -> None:
     if is_owner(connection):
+        credentials.create(connection, checkfirst=True)
         guards.install(connection)
         create_views(connection)
 

@@ -34,6 +34,15 @@ TOPICS: dict[str, type[Body]] = {
     "cancelled.v1": events.ActionCancelled,
     "finding_acknowledged.v1": events.FindingAcknowledged,
     "undone.v1": events.ActUndone,
+    "account_added.v1": events.AccountAdded,
+    "account_changed.v1": events.AccountChanged,
+    "credential_issued.v1": events.CredentialIssued,
+    "tokens_revoked.v1": events.TokensRevoked,
+    "policy_changed.v1": events.PolicyChanged,
+    "proposal_made.v1": events.ProposalMade,
+    "proposal_closed.v1": events.ProposalClosed,
+    "proposal_noted.v1": events.ProposalNoted,
+    "proposal_cleared.v1": events.ProposalCleared,
 }
 _TOPIC_OF = {body: topic for topic, body in TOPICS.items()}
 

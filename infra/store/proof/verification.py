@@ -16,6 +16,7 @@ from sqlalchemy.exc import DBAPIError
 from occledger.infra.store.database import guards, schema
 from occledger.infra.store.database.transactions import is_damage
 from occledger.infra.store.events import clock, log, originals
+from occledger.infra.store.proof import controls
 from occledger.infra.store.proof.chain import Chain, Checkpoint, Flaw
 from occledger.infra.store.read_tables import projector
 from occledger.projections.history.records import VIEW_VERSION
@@ -56,6 +57,8 @@ def verify(connection: Connection, checkpoints: Sequence[Checkpoint] = ()) -> Ve
             flaws += _run(connection, "the SQL views", _views(connection))
             if is_sound:
                 flaws += _run(connection, "the read tables", _read_tables(connection))
+                flaws += _run(connection, "the roles and approvals", controls.events_not_allowed(connection))
+                flaws += _run(connection, schema.credentials.name, controls.credentials_not_issued(connection))
         if connection.dialect.name == "sqlite":
             flaws += _run(connection, "the file", _pages(connection))
     flaws.sort(key=lambda flaw: (flaw.position is None, flaw.position or 0))

@@ -8,16 +8,17 @@ import msgspec
 from msgspec.structs import replace
 from sqlalchemy import Connection, Table
 
-from occledger.domain.events import MEMO_STREAM, ROOT_STREAM, Event
+from occledger.domain.events import MEMO_STREAM, PEOPLE_STREAM, ROOT_STREAM, Event
 from occledger.domain.memo import Memo
 from occledger.domain.notices import unchecked_notice
-from occledger.domain.timeline import Timeline, ties, void_facts_of
+from occledger.domain.timeline import Timeline, ties, unsigned_correction, void_facts_of
 from occledger.infra.store.database import schema
 from occledger.infra.store.events import clock, log
 from occledger.infra.store.read_tables import tables
 from occledger.projections.history.memo_summary import NOTICE_TERMS, notice_term, search_terms, summarise
 from occledger.projections.history.notices import warn_of_notices
 from occledger.projections.history.records import RootView
+from occledger.projections.history.unapproved import warn_of_unapproved
 from occledger.projections.history.void_memos import fold_with_void_memos
 
 # In the order of the table's columns.
@@ -58,6 +59,7 @@ def fold_groups(timelines: Mapping[str, Timeline]) -> dict[str, RootView]:
     for group in _groups({root: timeline.related for root, timeline in timelines.items()}):
         folded = fold_with_void_memos([timelines[root] for root in group])
         warn_of_notices(folded, {notice for root in group for notice in timelines[root].notices})
+        warn_of_unapproved([timelines[root] for root in group], folded)
         views.update(folded)
     return views
 
@@ -78,6 +80,7 @@ def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
     links = {
         name.removeprefix(ROOT_STREAM): {other for record in records for other in ties(record.event().body)}
         for name, records in log.streams_under(connection, ROOT_STREAM)
+        if name != PEOPLE_STREAM
     }
     for groups in log.chunks(_groups(links), 100):
         timelines = load_timelines(connection, [root for group in groups for root in group], index=notices)
@@ -112,7 +115,7 @@ def _completed(
     connection: Connection, timelines: dict[str, Timeline], counts: Counts, index: Index | None = None
 ) -> dict[str, Timeline]:
     """Adds what only the memos' own streams say."""
-    return _with_notices(connection, _with_void_facts(connection, timelines, counts), counts, index)
+    return _with_notices(connection, _with_decisions(connection, timelines, counts), counts, index)
 
 
 def _with_notices(
@@ -141,16 +144,30 @@ def _memos(connection: Connection, ids: Collection[str], counts: Counts) -> Iter
     return (Memo(each).replay(x.event().body for x in streams[MEMO_STREAM + each] if counts(x)) for each in ids)
 
 
-def _with_void_facts(connection: Connection, timelines: dict[str, Timeline], counts: Counts) -> dict[str, Timeline]:
-    """A root's stream says that a memo's facts were withdrawn. Only the memo's own says whether it is void."""
-    ids = {memo_id for timeline in timelines.values() for memo_id in timeline.withdrawn}
-    said = {memo.id: void_facts_of(memo) for memo in _memos(connection, ids, counts)}
+def _with_decisions(connection: Connection, timelines: dict[str, Timeline], counts: Counts) -> dict[str, Timeline]:
+    """A root's stream says that facts were withdrawn or corrected. Only the memo's says if it is void, or approved."""
+    ids = {
+        root: found
+        for root, timeline in timelines.items()
+        if (found := timeline.withdrawn | {fact.memo.id for fact in timeline.facts if fact.memo.corrected})
+    }
+    memos: dict[str, Memo] = {}
+    wanted = {memo_id for each in ids.values() for memo_id in each}
+    while wanted:
+        memos |= {memo.id: memo for memo in _memos(connection, wanted, counts)}
+        wanted = {memo.merged_into for memo in memos.values() if memo.merged_into} - memos.keys()
+
+    def moved(memo_id: str) -> str:
+        return moved(into) if (into := memos[memo_id].merged_into) else memo_id
+
+    said = {memo.id: void_facts_of(memo) for memo in memos.values()}
     return timelines | {
         root: replace(
-            timeline, void_facts=tuple(x for each in sorted(timeline.withdrawn) for x in said[each].get(root, ()))
+            timelines[root],
+            void_facts=tuple(x for each in sorted(timelines[root].withdrawn) for x in said[each].get(root, ())),
+            unsigned=tuple(filter(None, (unsigned_correction(memos[x], root) for x in sorted({*map(moved, own)})))),
         )
-        for root, timeline in timelines.items()
-        if timeline.withdrawn
+        for root, own in ids.items()
     }
 
 

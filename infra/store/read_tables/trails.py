@@ -10,6 +10,7 @@ from occledger.domain.errors import DatabaseError, UnknownMemo
 from occledger.domain.events import (
     FINDING_STREAM,
     MEMO_STREAM,
+    PROPOSAL_STREAM,
     ROOT_STREAM,
     ActionCancelled,
     ActUndone,
@@ -17,6 +18,8 @@ from occledger.domain.events import (
     MemoCorrected,
     MemoReceived,
     MemoReread,
+    ProposalMade,
+    ProposalNoted,
     TermsStated,
     not_undone,
 )
@@ -78,7 +81,7 @@ def root_trail(snapshot: Snapshot, root: str) -> list[Logged]:
             if root_in(each.event) == root or (root_in(each.event) is None and memo_id_in(each.event) in ids)
         ],
     )
-    return _in_order(found)
+    return _in_order([*found, *_published(snapshot, _proposals(snapshot, ids))])
 
 
 def memo_trail(snapshot: Snapshot, memo_id: str) -> list[Logged]:
@@ -93,7 +96,7 @@ def memo_trail(snapshot: Snapshot, memo_id: str) -> list[Logged]:
         for each in (*_streams(snapshot, ROOT_STREAM, roots), *_acknowledgements(snapshot))
         if (about := memo_id_in(each.event)) == memo_id or (about in until and each.record.position <= until[about])
     ]
-    return _in_order(_published(snapshot, [*history, *others]))
+    return _in_order(_published(snapshot, [*history, *others, *_proposals(snapshot, {memo_id, *until})]))
 
 
 def memo_history(snapshot: Snapshot, memo_id: str, before: int | None = None, *, undone: bool = True) -> list[Logged]:
@@ -193,6 +196,17 @@ def _acknowledgements(snapshot: Snapshot) -> list[Logged]:
     return _counted(snapshot, (record for _, records in streams for record in records))
 
 
+def _proposals(snapshot: Snapshot, memo_ids: set[str]) -> list[Logged]:
+    """The making and the closing of each proposal that concerns one of these memos."""
+    streams = (_counted(snapshot, records) for _, records in log.streams_under(snapshot.connection, PROPOSAL_STREAM))
+    return [
+        each
+        for stream in streams
+        if stream and isinstance(made := stream[0].event.body, ProposalMade) and memo_ids & made.roots.keys()
+        for each in stream
+    ]
+
+
 def _counted(snapshot: Snapshot, records: Iterable[log.Record]) -> list[Logged]:
     return [Logged(record, record.event()) for record in records if snapshot.counts(record)]
 
@@ -204,7 +218,10 @@ def _published(snapshot: Snapshot, found: list[Logged]) -> list[Logged]:
     days = _memo_dates(snapshot, {memo_id for each in found if (memo_id := memo_id_in(each.event))})
 
     def day_of(event: Event) -> dt.date | None:
-        day = event.body.known if isinstance(event.body, ActionCancelled | ActUndone) else None
+        body = event.body
+        if isinstance(body, ProposalMade):
+            body = next(iter(body.cancellations.values()), body)
+        day = body.known if isinstance(body, ActionCancelled | ActUndone | ProposalNoted) else None
         return day or days.get(memo_id_in(event) or "")
 
     return [each for each in found if snapshot.was_published(day_of(each.event))]

@@ -27,7 +27,9 @@ def test_a_correction_releases_a_held_memo(desk):
     assert [each.code for each in refusal(desk, "MNO1", LATER).warnings] == ["memo_held"]
     receipt = desk.correct(50104, edited(desk, 50104, shares(25, "MNO")), reason="the formula has a typo")
     assert changes(receipt)[0] == "status: needs_review → read"
-    assert (delivers(desk, "MNO1", LATER), warnings(desk, "MNO1", LATER)) == ("25 MNO", [])
+    assert (delivers(desk, "MNO1", LATER), warnings(desk, "MNO1", LATER)) == ("25 MNO", ["correction_unsigned"])
+    desk.signoff(50104, actor="ben")
+    assert warnings(desk, "MNO1", LATER) == []
 
 
 def test_a_failed_check_stands_only_with_a_stated_reason_which_is_kept(desk):

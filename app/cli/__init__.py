@@ -14,8 +14,10 @@ from occledger.cli.commands import (
     demo,
     intake,
     master,
+    people,
     positions,
     proof,
+    proposals,
     queries,
     review,
     serve,
@@ -31,7 +33,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for area in (demo, intake, queries, positions, master, changes, trail, corrections, review, proof, serve):
+for area in (
+    demo,
+    intake,
+    queries,
+    positions,
+    master,
+    changes,
+    trail,
+    corrections,
+    review,
+    proposals,
+    people,
+    proof,
+    serve,
+):
     app.add_typer(area.commands)
 
 

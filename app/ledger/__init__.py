@@ -11,25 +11,30 @@ from itertools import islice
 from types import TracebackType
 from typing import IO, TYPE_CHECKING, BinaryIO, Self
 
-from occledger.domain.errors import BadInput
+from occledger.domain.errors import BadInput, NotAllowed
 from occledger.domain.memo import stated
+from occledger.domain.people import Identified, People, role_of, same_person
 from occledger.domain.reading import Reading
 from occledger.domain.symbols import parse_symbol
 from occledger.infra.store.events import log
+from occledger.infra.store.events.people import people_in
 from occledger.infra.store.proof.chain import Checkpoint, checkpoint_of
 from occledger.infra.store.read_tables import trails
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.infra.store.store import Store
 from occledger.ledger import arguments
-from occledger.ledger.acts import corrections, intake
+from occledger.ledger.acts import accounts, corrections, intake
+from occledger.ledger.acts.accounts import IssuedToken
 from occledger.ledger.acts.corrections import Receipt
+from occledger.ledger.acts.decisions import Decision, decide
 from occledger.ledger.acts.intake import IngestReport, Progress, RebuildReport
 from occledger.ledger.acts.reread import RereadReport, reread
 from occledger.ledger.acts.undo import UndoReceipt, undo
 from occledger.ledger.arguments import Day, File, Moment, Prices, day_or_today, memo_id_of, optional_day, root_of
-from occledger.ledger.queries import trail
+from occledger.ledger.queries import people, trail
 from occledger.ledger.queries.changes import changes
 from occledger.ledger.queries.evidence import EvidencePack, evidence
+from occledger.ledger.queries.people import Policy, User
 from occledger.ledger.queries.review import Index, codes_of, find, review
 from occledger.ledger.queries.search import Matches, checked_query, search
 from occledger.ledger.queries.trail import OriginalFile
@@ -50,6 +55,7 @@ from occledger.projections.answers.valuation import UnderlyingPrice, price_of
 from occledger.projections.audit.differences import Difference
 from occledger.projections.audit.explanations import Explanation
 from occledger.projections.audit.memo_record import MemoRecord
+from occledger.projections.audit.proposals import Proposal
 from occledger.projections.audit.trail import AuditRecord
 from occledger.projections.findings.finding import Finding
 from occledger.projections.history.records import Entry
@@ -72,14 +78,18 @@ class Ledger:
     recorded by that time). Days and times may be given as ISO text.
     """
 
-    def __init__(self, db: str | os.PathLike[str] | None = None, *, actor: str | None = None) -> None:
+    def __init__(
+        self, db: str | os.PathLike[str] | None = None, *, actor: str | None = None, token: str | None = None
+    ) -> None:
         """`db` is a SQLite path or a PostgreSQL URL; else `OCCLEDGER_DB`; else `occledger.db`.
 
         Nothing is opened until the first call, and a query never creates a ledger. Changes are recorded under the
-        `actor` given to the call, else this one, else the login name.
+        `actor` given to the call, else this one, else the login name. With a `token`, else `OCCLEDGER_USER_TOKEN`,
+        they are recorded under its account.
         """
         self._store = Store(db)
         self._actor = None if actor is None else arguments.actor_of(actor)
+        self._token = os.environ.get("OCCLEDGER_USER_TOKEN", "").strip() if token is None else token
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({str(self._store.database.address)!r})"
@@ -618,6 +628,80 @@ class Ledger:
         with self._journal(actor, dry_run=dry_run) as journal:
             return undo(journal, position, reason)
 
+    def proposals(self, *, include_closed: bool = False, recorded_at: Moment | None = None) -> list[Proposal]:
+        """The changes that wait for a second person, oldest first."""
+        with self._snapshot(None, recorded_at) as snapshot:
+            return people.proposals(snapshot, include_closed)
+
+    def approve(
+        self, proposal: int, *, note: str | None = None, actor: str | None = None, dry_run: bool = False
+    ) -> Decision:
+        """Applies another person's proposal, exactly as it was made. For a correction, this is also its sign-off."""
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return decide(journal, proposal, "approved", arguments.optional_reason(note))
+
+    def reject(self, proposal: int, *, reason: str, actor: str | None = None, dry_run: bool = False) -> Decision:
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return decide(journal, proposal, "rejected", stated(reason))
+
+    def withdraw(
+        self, proposal: int, *, reason: str | None = None, actor: str | None = None, dry_run: bool = False
+    ) -> Decision:
+        """Takes back the actor's own proposal."""
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return decide(journal, proposal, "withdrawn", arguments.optional_reason(reason))
+
+    def policy(self) -> Policy:
+        with self._snapshot() as snapshot:
+            return Policy(people_in(snapshot.connection).four_eyes)
+
+    def set_four_eyes(self, on: bool, *, reason: str | None = None, actor: str | None = None) -> Policy:
+        """While it is on, `correct`, `void`, `cancel`, `undo` and `reread` make proposals. So does turning it off."""
+        with self._journal(actor) as journal:
+            return accounts.set_policy(journal, on, arguments.optional_reason(reason))
+
+    def users(self) -> list[User]:
+        with self._snapshot() as snapshot:
+            return people.users(snapshot)
+
+    def add_user(self, name: str, role: str, *, password: str | None = None, actor: str | None = None) -> User:
+        """`role` is viewer, maker, checker or admin. The ledger is created if need be."""
+        name, role = arguments.actor_of(name), role_of(role)
+        hashed = None if password is None else accounts.hashed(password)
+        self._store.ready(create=True)
+        with self._journal(actor) as journal:
+            return accounts.add(journal, name, role, hashed)
+
+    def disable_user(self, name: str, *, actor: str | None = None) -> User:
+        """Its password, tokens, sign-ins and waiting proposals end at once."""
+        with self._journal(actor) as journal:
+            return accounts.change(journal, name, disabled=True)
+
+    def enable_user(self, name: str, *, actor: str | None = None) -> User:
+        with self._journal(actor) as journal:
+            return accounts.change(journal, name, disabled=False)
+
+    def set_role(self, name: str, role: str, *, actor: str | None = None) -> User:
+        with self._journal(actor) as journal:
+            return accounts.change(journal, name, role)
+
+    def set_password(self, name: str, password: str, *, actor: str | None = None) -> User:
+        hashed = accounts.hashed(password)
+        with self._journal(actor) as journal:
+            return accounts.set_password(journal, name, hashed)
+
+    def issue_token(self, name: str, *, actor: str | None = None) -> IssuedToken:
+        with self._journal(actor) as journal:
+            return accounts.issue_token(journal, name)
+
+    def revoke_tokens(self, name: str, *, actor: str | None = None) -> User:
+        with self._journal(actor) as journal:
+            return accounts.revoke_tokens(journal, name)
+
+    def sign_in(self, name: str, password: str) -> Identified:
+        """Checks a password. Given as `actor`, the name that it returns counts as established by that password."""
+        return people.by_password(self._store, name, password)
+
     def verify(self, checkpoint: "Checkpoints | None" = None) -> "Verification":
         """Checks the chain, the originals, the guards and the projections. It changes nothing.
 
@@ -653,7 +737,29 @@ class Ledger:
         return self._store.journal(self._actor_for(actor), dry_run=dry_run)
 
     def _actor_for(self, actor: str | None) -> str:
-        return arguments.actor_of(self._actor if actor is None else actor)
+        if isinstance(actor, Identified):
+            return actor
+        named = self._actor if actor is None else actor
+        if not self._token:
+            return arguments.actor_of(named)
+        holder = people.by_token(self._store, self._token)
+        if named is not None and not same_person(named, holder):
+            raise NotAllowed(f"the token is that of {holder}, so it cannot act as {named[:80]}")
+        return holder
+
+
+def people_of(ledger: Ledger) -> People:
+    with ledger._snapshot() as snapshot:
+        return people_in(snapshot.connection)
+
+
+def holder_of(ledger: Ledger, token: str) -> Identified:
+    return people.by_token(ledger._store, token)
+
+
+def own_actor(ledger: Ledger, actor: str | None) -> str:
+    """Who a change would be recorded under."""
+    return ledger._actor_for(actor)
 
 
 def time_of_head(ledger: Ledger) -> dt.datetime | None:

@@ -73,6 +73,24 @@ def record_decisions(ledger):
     ledger.undo(ledger.cancel("BPFH", reason="the bid lapsed").events[0].position, reason="the wrong root")
 
 
+def record_people(ledger):
+    for name, role in (("operations", "admin"), ("maker", "maker"), ("checker", "checker"), ("leaver", "viewer")):
+        ledger.add_user(name, role, password="a stored ledger")
+    ledger.issue_token("leaver")
+    ledger.revoke_tokens("leaver")
+    ledger.disable_user("leaver")
+    ledger.set_four_eyes(True)
+    maker, checker = (ledger.sign_in(name, "a stored ledger") for name in ("maker", "checker"))
+    mended = ledger.correction_template(80009).replace("Example", "Exemplar")
+    ledger.void(80009, reason="lapses with the correction", actor=maker)
+    ledger.approve(ledger.correct(80009, mended, reason="the issuer's name", actor=maker).proposal, actor=checker)
+    ledger.reject(ledger.cancel("BPFH", reason="a rumour", actor=maker).proposal, reason="no source", actor=checker)
+    approved = ledger.audit(memo=80009, kind="corrected")[-1].position
+    ledger.undo(approved, reason="still waiting", actor=maker)
+    admin = ledger.sign_in("operations", "a stored ledger")
+    ledger.approve(ledger.set_four_eyes(False, actor=admin).proposal, actor=checker)
+
+
 def dump(export):
     binaries = find_binaries()
     with Cluster(binaries) as cluster:
@@ -91,6 +109,7 @@ def main(folder):
         with Ledger(db, actor="operations") as ledger:
             record_memos(ledger)
             record_decisions(ledger)
+            record_people(ledger)
             head = ledger.export(export).head
         if absent := TOPICS.keys() - {topic for (topic,) in execute(db, "SELECT topic FROM ledger_events")}:
             sys.exit(f"nothing was written: no event has the topic {', '.join(sorted(absent))}")

@@ -81,7 +81,7 @@ def difference(found: Difference) -> Iterator[str]:
 
 
 def receipt(verb: str, done: Receipt) -> Iterator[str]:
-    yield f"{verb} {_memo(done.memo_id)}"
+    yield _proposed(done, _memo(done.memo_id)) or f"{verb} {_memo(done.memo_id)}"
     yield from labelled("Changes", map(str, done.changes))
     yield from labelled("Overridden", (each.message for each in done.overridden))
     yield from _recorded(done)
@@ -91,10 +91,17 @@ def undone(done: UndoReceipt) -> Iterator[str]:
     act = done.act
     made = f"the {act.kind} by {act.actor} of {moment_in_words(act.recorded_at)}"
     events = f"event {act.first}" if act.first == act.last else f"events {act.first} to {act.last}"
-    yield f"{'Would undo' if done.dry_run else 'Undid'} {made} ({events})"
+    yield _proposed(done, made) or f"{'Would undo' if done.dry_run else 'Undid'} {made} ({events})"
     yield from labelled("Memos", textwrap.wrap(", ".join(map(_memo, done.memos)), 100, max_lines=10))
     yield from labelled("Note", textwrap.wrap(done.note or "", 100))
     yield from _recorded(done)
+
+
+def _proposed(done: Receipt | UndoReceipt, about: str) -> str | None:
+    if done.proposal is None:
+        return None
+    made = "Would make a proposal" if done.dry_run else f"Proposal {done.proposal} was made"
+    return f"{made} about {about}. Nothing changes until another checker approves it."
 
 
 def _recorded(done: Receipt | UndoReceipt) -> Iterator[str]:
@@ -108,6 +115,8 @@ def rereadings(report: RereadReport) -> Iterator[str]:
     for each in report.differences:
         yield f"{_memo(each.memo_id)}, {each.name}" + (" (its correction stands either way)" if each.corrected else "")
         yield from (f"  {change}" for change in each.changes or [f"no new reading: {each.failure}"])
+        if each.proposal:
+            yield f"  Proposal {each.proposal} was made. Nothing changes until another checker approves it."
     applied = sum(each.applied for each in report.differences)
     copies = _counted(report.copies, "copy", "copies")
     yield f"{copies} read again, {len(report.differences):,} different, {applied:,} applied"
@@ -124,7 +133,8 @@ def _audit_rows(each: AuditRecord) -> Iterator[tuple[object, ...]]:
     label = "note" if each.event == "memo_signed_off" else "reason"
     said = f"{each.summary}; {label}: {_flat(each.reason)}" if each.reason else each.summary
     users = "/".join(filter(None, (each.os_user, each.db_user)))
-    yield each.position, moment_in_words(each.recorded_at), each.actor, users, each.event, each.memo_id, said
+    actor = each.actor if each.established == "asserted" else f"{each.actor} ({each.established})"
+    yield each.position, moment_in_words(each.recorded_at), actor, users, each.event, each.memo_id, said
     yield from ((*[None] * (len(_HEADER) - 1), f"  {change}") for change in each.changes)
 
 

@@ -15,6 +15,7 @@ from occledger.infra.store.read_tables import trails
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.infra.store.store import Store
 from occledger.ledger.acts.corrections import memo_in
+from occledger.ledger.acts.proposals import propose_reread
 from occledger.ledger.arguments import Bounds
 from occledger.projections.audit.fields import ValueChange, changes_between, verdict_of
 
@@ -34,6 +35,8 @@ class Rereading(Struct, frozen=True):
     applied: bool = False
     # Why today's reader has no reading of the copy. The stored one then stays.
     failure: str | None = None
+    # Under the four-eyes policy it is not applied yet, and this proposal waits for a second person.
+    proposal: int | None = None
 
 
 class RereadReport(Struct, frozen=True):
@@ -60,31 +63,43 @@ def reread(store: Store, memo_ids: list[str] | None, bounds: Bounds, actor: str 
         ids = list(dict.fromkeys(memo.id for memo in memos))
     seen: set[str] = set()
     differences: list[Rereading] = []
-    act, applied = None, set[str]()
+    act, taken = None, dict[str, int | None]()
     for batch in log.chunks(ids, 250):
         # Reading comes first, outside the lock.
         with store.snapshot(*bounds) as snapshot:
             found = list(_read_again(snapshot, batch, seen))
         if actor and found:
             with store.journal(actor, act=act) as journal:
-                applied = apply_readings(journal, [new for _, new in found if new], READER_VERSION, reason)
+                taken = apply_readings(journal, [new for _, new in found if new], READER_VERSION, reason)
             act = journal.act
-        differences += (replace(each, applied=each.original in applied) for each, _ in found)
+        differences += (
+            replace(
+                each, applied=each.original in taken and not taken[each.original], proposal=taken.get(each.original)
+            )
+            for each, _ in found
+        )
     return RereadReport(READER_VERSION, len(seen), tuple(differences))
 
 
-def apply_readings(journal: "Journal", readings: Iterable[NewReading], reader: int, reason: str) -> set[str]:
-    """Returns the originals whose reading it replaced. One that has changed since it was read again is left alone."""
-    applied: set[str] = set()
+def apply_readings(
+    journal: "Journal", readings: Iterable[NewReading], reader: int, reason: str
+) -> dict[str, int | None]:
+    """Returns the originals whose reading it replaced, or proposed to replace, each with the id of any proposal.
+
+    One that has changed since it was read again is left alone.
+    """
+    taken: dict[str, int | None] = {}
     for memo_id, group in groupby(readings, key=lambda each: each.memo_id):
         memo = memo_in(journal, memo_id)
         stored = {copy.original: copy.reading for copy in memo.copies}
         if events := [
             MemoReread(x.original, reader, x.new, reason) for x in group if stored.get(x.original) == x.stored
         ]:
-            journal.change(memo.id, *events)
-            applied.update(each.original for each in events)
-    return applied
+            proposal = propose_reread(journal, memo, events) if journal.people.four_eyes else None
+            if proposal is None:
+                journal.change(memo.id, *events)
+            taken |= {each.original: proposal for each in events}
+    return taken
 
 
 def _read_again(snapshot: Snapshot, ids: list[str], seen: set[str]) -> Iterator[tuple[Rereading, NewReading | None]]:

@@ -217,19 +217,20 @@ class Ledger:
         on: Day | None = None,
         name: str | None = None,
         layout: "FileLayout | None" = None,
+        net: bool = False,
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
     ) -> list["Position"]:
         """A record for each row of a CSV file or a workbook, bad rows too. `name` stands for the file in errors.
 
-        `held_on` serves the rows that give no day of their own.
+        `held_on` serves the rows that give no day of their own. `net` sums the rows of each account and new symbol.
         """
         from occledger.ledger.queries.positions import rolling
 
         held, day = arguments.holding_period(held_on, on)
         with (
             self._snapshot(known_on, recorded_at) as snapshot,
-            rolling(snapshot, file, name, layout, held, day) as rows,
+            rolling(snapshot, file, name, layout, held, day, net) as rows,
         ):
             return list(rows)
 
@@ -243,6 +244,7 @@ class Ledger:
         on: Day | None = None,
         name: str | None = None,
         layout: "FileLayout | None" = None,
+        net: bool = False,
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
     ) -> "PositionsSummary":
@@ -255,7 +257,7 @@ class Ledger:
         held, day = arguments.holding_period(held_on, on)
         with (
             self._snapshot(known_on, recorded_at) as snapshot,
-            rolling(snapshot, file, name, layout, held, day) as rows,
+            rolling(snapshot, file, name, layout, held, day, net) as rows,
         ):
             WRITERS[format](out, rows)
             return rows.summary()

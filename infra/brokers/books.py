@@ -91,6 +91,7 @@ class Book:
         self._is_plain = self._counts.is_plain and not (
             columns["cost_per_share"] or twice or columns["symbol"][1:] or columns["level"]
         )
+        self.has_cost = bool(columns.of("cost", "cost_per_contract", "cost_per_share"))
         self.has_cost_per_share = bool(columns["cost_per_share"])
         self._levels = columns["level"]
         self._identity = itemgetter(

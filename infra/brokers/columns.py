@@ -203,7 +203,11 @@ class Columns:
         found: dict[Role, list[tuple[int, int]]] = {}
         for place, cell in enumerate(header):
             role, rank = headers.role(cell)
-            if (place >= rolled or again) and role != "account" and (place >= rolled or role != "held_on"):
+            if (
+                (place >= rolled or again)
+                and role not in ("account", "cost")
+                and (place >= rolled or role != "held_on")
+            ):
                 role = "quantity" if role == "quantity" and place < rolled else "unread"
             elif place not in chosen.values() and not _ADVICE_OR_TAX.search(key(cell)):
                 role = _by_values(role or _by_resemblance(key(cell)), _values(sample, place))

@@ -13,6 +13,7 @@ from occledger.domain.reading import Problem
 from occledger.infra.brokers.books import Book, StatedHolding
 from occledger.infra.brokers.layout import GENERAL_TABLE
 from occledger.projections.answers.adjustment_paths import Planner, Status
+from occledger.projections.answers.netting import Row, netted
 from occledger.projections.answers.positions import NEED_A_PERSON, Position, position_of
 from occledger.projections.answers.stated_terms import is_adjusted_between, stated_terms
 
@@ -35,19 +36,38 @@ class PositionsSummary(Struct, frozen=True, kw_only=True):
     # The layout that was recognised, and the rows that hold no position, counted by what they are.
     layout: str = GENERAL_TABLE
     passed_over: dict[str, int] = {}
+    # How many positions the rows were summed to, if they were netted.
+    netted_to: int | None = None
 
 
 class Rolling:
     """One pass over a book, which counts the rows by their status."""
 
-    def __init__(self, book: Book, planner: Planner) -> None:
-        self.book, self.planner = book, planner
+    def __init__(self, book: Book, planner: Planner, net: bool = False) -> None:
+        self.book, self.planner, self.net = book, planner, net
+        self._netted_to = 0
         self._counts: defaultdict[tuple[Status, bool], int] = defaultdict(int)
         self._problems: list[Problem] = []
         self._stated_terms = lru_cache(_TERMS_KEPT)(partial(stated_terms, planner.lookup))
 
     def __iter__(self) -> Iterator[Position]:
-        return (position for line, cells in self.book.rows if (position := self.position(line, cells)))
+        return (position for _, position in self.rows())
+
+    def rows(self) -> Iterator[Row]:
+        """Each position, with the file's own cells."""
+        rows = (
+            (self.given(cells), position) for line, cells in self.book.rows if (position := self.position(line, cells))
+        )
+        for cells, position in netted(rows) if self.net else rows:
+            self._netted_to += 1
+            if position.netted_lines:
+                cells[self.book.symbol] = position.symbol
+            yield cells, position
+
+    def given(self, cells: list[str]) -> list[str]:
+        """As many cells as the header has."""
+        width = len(self.book.header)
+        return cells[:width] + [""] * (width - len(cells))
 
     def position(self, line: int, cells: list[str]) -> Position | None:
         holding = self.book.holding(line, cells)
@@ -97,4 +117,5 @@ class Rolling:
             guessed_encoding=self.book.guessed_encoding,
             layout=self.book.layout,
             passed_over=dict(sorted(self.book.passed_over.items())),
+            netted_to=self._netted_to if self.net else None,
         )

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
-from occledger.domain.basket import firm_cash, firm_shares
+from occledger.domain.basket import firm_cash, firm_shares, securities
 from occledger.domain.errors import BadInput
+from occledger.domain.payoff import strike_amount
 from occledger.domain.symbols import STRIKE_CHARACTERS, osi_strike, parse_series, parse_strike
 from occledger.infra.brokers.rolled import Rolling
 from occledger.infra.reports.cell_text import shares_cell, terms_cells
@@ -34,6 +35,7 @@ class _PathText:
     contracts: int
     last_expiration: dt.date
     strike_changes: tuple[StrikeChange, ...]
+    multiplier: Decimal | None
     status: Status
     warned: bool
     # The cells of the totals, with a blank to fill for each amount that one contract delivers.
@@ -64,7 +66,7 @@ class FastCsv:
             )
             if expiration < held_on or not (path := paths[bisect_right(dates, expiration)]):
                 return None
-            strike = _strike(path.strike_changes, symbol[len(series) :])
+            strike = _strike(path.strike_changes, path.multiplier, symbol[len(series) :])
             held = book.quantities.read(cells[book.quantity])
         except BadInput:
             return None
@@ -72,12 +74,14 @@ class FastCsv:
             return None
         if expiration > path.last_expiration:
             code, day = f"{path.last_expiration:%y%m%d}{code[-1]}", path.last_expiration.isoformat()
-        root, quantity, totals, (digits, price) = path.root, int(held) * path.contracts, path.totals, strike
+        root, quantity, totals, (digits, price, each) = path.root, int(held) * path.contracts, path.totals, strike
         if path.amounts:
             totals = totals.format(*[amount * quantity for amount in path.amounts])
         self._rolling.count(path.status, path.warned)
         new = f"{root.ljust(6)}{code}{digits},{quantity},{root},{day},{price}"
-        return f"{csv_texts(cells)},{new},{totals},{path.terms}\r\n"
+        amount = "" if each is None else each * quantity
+        cost = book.cost_basis(cells, held) if book.has_cost else None
+        return f"{csv_texts(cells)},{new},{totals},{path.terms},{amount},,{'' if cost is None else cost}\r\n"
 
     def _find_paths(self, written: str, day: str) -> tuple[dt.date, tuple[dt.date, ...], list[_PathText | None]]:
         """The day held, the expirations at which the root's path changes, and the path before and after each."""
@@ -101,15 +105,20 @@ def _expiry(code: str) -> tuple[dt.date, str, str] | None:
 
 
 @lru_cache(_CACHE_SIZE)
-def _strike(changes: tuple[StrikeChange, ...], written: str) -> tuple[str, str] | None:
-    """The new strike's text in a symbol and in a cell."""
+def _strike(
+    changes: tuple[StrikeChange, ...], multiplier: Decimal | None, written: str
+) -> tuple[str, str, Decimal | None] | None:
+    """The new strike's text in a symbol and in a cell, and the strike amount of one contract."""
     strike = listed_strike(changes, parse_strike(written))
-    return None if strike is None else (osi_strike(strike), f"{strike:f}")
+    return None if strike is None else (osi_strike(strike), f"{strike:f}", strike_amount(strike, multiplier, 1))
 
 
 def _path_text(path: AdjustmentPath) -> _PathText | None:
     root, basket, contracts, changes = path.root, path.deliverable, path.contracts, path.strike_changes
     if path.status in NEED_A_PERSON or not root or changes is None or not contracts or contracts % 1:
+        return None
+    if basket is not None and not securities(basket):
+        # Few contracts settle in cash.
         return None
     shares, cash = ({}, None) if basket is None else (firm_shares(basket, _ONE), firm_cash(basket, _ONE))
     if not all(symbol.replace(".", "").isalnum() for symbol in shares):
@@ -119,5 +128,14 @@ def _path_text(path: AdjustmentPath) -> _PathText | None:
     amounts = tuple(filter(None, (*shares.values(), cash)))
     terms = csv_cells(terms_cells(path))
     return _PathText(
-        root, int(contracts), path.last_expiration, changes, path.status, bool(path.warnings), totals, amounts, terms
+        root,
+        int(contracts),
+        path.last_expiration,
+        changes,
+        path.multiplier,
+        path.status,
+        bool(path.warnings),
+        totals,
+        amounts,
+        terms,
     )

@@ -1,13 +1,12 @@
 """A rolled book in each of its formats."""
 
 import codecs
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from itertools import islice
 from typing import IO
 
 from occledger.domain.errors import BadInput
-from occledger.infra.brokers.books import Book
 from occledger.infra.brokers.rolled import Format, Rolling
 from occledger.infra.reports.cell_text import shares_cell, terms_cells
 from occledger.infra.reports.fast_csv import FastCsv
@@ -29,6 +28,9 @@ _COLUMNS = (
     "inferred",
     "warnings",
 )
+_AMOUNTS = ("strike_amount", "cash_settlement", "cost_basis")
+_TABLE_AMOUNTS = ("Strike amount", "Settles for", "Cost basis", "Lines")
+_ON_EXERCISE = "Shares and Cash are what exercise would deliver against the strike amount, not a position's worth."
 _TABLE_COLUMNS = ("New symbol", "New quantity", "Shares", "Cash", "Status", "Multiplier", "Deliverable", "Memos")
 _ROWS_IN_A_PAGE = 1000
 # Users' text must not steer the terminal.
@@ -38,42 +40,58 @@ _PRINTABLE = str.maketrans(dict.fromkeys((*range(32), *range(127, 160)), "\ufffd
 def _write_csv(out: IO[bytes], rolling: Rolling) -> None:
     book, shortcut = rolling.book, FastCsv(rolling).line
     # Without the mark, Excel reads UTF-8 as a code page. With it, plain CSV readers misread the first header.
-    out.write((b"" if book.is_ascii else codecs.BOM_UTF8) + csv_cells(_header(book)).encode() + b"\r\n")
+    out.write((b"" if book.is_ascii else codecs.BOM_UTF8) + csv_cells(_header(rolling)).encode() + b"\r\n")
+
+    def text(given: list[str], position: Position) -> str:
+        return f"{csv_texts(given)},{csv_cells([*_added(position), *_amounts(position, rolling.net)])}\r\n"
 
     def plain(line: int, cells: list[str]) -> str:
         position = rolling.position(line, cells)
-        return f"{csv_texts(_given(book, cells))},{csv_cells(_added(position))}\r\n" if position else ""
+        return text(rolling.given(cells), position) if position else ""
 
-    while lines := [shortcut(cells) or plain(line, cells) for line, cells in islice(book.rows, _ROWS_IN_A_PAGE)]:
+    if rolling.net:
+        texts = (text(*row) for row in rolling.rows())
+    else:
+        texts = (shortcut(cells) or plain(line, cells) for line, cells in book.rows)
+    while lines := list(islice(texts, _ROWS_IN_A_PAGE)):
         out.write("".join(lines).encode(errors="replace"))
 
 
 def _write_xlsx(out: IO[bytes], rolling: Rolling) -> None:
     from occledger.infra.sheets.workbook_writing import write_xlsx
 
-    book, header = rolling.book, _header(rolling.book)
+    book, header = rolling.book, _header(rolling)
 
     def row(given: list[str], position: Position) -> list[object]:
-        cells = [*given, *_added(position)]
+        cells = [*given, *_added(position), *_amounts(position, rolling.net)]
         # As a number, it can be summed.
         with suppress(BadInput):
             cells[book.quantity] = book.quantities.read(given[book.quantity])
         return cells
 
     wide = [name for name in header if "symbol" in name.lower()]
-    write_xlsx(out, "Positions", header, (row(*each) for each in _rows(rolling)), wide)
+    write_xlsx(out, "Positions", header, (row(*each) for each in rolling.rows()), wide)
 
 
 def _write_table(out: IO[bytes], rolling: Rolling) -> None:
     """For a terminal. A long book comes in pages, each with its own widths and notes."""
-    header, rows, gap = _printable([*rolling.book.header, *_TABLE_COLUMNS]), _rows(rolling), ""
-    while page := [_printable([*given, *_shown(position)]) for given, position in islice(rows, _ROWS_IN_A_PAGE)]:
+    rows, gap = rolling.rows(), ""
+    while some := list(islice(rows, _ROWS_IN_A_PAGE)):
+        amounts = [_amounts(position, net=True) for _, position in some]
+        used = [place for place, column in enumerate(zip(*amounts, strict=True)) if set(column) != {None}]
+        header = _printable([*rolling.book.header, *_TABLE_COLUMNS, *(_TABLE_AMOUNTS[place] for place in used)])
+        page = [
+            _printable([*given, *_shown(position), *(more[place] for place in used), _note(position)])
+            for (given, position), more in zip(some, amounts, strict=True)
+        ]
         warnings = [row.pop() for row in page]
         notes = {said: f"[{number}]" for number, said in enumerate(dict.fromkeys(filter(None, warnings)), 1)}
         marks = ("Note" if notes else "", *(notes.get(said, "") for said in warnings))
         layout = "".join(f"%-{max(map(len, column)) + 2}s" for column in zip(header, *page, strict=True)) + "%s"
         lines = [(layout % (*row, mark)).rstrip() for row, mark in zip((header, *page), marks, strict=True)]
         lines += (f"{mark} {said}" for said, mark in notes.items())
+        if any(position.total_cash and position.right for _, position in some):
+            lines.append(_ON_EXERCISE)
         out.write((gap + "\n".join(lines) + "\n").encode(errors="replace"))
         gap = "\n"
 
@@ -86,26 +104,19 @@ WRITERS: dict[Format, Callable[[IO[bytes], Rolling], None]] = {
 }
 
 
-def _header(book: Book) -> list[str]:
-    """A file that was rolled before has these columns already."""
+def _header(rolling: Rolling) -> list[str]:
+    given, added = rolling.book.header, [*_COLUMNS, *_AMOUNTS, *["netted_lines"] * rolling.net]
+    if not rolling.net and "new_symbol" not in given:
+        # A broker's own `cost_basis` passes through under its name, like any other column.
+        added = [f"new_{name}" if name in _AMOUNTS and name in given else name for name in added]
+    # A file that was rolled before has these columns already.
     names = []
-    for name in book.header:
-        if name in _COLUMNS:
-            while name in _COLUMNS or name in book.header:
+    for name in given:
+        if name in added:
+            while name in added or name in given:
                 name = f"input_{name}"
         names.append(name)
-    return [*names, *_COLUMNS]
-
-
-def _rows(rolling: Rolling) -> Iterator[tuple[list[str], Position]]:
-    for line, cells in rolling.book.rows:
-        if position := rolling.position(line, cells):
-            yield _given(rolling.book, cells), position
-
-
-def _given(book: Book, cells: list[str]) -> list[str]:
-    width = len(book.header)
-    return cells[:width] + [""] * (width - len(cells))
+    return [*names, *added]
 
 
 def _added(position: Position) -> list[object]:
@@ -121,14 +132,23 @@ def _added(position: Position) -> list[object]:
     ]
 
 
+def _amounts(position: Position, net: bool) -> list[object]:
+    amounts: list[object] = [position.strike_amount, position.cash_settlement, position.cost_basis]
+    return [*amounts, " ".join(map(str, position.netted_lines)) or None] if net else amounts
+
+
 def _shown(position: Position) -> list[object]:
-    """The cells under `_TABLE_COLUMNS`, and then the row's note."""
+    """The cells under `_TABLE_COLUMNS`."""
     symbol, quantity, _, _, _, shares, cash, *terms, _, _ = _added(position)
+    cash = "unknown" if cash is None and shares is not None else cash
+    return [symbol, quantity, shares, cash, *terms]
+
+
+def _note(position: Position) -> str:
     said = [warning.message for warning in position.warnings]
     if position.inferred:
         said.append(f"no memo states these, so they are inferred: {', '.join(position.inferred)}")
-    cash = "unknown" if cash is None and shares is not None else cash
-    return [symbol, quantity, shares, cash, *terms, "; ".join(said)]
+    return "; ".join(said)
 
 
 def _printable(cells: Iterable[object]) -> list[str]:

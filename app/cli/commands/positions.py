@@ -49,6 +49,7 @@ def positions(
         typer.Option("--held-on", metavar="DATE", help="The day at whose close they were held, unless the file says."),
     ] = None,
     on: On = None,
+    net: Annotated[bool, typer.Option("--net", help="Sum the rows of each account and new symbol.")] = False,
     output: Output = None,
     as_csv: Csv = False,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
@@ -92,6 +93,7 @@ def positions(
                 on=on,
                 name="standard input" if file == "-" else file,
                 layout=layout,
+                net=net,
                 known_on=known_on,
                 recorded_at=recorded_at,
             )
@@ -165,4 +167,5 @@ def _summary(summary: "PositionsSummary", with_problems: bool = True) -> Iterato
         yield f"Layout: {summary.layout}{passed and '. Passed over: '}{passed}"
     counts = ", ".join(f"{rows:,} {status.replace('_', ' ')}" for status, rows in summary.statuses.items())
     warned = f"; {summary.warned:,} with warnings" if summary.warned else ""
-    yield f"{summary.rows:,} row{'' if summary.rows == 1 else 's'}{counts and ': '}{counts}{warned}"
+    netted = "" if summary.netted_to is None else f"; netted to {summary.netted_to:,}"
+    yield f"{summary.rows:,} row{'' if summary.rows == 1 else 's'}{counts and ': '}{counts}{warned}{netted}"

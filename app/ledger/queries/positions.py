@@ -33,11 +33,17 @@ def roll(
 
 @contextmanager
 def rolling(
-    snapshot: Snapshot, file: File, name: str | None, layout: FileLayout | None, held_on: dt.date | None, on: dt.date
+    snapshot: Snapshot,
+    file: File,
+    name: str | None,
+    layout: FileLayout | None,
+    held_on: dt.date | None,
+    on: dt.date,
+    net: bool = False,
 ) -> Iterator[Rolling]:
     name = name or (os.fspath(file) if isinstance(file, str | os.PathLike) else "the file")
     with _seekable(file, name) as content, opened_book(content, name, held_on, layout or FileLayout()) as book:
-        yield Rolling(book, _planner(snapshot, on))
+        yield Rolling(book, _planner(snapshot, on), net)
 
 
 def _planner(snapshot: Snapshot, on: dt.date) -> Planner:

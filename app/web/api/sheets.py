@@ -4,7 +4,7 @@ from contextlib import closing
 from pathlib import PurePath
 from typing import Annotated
 
-from fastapi import Depends, Response
+from fastapi import Depends, Query, Response
 
 from occledger.infra.brokers.books import FileLayout
 from occledger.infra.reports.master import write_master, write_upcoming
@@ -27,6 +27,7 @@ def positions(
     name: Name = None,
     format: Format = "json",
     excel: Excel = False,
+    net: Annotated[bool, Query(description="Sum the rows of each account and new symbol.")] = False,
 ) -> Response:
     """It changes nothing. The header `X-Occledger-Unresolved` counts the rows that need a person.
 
@@ -35,7 +36,7 @@ def positions(
     called = name or file.name or "positions"
     response, summary = spooled(
         lambda out: ledger.write_positions(
-            file.content, out, format, held_on=held_on, on=on, name=called, layout=layout, **known
+            file.content, out, format, held_on=held_on, on=on, name=called, layout=layout, net=net, **known
         ),
         format,
         file_name(f"{PurePath(called).stem}-rolled", format),

@@ -34,7 +34,7 @@ def blank(request: Request) -> Response:
 
 @router.post("")
 def roll(request: Request, ledger: TheLedger, uploads: TheUploads, actor: Actor, form: Posted) -> Response:
-    typed = {name: form.get(name) or "" for name in (*_DAYS, *_LAYOUT)} | {"on": form.get("on") or str(today())}
+    typed = {name: form.get(name) or "" for name in (*_DAYS, *_LAYOUT, "net")} | {"on": form.get("on") or str(today())}
     ticket = uploads.keep(actor, form.files[0]) if form.files else form.get("ticket")
     upload = uploads.fetch(actor, ticket) if ticket else form.chosen()[0]
     context = {"typed": typed, "upload": upload, "ticket": ticket}
@@ -62,4 +62,6 @@ def download(
 def _write(ledger: Ledger, upload: Upload, out: IO[bytes], format: Format, form: Form) -> PositionsSummary:
     layout: dict[str, Any] = {name: form.get(name) for name in _LAYOUT}
     days: dict[str, Any] = {name: form.get(name) for name in _DAYS}
-    return ledger.write_positions(upload.content, out, format, name=upload.name, layout=FileLayout(**layout), **days)
+    return ledger.write_positions(
+        upload.content, out, format, name=upload.name, layout=FileLayout(**layout), net=bool(form.get("net")), **days
+    )

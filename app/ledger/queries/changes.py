@@ -10,7 +10,7 @@ from importlib.metadata import version
 from sqlalchemy import Connection
 
 from occledger.domain.errors import BadInput
-from occledger.domain.events import FINDING_STREAM, MEMO_STREAM, ROOT_STREAM
+from occledger.domain.events import FINDING_STREAM, MEMO_STREAM, PEOPLE_STREAM, PROPOSAL_STREAM, ROOT_STREAM
 from occledger.domain.memo import Memo
 from occledger.domain.notices import cited, ever_in_doubt
 from occledger.infra.store.events import log
@@ -23,8 +23,8 @@ from occledger.projections.history.records import VIEW_VERSION, Source
 
 # A position, the start of the chain's hash there, and the rules by which the rows were worked out.
 _CURSOR = re.compile(r"([0-9]{1,18})-([0-9a-f]{16})-([0-9a-f]{8})")
-# An event of any other kind of stream is taken to bear on every root.
-_NO_BEARING_ON_TERMS = (FINDING_STREAM,)
+# A proposal is noted in the streams of its roots. A stream of a kind that is not known here bears on every root.
+_NO_BEARING_ON_TERMS = (FINDING_STREAM, PEOPLE_STREAM, PROPOSAL_STREAM)
 _START_AGAIN = "discard the rows that were loaded, and ask again without a cursor"
 
 
@@ -102,12 +102,14 @@ def _recorded_since(now: Snapshot, position: int) -> tuple[set[str], set[str]]:
     """The roots and the memos that the later events concern."""
     roots, memo_ids, bears_on_all = set(), set(), False
     for record in log.scan(now.connection, position):
+        if record.stream.startswith(_NO_BEARING_ON_TERMS):
+            continue
         if record.stream.startswith(MEMO_STREAM):
             memo_ids.add(record.stream.removeprefix(MEMO_STREAM))
         elif record.stream.startswith(ROOT_STREAM):
             roots.add(record.stream.removeprefix(ROOT_STREAM))
             memo_ids.update(filter(None, [memo_id_in(record.event())]))
-        elif not record.stream.startswith(_NO_BEARING_ON_TERMS):
+        else:
             bears_on_all = True
     return {terms.root for terms in now.all_terms()} if bears_on_all else roots, memo_ids
 

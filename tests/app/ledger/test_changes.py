@@ -135,6 +135,21 @@ def test_a_notice_changes_the_roots_of_the_memo_that_it_cites(holding):
     assert consumer.catch_up()["ABC1"] == [82005]
 
 
+def test_a_waiting_proposal_and_its_outcome_each_change_the_roots(holding):
+    ledger = holding(SPIN_OFF, PRICED)
+    consumer = Consumer(ledger)
+    for name in ("ana", "ben"):
+        ledger.add_user(name, "admin", password=f"a long password of {name}")
+    ana, ben = (ledger.sign_in(name, f"a long password of {name}") for name in ("ana", "ben"))
+    ledger.set_four_eyes(True, actor=ana)
+    assert consumer.catch_up() == {}
+    for decide in (lambda id: ledger.reject(id, reason="no", actor=ben), lambda id: ledger.approve(id, actor=ben)):
+        ledger.void(82002, reason="withdrawn", actor=ana)
+        assert consumer.catch_up()["ABC1"] == [82002]
+        decide(ledger.proposals()[0].id)
+        assert consumer.catch_up()["ABC1"] == [82002]
+
+
 def test_roots_that_no_later_event_can_reach_are_not_folded(holding, monkeypatch):
     others = [split(82010 + place, "2021-03-01", root, "2021-03-10", 2) for place, root in enumerate(["QA", "QB"])]
     ledger = holding(SPIN_OFF, *others)

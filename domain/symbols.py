@@ -1,4 +1,4 @@
-"""Option symbols: padded OSI, unpadded, with an `O:` prefix, the dotted short form and brokers' spellings; and their strikes."""
+"""Option symbols, as OSI and brokers spell them, and their strikes."""
 
 import datetime as dt
 import re

@@ -15,21 +15,20 @@ from occledger.domain.errors import BadInput, FileRefused
 from occledger.domain.reading import Problem
 from occledger.domain.roots import bare
 from occledger.domain.symbols import looks_like_option
-from occledger.infra.brokers.columns import LOTS, SUMMARIES, Columns, Headers, word
+from occledger.infra.brokers.columns import LOTS, SUMMARIES, TOTALS, Columns, Headers, word
 from occledger.infra.brokers.columns import FileLayout as FileLayout
 from occledger.infra.brokers.contracts import Contracts, Held
 from occledger.infra.brokers.days import DaysHeld
-from occledger.infra.brokers.layout import Layout, PassedOver, filled
+from occledger.infra.brokers.layout import GENERAL_TABLE, Layout, PassedOver, filled
 from occledger.infra.brokers.layouts import identified
 from occledger.infra.brokers.notation import Days, Quantities, unwrapped
-from occledger.infra.brokers.quantities import Counts
+from occledger.infra.brokers.quantities import STANDARD_SIZE, Counts
 from occledger.infra.brokers.tables import Tables, trades_refused
 from occledger.infra.sheets.cells import Formula
 from occledger.infra.sheets.reading import Row, Sheet, sheets
 from occledger.projections.answers.positions import TICKER, Holding
 
 _SAMPLE_ROWS = 1000
-_STANDARD_SIZE = Decimal(100)
 _TOTAL = re.compile(r"(?:\w+ )?(?:sub ?-?)?totals?\b.*|合计|总计", re.I)
 # "Cash & Cash Investments", "Pending Activity", and Fidelity's mark on a money market fund: "SPAXX**"
 _CASH = re.compile(r"(?:\w+ )?cash(?![a-z]).*|pending activity|\w+\*\*|\$?(?:usd|cash)\$?|现金", re.I)
@@ -87,20 +86,21 @@ class Book:
         self._in_workbook = sheet.title is not None
         shown = (self.symbol, *columns["quantity"], self.held_on)
         self._others = [(name, place) for place, name in enumerate(self.header) if place not in shown]
-        twice = columns.of("description", "root", "underlying", "expiration", "strike", "right", "size", "deliverable")
+        twice = columns.of("description", "root", "underlying", "expiration", "strike", "right", "deliverable")
+        twice += columns.of("size", "other_size")
         self._is_plain = self._counts.is_plain and not (
             columns["cost_per_share"] or twice or columns["symbol"][1:] or columns["level"]
         )
         self.has_cost = bool(columns.of("cost", "cost_per_contract", "cost_per_share"))
         self.has_cost_per_share = bool(columns["cost_per_share"])
         self._levels = columns["level"]
-        self._identity = itemgetter(
-            *columns.of("account", "symbol", "root", "expiration", "strike", "right"), self.symbol
-        )
+        self._identity = itemgetter(*columns.of("symbol", "root", "expiration", "strike", "right"), self.symbol)
         self._summed: set[int] | None = None
         if any(map(self._is_lot, sample)):
             every = (self._padded(cells, width) for _, cells in tables.rows(Counter()))
-            self._summed = {hash(self._identity(cells)) for cells in every if not self._is_lot(cells)}
+            summaries = (cells for cells in every if not self._is_lot(cells) and not self._is_total(cells))
+            # A lot may leave its account to the summary above it.
+            self._summed = {self._key(cells, each) for cells in summaries for each in (self._account_of(cells), "")}
         self.rows: Iterator[Row] = tables.rows(self.passed_over)
 
     def is_plain(self, cells: list[str]) -> bool:
@@ -109,6 +109,23 @@ class Book:
             return False
         symbol = cells[self.symbol]
         return symbol[-8:].isdigit() or symbol[:1] in ".-" or "." in symbol[-4:]
+
+    def agreed_terms(self, cells: list[str]) -> tuple[str, dt.date, tuple[Decimal, ...], str] | None:
+        """If the other cells only repeat those three: the root, the day, and the sizes and deliverable stated."""
+        if not (found := self._contracts.confirmed(cells)) or not self.days.is_plain(cells):
+            return None
+        for place in self._levels:
+            if word(cells[place]) not in SUMMARIES:
+                return None
+        try:
+            if self._counts.quantity(cells, True) != self.quantities.read(cells[self.quantity]):
+                return None
+            day = self.days.of_row(cells)[0]
+        except BadInput:
+            return None
+        if self._in_workbook and self._uncalculated(cells):
+            return None
+        return found[0], day, found[1], "" if self._deliverable is None else cells[self._deliverable].strip()
 
     def holding(self, line: int, cells: list[str]) -> StatedHolding | None:
         """None for a row that holds no position."""
@@ -120,8 +137,7 @@ class Book:
             return None
         columns = {name: str(padded[place]) for name, place in self._others}
         holding = StatedHolding(line, str(held.symbol), columns=columns, option=held.option, sizes=held.sizes)
-        if self._account is not None:
-            holding.account = str(unwrapped(padded[self._account])) or None
+        holding.account = self._account_of(padded) or None
         try:
             if extra := filled(cells[width:]):
                 columns.update((f"column {place}", str(cell)) for place, cell in enumerate(extra, width + 1))
@@ -137,7 +153,7 @@ class Book:
     def day(self, cell: str) -> dt.date:
         return self.days.day(cell)
 
-    def cost_basis(self, cells: list[str], quantity: Decimal, size: Decimal | None = _STANDARD_SIZE) -> Decimal | None:
+    def cost_basis(self, cells: list[str], quantity: Decimal, size: Decimal | None = STANDARD_SIZE) -> Decimal | None:
         """The row's total. `size` turns a cost per share into one per contract."""
         return self._counts.cost(cells, quantity, size)
 
@@ -154,16 +170,21 @@ class Book:
             holding.deliverable = cells[self._deliverable].strip()
         for place in self._levels:
             if (level := word(cells[place])) and level not in LOTS and level not in SUMMARIES:
-                raise BadInput(f"{cells[place][:40]!r} in {self.header[place]!r} is neither a summary nor a lot")
+                said = f"{cells[place][:40]!r} in {self.header[place]!r} is neither a summary nor a lot"
+                raise BadInput(f"{said}; if that column says nothing of the position, name it in --ignore-columns")
+        if self._summed and self._is_lot(cells):
+            raise BadInput("this lot has no summary row, though others have, so it may be counted in one of those")
 
     def _no_position(self, held: Held, cells: list[str]) -> str | None:
         """What a row is, if it is no position in a stock or an option on one."""
         if self._levels:
             if self._is_lot(cells) and (
-                self._summed is None or not held.symbol or hash(self._identity(cells)) in self._summed
+                self._summed is None
+                or (self._summed and not held.symbol)
+                or self._key(cells, self._account_of(cells)) in self._summed
             ):
                 return "lots"
-            if any(_TOTAL.fullmatch(cells[place].strip()) for place in self._levels):
+            if self._is_total(cells):
                 return "totals"
         if held.option or (held.fault and held.symbol and not _TOTAL.fullmatch(held.symbol)):
             return None
@@ -179,7 +200,8 @@ class Book:
         if self._uncalculated(cells):
             return None
         # CASH and USD are tickers too.
-        if (any(map(_CASH.fullmatch, labels)) or held.kind == "cash") and not (is_ticker and counted):
+        is_cash = any(map(_CASH.fullmatch, labels)) or held.kind == "cash"
+        if is_cash and not (counted and (is_ticker or not (held.symbol or held.described))):
             return "cash"
         if not counted:
             return "titles" if len(texts) < 2 else None if is_ticker else "other rows" if held.symbol else "totals"
@@ -187,11 +209,19 @@ class Book:
             return None
         if held.kind == "futures":
             return held.kind
-        return (
-            "other securities"
-            if held.kind or (held.described and (not held.symbol or _CUSIP_OR_ISIN.fullmatch(held.symbol)))
-            else None
-        )
+        # Brokers leave the symbol empty for a fund that has none. In a table of the user's own, it is missing.
+        has_none = not held.symbol and (self.layout != GENERAL_TABLE or not self._columns["symbol"])
+        is_named = held.described and (has_none or _CUSIP_OR_ISIN.fullmatch(held.symbol))
+        return "other securities" if is_named or (held.kind and held.symbol) else None
+
+    def _account_of(self, cells: list[str]) -> str:
+        return "" if self._account is None else str(unwrapped(cells[self._account]))
+
+    def _key(self, cells: list[str], account: str) -> int:
+        return hash((account, self._identity(cells)))
+
+    def _is_total(self, cells: list[str]) -> bool:
+        return any(word(cells[place]) in TOTALS for place in self._levels)
 
     def _is_lot(self, cells: list[str]) -> bool:
         return any(word(cells[place]) in LOTS for place in self._levels)

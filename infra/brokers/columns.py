@@ -12,8 +12,9 @@ from occledger.infra.brokers.notation import DateOrder, DecimalMark
 StrikeUnit = Literal["dollars", "thousandths"]
 Role = Literal[
     "symbol", "description", "root", "underlying", "expiration", "strike", "right", "kind", "size", "deliverable",
+    "other_size", "size_or_quantity",
     "quantity", "other_quantity", "long", "short", "side", "short_flag", "unclear_side", "level",
-    "held_on", "day", "other_day", "account", "cost", "cost_per_share", "cost_per_contract", "unread",
+    "held_on", "day", "other_day", "account", "cost", "cost_per_share", "cost_per_contract", "of_trades", "unread",
 ]  # fmt: skip
 # Headers, as `key` spells them, with spaces between.
 Names = Mapping[Role, str]
@@ -98,10 +99,15 @@ _RESEMBLING: dict[Role, re.Pattern[str]] = {
     "other_day": re.compile(r"(?<!up)(?<!li)(?<!man)date|asof|^day$"),
 }
 # These are of another time, or of a part of the position, and say so.
-_OTHER_MATTER = re.compile(
-    r"trade(?!d)|open|acqui|purchase|bought|sold|entry|prior|prev|yesterday|change|chg|today|avail|pending|order|bid|ask"
-    r"|pledged|lent|loan|covered|settle(?!d)|div|earning|vesting|period|price|exp|matur|issue|pay|record|orig|todate"
-)
+_OTHER_MATTER: dict[Role, re.Pattern[str]] = {
+    "other_quantity": re.compile(r"prior|prev|yesterday|change|chg|today|avail|bid|ask|pledged|lent|loan|orig|price"),
+    "other_day": re.compile(
+        r"trade|open|acqui|purchase|bought|entry|prior|prev|settle|div|earning|vesting|period|price|exp|matur|issue"
+        r"|pay|orig|todate"
+    ),
+}
+_LEVEL = re.compile(r"level|(?:row|record|line|rec)(?:type|level|kind)")
+_AMOUNT = re.compile(r"price|value|cost|gain|loss|pl$|pnl|amount|weight|percent|pct|avail|prior|prev|mark|last|id$")
 # "Long" is also a term of holding, and "Buy" an analyst's rating.
 _ADVICE_OR_TAX = re.compile(r"term|holdingperiod|rating|recommend")
 _TRADE_COLUMNS = frozenset(
@@ -109,16 +115,20 @@ _TRADE_COLUMNS = frozenset(
     "executiontime poseffect opencloseindicator timeinforce tif ordertype orderstatus tprice tradeid execid "
     "transactionid ibcommission".split()
 )
+_TRADE_AMOUNTS = ("proceeds", "commission", "commissions", "netamount", "netcash")
 _TRADE_DAY = re.compile(r"(?:trade|transaction|run|order|execution|fill)?(?:date|time|datetime)")
 
 SIDES = {
     **dict.fromkeys(("long", "l", "buy", "b", "bought", "bot", "held", "holder", "+", "1", "多", "多头", "多仓"), 1),
     **dict.fromkeys(("short", "s", "sh", "sell", "sold", "sld", "written", "writer", "-1", "空", "空头", "空仓"), -1),
     **dict.fromkeys(("sellshort", "shortsell", "soldshort", "shortsale", "sht", "shrt", "w", "-"), -1),
+    **dict.fromkeys(("longcall", "longput", "longposition", "purchased", "lng"), 1),
+    **dict.fromkeys(("shortcall", "shortput", "shortposition", "write"), -1),
 }
 SHORT_FLAGS = {**dict.fromkeys(("y", "yes", "true", "x"), -1), **dict.fromkeys(("n", "no", "false"), 1)}
 LOTS = frozenset({"lot", "lots", "taxlot", "openlot", "detail"})
-SUMMARIES = frozenset({"summary", "position", "aggregate", "net"})
+SUMMARIES = frozenset({"summary", "sum", "position", "pos", "holding", "aggregate", "net"})
+TOTALS = frozenset({"total", "subtotal", "grandtotal"})
 _TRADE_ACTION = re.compile(r"[bs]t[oc]|(?:buy|sell|bought|sold)to(?:open|close|cover)|you(?:bought|sold).*")
 _NOTHING = frozenset({"", "--", "N/A", "n/a"})
 
@@ -128,6 +138,7 @@ def key(header: str) -> str:
     return re.sub(r"[\W_]", "", header.casefold())
 
 
+@lru_cache(1 << 12)
 def word(cell: str) -> str:
     """A value as the lists above spell it. A sign is kept."""
     text = cell.strip()
@@ -146,6 +157,7 @@ class Headers:
         lines = [(role, line, rank) for role, ranked in _RANKED.items() for rank, line in enumerate(ranked)]
         lines += [(role, line, 9) for role, line in _NAMES.items()] + [(role, line, 8) for role, line in own.items()]
         self._known = {name: (role, rank) for role, line, rank in lines for name in line.split()}
+        self._of_trades = _TRADE_COLUMNS.union(own.get("of_trades", "").split())
         ignored = chosen.ignore_columns or ""
         self._ignored = {key(name) for name in (ignored, *ignored.split(","))} - {""}
 
@@ -172,7 +184,7 @@ class Headers:
         names = bool(roles & {"symbol", "root", "underlying", "description"} if named is None else named)
         counts = ("quantity" in roles or {"long", "short"} <= roles) if counted is None else bool(counted)
         keys = {key(cell) for cell in cells if len(cell) < 80} - self._ignored
-        if names and keys & _TRADE_COLUMNS and (counts or any("qty" in each or "quantity" in each for each in keys)):
+        if names and keys & self._of_trades and (counts or any("qty" in each or "quantity" in each for each in keys)):
             return "trades"
         if names and counts:
             return "positions"
@@ -182,8 +194,10 @@ class Headers:
         """Whether rows under a header that could be of positions open and close them, or buy and sell on a day."""
         read = [place for place, cell in enumerate(header) if key(cell) not in self._ignored]
         dated = any(_TRADE_DAY.fullmatch(key(header[place])) for place in read)
+        if dated and any(key(header[place]) in _TRADE_AMOUNTS for place in read):
+            return True
         for place in read:
-            if self.role(header[place])[0] in (None, "side", "kind") and (values := _values(sample, place)):
+            if self.role(header[place])[0] in (None, "side", "kind") and (values := _words(_cells(sample, place))):
                 if 2 * sum(bool(_TRADE_ACTION.fullmatch(value)) for value in values) >= len(values):
                     return True
                 if dated and (values & {"buy", "sell", "bought", "sold", "bot", "sld"} or values == {"b", "s"}):
@@ -203,14 +217,14 @@ class Columns:
         found: dict[Role, list[tuple[int, int]]] = {}
         for place, cell in enumerate(header):
             role, rank = headers.role(cell)
-            if (
-                (place >= rolled or again)
-                and role not in ("account", "cost")
-                and (place >= rolled or role != "held_on")
-            ):
+            if rolled < len(header) and cell.startswith("input_"):
+                role = "unread"
+            if role not in ("account", "cost") and (place >= rolled or (again and role != "held_on")):
                 role = "quantity" if role == "quantity" and place < rolled else "unread"
             elif place not in chosen.values() and not _ADVICE_OR_TAX.search(key(cell)):
-                role = _by_values(role or _by_resemblance(key(cell)), _values(sample, place))
+                role = _by_values(role or _by_resemblance(key(cell)), key(cell), _cells(sample, place))
+                if role == "size_or_quantity":
+                    role = "size" if sum(headers.role(each)[0] == "quantity" for each in header) > 1 else "quantity"
             if role and place not in chosen.values():
                 found.setdefault(role, []).append((rank, place))
         self._places = {role: [place for _, place in sorted(ranked)] for role, ranked in found.items()}
@@ -226,6 +240,8 @@ class Columns:
             [] if chosen["quantity"] is not None else self["quantity"][1:] + self["other_quantity"]
         )
         self._places["quantity"] = self["quantity"][:1]
+        # Beside another quantity, "Net" is money.
+        self._places["other_quantity"] = [place for place in self["other_quantity"] if key(header[place]) != "net"]
         if chosen["held_on"] is not None:
             self._places["day"] = self._places["other_day"] = []
 
@@ -249,30 +265,46 @@ def _chosen(header: list[str], name: str, headers: Headers, role: Role) -> int |
 
 
 def _by_resemblance(name: str) -> Role | None:
-    if _OTHER_MATTER.search(name) and "multipl" not in name:
-        return None
-    return next((role for role, pattern in _RESEMBLING.items() if pattern.search(name)), None)
+    role = next((role for role, pattern in _RESEMBLING.items() if pattern.search(name)), None)
+    return None if role in _OTHER_MATTER and _OTHER_MATTER[role].search(name) else role
 
 
-def _by_values(role: Role | None, values: set[str]) -> Role | None:
-    """A side, a level or a right is known by its words, whatever its header."""
+def _by_values(role: Role | None, name: str, cells: list[str]) -> Role | None:
+    """A side, a level, a right or a contract's size is known by its values, whatever its header."""
+    values = _words(cells)
     if role == "short" and values and values <= SHORT_FLAGS.keys():
         return "short_flag"
     if role not in (None, "quantity", "other_quantity", "long", "short", "kind") or not values:
         return role
-    sides = values & SIDES.keys()
-    if role == "kind" and sides != values and not values & LOTS:
-        return role
-    if values & {"lot", "taxlot", "openlot"} or (values & LOTS and values & SUMMARIES):
+    if values & (LOTS - {"detail"}) or (values & LOTS and values & (SUMMARIES | TOTALS)) or "summary" in values:
         return "level"
+    if role is None and (_LEVEL.fullmatch(name) or values & TOTALS) and len(values) > 1 and values & SUMMARIES:
+        return "level"
+    sides = values & SIDES.keys()
+    if role == "kind" and sides != values:
+        return role
     # A single letter alone could stand for anything.
     plain = {side for side in sides if side.isalpha() and len(side) > 2} - {"held", "holder"}
     if 2 * len(sides) > len(values) and (plain or {"l", "s"} <= values or {"b", "s"} <= values):
         return "side"
-    if role is None and (values <= {"call", "put"} or values == {"c", "p"}):
+    hundreds = sum(cell.strip() in ("100", "100.0", "100.00") for cell in cells)
+    if name == "size" and hundreds:
+        return "size_or_quantity"
+    if role is not None:
+        return role
+    if values <= {"call", "put"} or values == {"c", "p"}:
         return "right"
-    return "unclear_side" if role is None and values in ({"s"}, {"1", "-1"}, {"+", "-"}, {"dr", "cr"}) else role
+    if plain or (sides == values and values != {"1"}) or values == {"dr", "cr"}:
+        return "unclear_side"
+    if _LEVEL.fullmatch(name) and len(values) > 1:
+        return "level"
+    is_size = hundreds > 1 and 2 * hundreds > len(cells) and not _AMOUNT.search(name)
+    return "other_size" if is_size and all(value.isdigit() for value in values) else None
 
 
-def _values(sample: Sequence[Sequence[str]], place: int) -> set[str]:
-    return {word(cell) for cell in {cells[place][:40] for cells in sample if place < len(cells)}} - {""}
+def _cells(sample: Sequence[Sequence[str]], place: int) -> list[str]:
+    return [cells[place] for cells in sample if cells[place]]
+
+
+def _words(cells: list[str]) -> set[str]:
+    return {word(cell[:40]) for cell in set(cells)} - {""}

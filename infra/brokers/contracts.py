@@ -30,6 +30,7 @@ _ROLES: tuple[Role, ...] = (
     "right",
     "kind",
     "size",
+    "other_size",
 )
 _KINDS: dict[Kind, re.Pattern[str]] = {
     "futures options": re.compile(r"fop|fsfop|.*futur.*opt.*|.*opt.*futur.*|期货期权"),
@@ -45,6 +46,7 @@ _OPTION_WORDS = re.compile(
     | \b(?:CALL|PUT)\ \$[0-9] | [0-9]{6}\ ?[CP]\ ?[0-9] | [0-9].*[0-9]\ ?[CP购購沽]$ | [0-9]\ [CP][0-9.]+$""",
     re.I | re.VERBOSE,
 )
+_OSI = re.compile(r"([A-Z]{1,5}[0-9]?) *([0-9]{6}[CP][0-9]{8})")
 _RIGHT_WORD = re.compile(r"^(CALL|PUT)\b|\b(CALL|PUT)$", re.I)
 _SHARES = re.compile(r"\b([0-9]{1,6}) SHS\b", re.I)
 _NOTHING = frozenset({"", "-", "--", "N/A", "n/a"})
@@ -75,6 +77,30 @@ class Contracts:
         self._expirations = lru_cache(_CACHE_SIZE)(self._read_expirations)
         self.unit = unit or _unit_shown([row[place] for row in sample for place in columns["symbol"][:1]])
         self._held = lru_cache(_CACHE_SIZE)(self._settled)
+        self._symbol, self._rooted = places[0], len(columns.of(*_ROLES[:4]))
+        self._sizes: dict[tuple[str, ...], tuple[Decimal, ...] | None] = {}
+
+    def confirmed(self, cells: list[str]) -> tuple[str, tuple[Decimal, ...]] | None:
+        """The root and the stated sizes, if the symbol is OSI and the rest of the row agrees with it.
+
+        A long file has many series, but few that differ in more than the root. Each of those is checked once.
+        """
+        symbol = cells[self._symbol]
+        if not (found := _OSI.fullmatch(symbol)) or (root := found[1]) in RIGHTS:
+            return None
+        stated = self._cells(cells)
+        names = [
+            "\0" + cell[len(root) :] if cell.startswith(root) else cell and root + cell
+            for cell in stated[1 : self._rooted]
+        ]
+        shape = (found[2], *names, *stated[self._rooted : -1])
+        if shape not in self._sizes:
+            if len(self._sizes) >= _CACHE_SIZE:
+                self._sizes.clear()
+            held = self._settled(stated)
+            self._sizes[shape] = held.sizes if str(held.option) == root.ljust(6) + found[2] else None
+        sizes = self._sizes[shape]
+        return None if sizes is None else (root, sizes)
 
     def held(self, cells: list[str]) -> Held:
         return self._held(self._cells(cells))
@@ -114,11 +140,15 @@ class Contracts:
             read_symbol(symbol)
         name = spelled[0][2] if spelled else " ".join(text for _, _, text in stated)
         whole = spelled[0][3] if spelled else Spelled()
+        if whole.root and spelled[0][0] == "description":
+            # A description may name the stock, where a column has the adjusted root.
+            roots = (bare(text) for role, _, text in stated if role in ("symbol", "root") and TICKER.fullmatch(text))
+            whole = whole._replace(root=next((each for each in roots if _is_class_of(each, whole.root)), whole.root))
         sizes = [found.size for *_, found in spelled if found.size]
         for _, header, text, found in spelled[1:]:
             whole = _joined(whole, found, name, header, text)
         for role, header, text in stated:
-            if role == "size":
+            if role in ("size", "other_size"):
                 sizes.append(self._number(header, text))
             elif role == "description" and (shares := _SHARES.search(text)):
                 sizes.append(Decimal(shares[1]))

@@ -17,6 +17,7 @@ class DaysHeld:
         self.places, self._others = columns.of("held_on", "day"), columns["other_day"]
         self._readings = lru_cache(_CACHE_SIZE)(days.readings)
         self._checked = lru_cache(_CACHE_SIZE)(self._check)
+        self._is_plain = lru_cache(_CACHE_SIZE)(self._find_plain)
         # A column of days held is the user's own way to give each row its day. The rest is the broker's word.
         self._is_users = bool(columns["held_on"])
         try:
@@ -48,6 +49,12 @@ class DaysHeld:
     def is_plain(self, cells: list[str]) -> bool:
         if self._always_plain:
             return True
+        return self._is_plain(*[cells[place] for place in self.places + self._others])
+
+    def _find_plain(self, *stated: str) -> bool:
+        cells = [""] * len(self._header)
+        for place, cell in zip(self.places + self._others, stated, strict=False):
+            cells[place] = cell
         try:
             day, warnings = self.of_row(cells)
         except BadInput:

@@ -60,6 +60,8 @@ class Layout:
     has_sections = False
     # Whether its rows have cells beyond the header, which say nothing of the position.
     has_long_rows = False
+    # Whether a table without quantities may list options, which are then no positions.
+    has_other_tables = False
 
     def identify(self, source: Source) -> bool:
         return True
@@ -70,7 +72,9 @@ class Layout:
             if len(cells) > 3 or {"symbol", "quantity", "qty"}.intersection(map(key, cells)):
                 break
             if found := _DATED_TITLE.search(title := ", ".join(cells)):
-                return last_day(title[found.start() :])
+                days = days_in(title[found.start() :])
+                # "As of 5/13/21, printed 5/20/21", but "Positions for 5/1/21 to 5/13/21"
+                return days[0 if re.search(r"\bas ?(?:of|at)", title, re.I) else -1] if days else None
         return None
 
     def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:

@@ -8,7 +8,7 @@ from occledger.infra.brokers.columns import SHORT_FLAGS, SIDES, Columns, word
 from occledger.infra.brokers.notation import Quantities
 
 _IGNORE = "if that column says nothing of the position, name it in --ignore-columns"
-_STANDARD_SIZE = 100
+STANDARD_SIZE = Decimal(100)
 
 
 class Counts:
@@ -17,6 +17,10 @@ class Counts:
         self._net, self._long, self._short = columns["quantity"], columns["long"], columns["short"]
         self._sides = [(place, SIDES) for place in columns["side"]]
         self._sides += [(place, SHORT_FLAGS) for place in columns["short_flag"]]
+        # In a column that marks only the shorts, an empty cell is a long.
+        self._marks_longs = [
+            place for place in columns["side"] if {SIDES.get(word(cells[place])) for cells in sample} - {None} != {-1}
+        ]
         self._kinds, self._unclear, self._others = columns["kind"], columns["unclear_side"], columns["other_quantity"]
         self._costs = columns["cost"], columns["cost_per_contract"], columns["cost_per_share"]
         self.places = columns.of("quantity", "long", "short")
@@ -52,6 +56,8 @@ class Counts:
 
     def _stated(self, cells: list[str]) -> Decimal:
         read = self._quantities.read
+        if not self._long and not self._short:
+            return read(cells[self._net[0]])
         longs, shorts = (
             [read(cells[place]) for place in places if word(cells[place]) not in ("", "-")]
             for places in (self._long, self._short)
@@ -71,20 +77,20 @@ class Counts:
             return words.get(said)
         if said:
             raise BadInput(f"{cells[place][:40]!r} in {self._header[place]!r} is neither long nor short; {_IGNORE}")
-        if words is SIDES and not self._signed and not self._long and self._stated(cells) > 0:
+        if place in self._marks_longs and not self._signed and not self._long and self._stated(cells) > 0:
             raise BadInput(f"{self._header[place]!r} is empty, so the row may be long or short; {_IGNORE}")
         return None
 
     def _check(self, cells: list[str], quantity: Decimal) -> None:
         for place in self._unclear:
-            if quantity > 0 and word(cells[place]) in ("s", "-1", "-", "cr"):
+            if quantity > 0 and ((said := word(cells[place])) == "cr" or SIDES.get(said) == -1):
                 raise BadInput(
                     f"{cells[place]!r} in {self._header[place]!r} may mean short: head it 'Side', or {_IGNORE}"
                 )
         for place in self._others:
             other = self._quantities.amount(cells[place])
             # It may count the shares under the contracts.
-            agrees = other is None or abs(other) in (abs(quantity), abs(quantity) * _STANDARD_SIZE)
+            agrees = other is None or abs(other) in (abs(quantity), abs(quantity) * STANDARD_SIZE)
             if other is not None and (not agrees or other < 0 < quantity):
-                said = f"the quantity is {quantity}, and {self._header[place]!r} has {other}"
-                raise BadInput(f"{said}; choose with --quantity-column")
+                both = f"the quantity is {quantity}, and {self._header[place]!r} has {other}"
+                raise BadInput(f"{both}; choose with --quantity-column")

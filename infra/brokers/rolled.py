@@ -12,6 +12,7 @@ from msgspec import Struct
 from occledger.domain.reading import Problem
 from occledger.infra.brokers.books import Book, StatedHolding
 from occledger.infra.brokers.layout import GENERAL_TABLE
+from occledger.infra.brokers.quantities import STANDARD_SIZE
 from occledger.projections.answers.adjustment_paths import Planner, Status
 from occledger.projections.answers.netting import Row, netted
 from occledger.projections.answers.positions import NEED_A_PERSON, Position, position_of
@@ -84,6 +85,15 @@ class Rolling:
             self._problems.append(Problem(position.status, where + said))
         return position
 
+    def is_plain(self, cells: list[str]) -> bool:
+        """Whether a row's symbol, quantity and day give all that `position` would find in it."""
+        if self.book.is_plain(cells):
+            return True
+        if not (terms := self.book.agreed_terms(cells)):
+            return False
+        multiplier, warnings = self._stated_terms(*terms)
+        return not warnings and _size(multiplier, terms[2]) == STANDARD_SIZE
+
     def _check(self, holding: StatedHolding, cells: list[str]) -> None:
         """Checks the row against the ledger, which also knows the multiplier that a cost per share needs."""
         option, held_on, quantity = holding.option, holding.held_on, holding.quantity
@@ -98,8 +108,8 @@ class Rolling:
         if holding.sizes or holding.deliverable or self.book.has_cost_per_share:
             multiplier, warnings = self._stated_terms(option.root, held_on, holding.sizes, holding.deliverable)
             holding.warnings += warnings
-            if (size := multiplier or next(iter(holding.sizes), 100)) != 100:
-                holding.cost_basis = self.book.cost_basis(cells, quantity, Decimal(size))
+            if (size := _size(multiplier, holding.sizes)) != STANDARD_SIZE:
+                holding.cost_basis = self.book.cost_basis(cells, quantity, size)
 
     def count(self, status: Status, warned: bool) -> None:
         self._counts[status, warned] += 1
@@ -119,3 +129,7 @@ class Rolling:
             passed_over=dict(sorted(self.book.passed_over.items())),
             netted_to=self._netted_to if self.net else None,
         )
+
+
+def _size(multiplier: Decimal | None, stated: tuple[Decimal, ...]) -> Decimal:
+    return multiplier or (stated[0] if stated else STANDARD_SIZE)

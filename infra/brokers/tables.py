@@ -12,13 +12,14 @@ from occledger.infra.sheets.reading import Row
 
 # "Account Trade History", "Transactions"
 _TRADES_TITLE = re.compile(r"(?:\w+ )?(?:trades|transactions|orders|(?:trade|order|transaction) history)", re.I)
+_NOT_TRADES = "If its rows are positions, name the columns about trades in --ignore-columns"
 _COUNTS = ("quantity", "long")
 _FUTURES_OPTIONS_TITLE = re.compile(r"futures? options|options on futures", re.I)
 
 
 def trades_refused(name: str) -> FileRefused:
     said = "it does not show what was held before, or what expired or was assigned. Export the positions instead"
-    return FileRefused(f"{name} is a list of trades or orders, not of positions: {said}")
+    return FileRefused(f"{name} is a list of trades or orders, not of positions: {said}. {_NOT_TRADES}")
 
 
 class Tables:
@@ -38,23 +39,28 @@ class Tables:
         # What the rows are, while they are not positions.
         outside: str | None = "titles"
         account, quantity, in_order, saw_trades = "", 0, False, False
-        long_rows = self._layout.has_long_rows
+        long_rows, is_strict = self._layout.has_long_rows, not self._layout.has_other_tables
         for line, cells in self._layout.extract(self._source, passed):
             if type(cells) is Account:
                 account = cells[0]
                 continue
             # Nearly every row has a number for its quantity, and so is no header.
-            if outside or quantity >= len(cells) or not cells[quantity][-1:].isdigit():
+            if outside or quantity >= len(cells) or not cells[quantity].rstrip(") -")[-1:].isdigit():
                 if not (kept := filled(cells)):
                     continue
                 title, above = (above[0].strip() if len(above) == 1 else ""), kept
-                if kind := self._headers.kind_of(kept):
+                kind = self._headers.kind_of(kept)
+                if not kind and places and len(kept) > 1 and kept[0].strip() and kept[:1] == heading[:1]:
+                    kind = "other"
+                if kind and not any(map(looks_like_option, kept)):
                     if kind == "trades" or _TRADES_TITLE.fullmatch(title):
                         outside, saw_trades = "trades", True
                     elif _FUTURES_OPTIONS_TITLE.fullmatch(title):
                         outside = "futures options"
                     elif kind == "other":
                         outside = "other rows"
+                        if is_strict and any(self._headers.role(cell)[0] == "strike" for cell in kept):
+                            raise self._headless(line + 1, kept)
                     else:
                         outside, places = None, self._places(line, cells)
                         in_order = places == list(range(len(places))) and not self._adds_account
@@ -63,7 +69,8 @@ class Tables:
                     heading = kept
                     continue
                 if outside:
-                    if outside in ("titles", "other rows") and any(looks_like_option(unwrapped(each)) for each in kept):
+                    may_hold = outside == "titles" or (outside == "other rows" and is_strict)
+                    if may_hold and any(looks_like_option(unwrapped(each)) for each in kept):
                         raise self._headless(line, heading)
                     passed[outside] += 1
                     if outside == "titles":

@@ -53,7 +53,7 @@ class FastCsv:
     def line(self, cells: list[str]) -> str | None:
         """The row as CSV, or None if it needs the plain path."""
         book = self._book
-        if len(cells) != len(book.header) or not book.is_plain(cells):
+        if len(cells) != len(book.header) or not self._rolling.is_plain(cells):
             return None
         symbol = cells[book.symbol].strip()
         series = symbol.rstrip(STRIKE_CHARACTERS)

@@ -10,7 +10,14 @@ from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, 
 from occledger.infra.sheets.reading import Row
 
 _OSI = re.compile(r"[A-Z0-9]{1,6} *[0-9]{6}[CP][0-9]{8}")
-_ACCOUNT = re.compile(r"(D?[UFI][0-9*]{4,})\b.*")
+_ACCOUNT = re.compile(r"(D?[UFI][0-9*]{4,})(?: [^,]*)?")
+_SYMBOL = ("symbol", "symbole", "símbolo", "simbolo", "代码", "代碼")
+# How the months start in the languages of western Europe.
+_MONTHS = {
+    **{"Jan": "jan|ene|gen", "Feb": "f[eé][bv]", "Mar": "m[aä]r|maa", "Apr": "a[pbv]r", "May": "ma[iy]|mag|mei"},
+    **{"Jun": "jun|juin|giu", "Jul": "jul|juil|lug", "Aug": "aug|ago|aoû", "Sep": "se[pt]", "Oct": "o[cktu]t"},
+    **{"Nov": "nov", "Dec": "d[eéi][cz]"},
+}
 
 
 class ActivityStatement(Layout):
@@ -25,7 +32,8 @@ class ActivityStatement(Layout):
         # The first section also says when the file was made, which may be much later.
         first = (cells for cells in source.top if cells[0] == source.top[0][0] and len(cells) > 3)
         periods = (", ".join(cells[3:]) for cells in first if cells[2] != "WhenGenerated")
-        return next((day for text in periods if ":" not in text and (day := last_day(text))), None)
+        ends = (_in_english(text.rpartition(" - ")[2]) for text in periods if ":" not in text)
+        return next(filter(None, map(last_day, ends)), None)
 
     def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
         sections, symbols = _survey(source)
@@ -48,14 +56,17 @@ class ActivityStatement(Layout):
                 passed["totals"] += 1
 
 
-_SYMBOL = ("symbol", "symbole", "símbolo", "simbolo", "代码", "代碼")
+def _in_english(day: str) -> str:
+    for month, names in _MONTHS.items():
+        day = re.sub(rf"\b(?:{names})\w*", month, day, flags=re.I)
+    return day
 
 
 def _survey(source: Source) -> tuple[set[str], dict[str, dict[str, None]]]:
     """The sections of positions, and the OSI symbols that the list of instruments pairs with each description."""
     sections, symbols = {"Open Positions"}, dict[str, dict[str, None]]()
     for _, cells in filled_rows(source):
-        if cells[1:3] == ["Data", "Summary"]:
+        if cells[1:3] in (["Data", "Summary"], ["Data", "Lot"]):
             sections.add(cells[0])
         elif cells[1:2] == ["Data"] and (osi := next(filter(_OSI.fullmatch, cells[2:6]), None)):
             for cell in cells[2:6]:

@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from html import unescape
 
 from occledger.domain.errors import FileRefused
+from occledger.domain.symbols import looks_like_option
 from occledger.infra.brokers.layout import Layout, PassedOver, Source
 from occledger.infra.sheets.reading import Row
 
 _MOST_CHARACTERS = 100_000_000
 _TAG = re.compile(r"<(/?)([A-Za-z0-9.]{1,40})>(?:<!\[CDATA\[([^<]*?)\]\]>|([^<]*))")
+# "CP_061821C400", "JAGX1 JAN22 2.5C"
+_ROOT = re.compile(r"(?!CALL|PUT)[A-Z]{1,5}[0-9]?(?=[ _].*[0-9]|$)")
 _KINDS = {"POSOPT": "Option", "POSSTOCK": "Stock", "POSMF": "Fund", "POSDEBT": "Bond", "POSOTHER": "Other"}
 _SECURITIES = ("OPTINFO", "STOCKINFO", "MFINFO", "DEBTINFO", "OTHERINFO")
 _HEADER = "Account,Report Date,Type,Symbol,Underlying,Description,Right,Strike,Expiration,Contract Size,Side,Quantity"
@@ -31,10 +34,19 @@ class Ofx(Layout):
             of = security.get
             underlying = securities.get(of("second UNIQUEID", ""), {}).get("TICKER", "")
             kind = "Option" if "OPTTYPE" in security else _KINDS[held["tag"]]
-            names = of("TICKER") or held.get("UNIQUEID", ""), underlying, of("SECNAME", "")
+            ticker = of("TICKER") or held.get("UNIQUEID", "")
+            if kind == "Option" and not looks_like_option(ticker):
+                ticker = _root(ticker, underlying)
+            names = ticker, underlying, of("SECNAME", "")
             terms = of("OPTTYPE", ""), of("STRIKEPRICE", ""), of("DTEXPIRE", "")[:8], of("SHPERCTRCT", "")
             where = held.get("ACCTID", ""), held.get("DTASOF", "")[:8]
             yield line, [*where, kind, *names, *terms, held.get("POSTYPE", ""), held.get("UNITS", "")]
+
+
+def _root(ticker: str, underlying: str) -> str:
+    """A ticker is free in form. Its start is the root, unless the underlying says otherwise."""
+    found = _ROOT.match(ticker)
+    return found[0] if found and underlying in ("", found[0].rstrip("0123456789")) else underlying or ticker
 
 
 def _records(source: Source, passed: PassedOver) -> tuple[list[tuple[int, _Record]], dict[str, _Record]]:

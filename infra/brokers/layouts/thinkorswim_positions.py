@@ -7,6 +7,7 @@ from typing import ClassVar
 from occledger.infra.brokers.columns import Names
 from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
 from occledger.infra.sheets.reading import Row
+from occledger.projections.answers.positions import TICKER
 
 _TITLE = r"Position Statement for (\S+)"
 # A standard contract starts "100 21 JAN 22" or "100 (Weeklys) 31 MAY 22". Others start "100/5" or "100 (US$ 12.50)".
@@ -26,22 +27,27 @@ class PositionStatement(Layout):
         return last_day(source.title(_TITLE))
 
     def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
-        ticker, instrument, quantity = "", 0, None
+        ticker, places, under_ticker = "", None, False
         for line, cells in filled_rows(source):
             if title := re.match(_TITLE, cells[0]):
                 yield line, Account([title[1]])
             if "Instrument" in cells and "Qty" in cells:
-                ticker, instrument, quantity = "", cells.index("Instrument"), cells.index("Qty")
+                ticker, places, under_ticker = "", (cells.index("Instrument"), cells.index("Qty")), False
                 yield line, ["Symbol", *cells]
                 continue
-            name, count = ("".join(cells[at : at + 1]).strip() for at in (instrument, quantity or 0))
+            name, count = ("".join(cells[at : at + 1]).strip() for at in places or (0, len(cells)))
+            is_ticker = name.isupper() and bool(TICKER.fullmatch(name))
             if _OPTION.fullmatch(name):
                 # An adjusted contract has a root of its own, which the file does not give.
                 yield line, [ticker if _STANDARD.match(name) or ticker.startswith("/") else "", *cells]
-            elif quantity is None or not count or count == "0":
-                ticker = ticker if count == "0" else name
-                passed["titles"] += 1
-            elif "$" in count or "%" in count or not ticker:
-                passed["totals"] += 1
-            else:
+                under_ticker = False
+                continue
+            # The stock's own row, with the company's name, is the first under its ticker.
+            is_stock = under_ticker and (bool(count) or not is_ticker)
+            if not is_stock:
+                ticker = name if is_ticker or name.startswith("/") else ""
+            under_ticker = not is_stock and bool(ticker)
+            if ticker and count.strip("0"):
                 yield line, [ticker, *cells]
+            else:
+                passed["totals" if count.strip("0") else "titles"] += 1

@@ -7,6 +7,7 @@ import datetime as dt
 import os
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import AbstractContextManager, closing
+from copy import copy
 from itertools import islice
 from types import TracebackType
 from typing import IO, TYPE_CHECKING, BinaryIO, Self
@@ -739,15 +740,22 @@ class Ledger:
         return self._store.journal(self._actor_for(actor), dry_run=dry_run)
 
     def _actor_for(self, actor: str | None) -> str:
-        if isinstance(actor, Identified):
-            return actor
         named = self._actor if actor is None else actor
+        if isinstance(named, Identified):
+            return named
         if not self._token:
             return arguments.actor_of(named)
         holder = people.by_token(self._store, self._token)
         if named is not None and not same_person(named, holder):
             raise NotAllowed(f"the token is that of {holder}, so it cannot act as {named[:80]}")
         return holder
+
+
+def acting_as(ledger: Ledger, actor: str) -> Ledger:
+    """The same ledger, whose changes are this actor's unless a call names another."""
+    view = copy(ledger)
+    view._actor = actor
+    return view
 
 
 def people_of(ledger: Ledger) -> People:

@@ -15,6 +15,8 @@ _UNADJUSTED = {
     # Series 1 is the standard future; weeklies count the week, and name the weekday.
     "future": re.compile(r"([A-Z]+)(?:1[A-Z]|[2-5][MTWHF])"),
 }
+_FUTURES_ROOT = re.compile(r"[A-Z]+[0-9]{1,2}[A-Z]")
+_LOOK_ALIKE = {"I": "1L", "L": "1I", "1": "IL", "O": "0", "0": "O", "S": "5", "5": "S", "Z": "2", "2": "Z", "8": "B"}
 
 
 def bare(ticker: str) -> str:
@@ -40,3 +42,17 @@ def unadjusted_root(root: str, instrument: Instrument) -> str:
     if instrument == "option":
         return root.rstrip("0123456789")
     return root if standard_ticker(root, instrument) else re.sub(r"[0-9](?=[A-Z]$)", "1", root)
+
+
+def instrument_of(root: str) -> Instrument:
+    """What a root's form says: only a future has a letter after its digit, as in YOKU1D."""
+    return "future" if _FUTURES_ROOT.fullmatch(root) else "option"
+
+
+def lookalikes(root: str) -> list[str]:
+    """What may have been meant: one character misread (DHC1 for DHCI), two swapped, or one typed twice."""
+    found = [root[:at] + other + root[at + 1 :] for at, each in enumerate(root) for other in _LOOK_ALIKE.get(each, "")]
+    for at in range(len(root) - 1):
+        first, second = root[at : at + 2]
+        found.append(root[:at] + second + (first if first != second else "") + root[at + 2 :])
+    return [name for name in dict.fromkeys(found) if ROOT.fullmatch(name)]

@@ -1,4 +1,4 @@
-"""OCC's export of a memo search, as it is downloaded or as a spreadsheet saves it."""
+"""OCC's export of a memo search, as it is downloaded or as a spreadsheet saves it, and indexes made of such files."""
 
 import datetime as dt
 import io
@@ -8,8 +8,10 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from occledger.domain.days import FIRST_YEAR, MONTHS
 from occledger.domain.errors import BadInput, FileRefused
 from occledger.infra.files.user_files import open_input
+from occledger.infra.memo_index import feed
 from occledger.infra.memo_index.titles import is_update, symbols_in
 from occledger.infra.sheets.reading import Row, sheets
 from occledger.projections.findings.index import EXPORT_CAP, IndexRow, MemoIndex
@@ -25,9 +27,8 @@ _HEADINGS = {
 # A spreadsheet may group the thousands, or add decimals.
 _NUMBER = re.compile(r"['#]? ?([0-9]{1,3}[,.' ][0-9]{3}|[0-9]{1,9})(?:[.,]0{1,2})?")
 _TIME = re.compile(r"[T ]+[0-9]{1,2}:[0-9]{2}.*")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = tuple(name[:3].lower() for name in MONTHS)
 _SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
-_FIRST_YEAR = 1973
 
 
 class _Row(NamedTuple):
@@ -68,10 +69,13 @@ def _content(name: str) -> bytes:
 
 def _exports_in(file: str | os.PathLike[str] | bytes) -> list[list[_Row]]:
     name = "the index" if isinstance(file, bytes) else os.fspath(file)
-    exports = []
-    with sheets(io.BytesIO(file if isinstance(file, bytes) else _content(name)), name) as found:
-        for sheet in found:
-            exports += _exports(sheet.rows(), f"{name}, sheet {sheet.title}" if len(found) > 1 else name)
+    content, exports = file if isinstance(file, bytes) else _content(name), []
+    if markup := feed.markup_in(content):
+        exports.append([_titled(_Row(*item)) for item in feed.items(markup, name)])
+    else:
+        with sheets(io.BytesIO(content), name) as found:
+            for sheet in found:
+                exports += _exports(sheet.rows(), f"{name}, sheet {sheet.title}" if len(found) > 1 else name)
     if not exports:
         raise FileRefused(f"{name} is not an export of OCC's memo search: no row has the headings number and title")
     if not any(exports):
@@ -113,11 +117,15 @@ def _row(where: str, cells: list[str], columns: dict[str, int], width: int) -> I
         # A total or a note under the table is no memo.
         if (title and cell.get("posted")) or any(symbols_in(each[:_MAX_TITLE]) for each in cells if ":" in each):
             raise BadInput(f"{where}: {cell['number'][:40]!r} is not a memo number")
-    elif not title or len(title) > _MAX_TITLE:
-        fault = f"a title of over {_MAX_TITLE:,} characters" if title else "no title"
-        raise BadInput(f"{where}: memo {cell['number']} has {fault}, so there is no telling which roots it names")
     else:
-        yield _Row(where, int(re.sub("[^0-9]", "", number[1])), cell.get("posted", ""), title)
+        yield _titled(_Row(where, int(re.sub("[^0-9]", "", number[1])), cell.get("posted", ""), title))
+
+
+def _titled(row: _Row) -> _Row:
+    if not row.title or len(row.title) > _MAX_TITLE:
+        fault = f"a title of over {_MAX_TITLE:,} characters" if row.title else "no title"
+        raise BadInput(f"{row.where}: memo {row.number} has {fault}, so there is no telling which roots it names")
+    return row
 
 
 def _post_dates(texts: list[str]) -> list[dt.date | None]:
@@ -145,8 +153,8 @@ def _day(text: str, *, day_first: bool) -> dt.date | None:
         case _:
             return None
     if year < 100:
-        year += 1900 if year >= _FIRST_YEAR % 100 else 2000
+        year += 1900 if year >= FIRST_YEAR % 100 else 2000
     try:
-        return dt.date(year, month, day) if year >= _FIRST_YEAR else None
+        return dt.date(year, month, day) if year >= FIRST_YEAR else None
     except (ValueError, OverflowError):
         return None

@@ -4,6 +4,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -11,9 +12,11 @@ import msgspec
 from msgspec.structs import replace
 
 from occledger.domain.acts.corrections import basis_of, require_well_formed
+from occledger.domain.days import parse_day
 from occledger.domain.errors import BadInput
 from occledger.domain.memo import Memo
 from occledger.domain.reading import Kind, Reading, Status
+from occledger.domain.roots import Instrument, instrument_of
 
 MAX_BYTES = 1 << 20
 
@@ -47,6 +50,7 @@ _FIGURES = frozenset(
     {"multiplier", "strike_divisor", "strike_reduction", "strike_rounding", "contract_multiplier"}
     | {"quantity", "amount", "price", "allocation", "cash", "shares"}
 )
+_DAYS = ("date", "effective", "record_date", "payable_date", "expiration", "exercised_from", "exercised_through")
 _STEP = re.compile(r"\[([0-9]+)\]|\.(\w+)")
 _NO_FIGURE = 'is not a number written as "1234.50"'
 _MEANINGS = {
@@ -54,8 +58,8 @@ _MEANINGS = {
     "Object missing required field ": "lacks its {}",
     "Invalid decimal": _NO_FIGURE,
     "Expected decimal": _NO_FIGURE,
-    "Invalid RFC3339": "is not a day written as YYYY-MM-DD",
-    "Expected date": "is not a day written as YYYY-MM-DD",
+    "Invalid RFC3339": "is not a day written as YYYY-MM-DD, 11/03/2016 or Nov 3, 2016",
+    "Expected date": "is not a day written as YYYY-MM-DD, 11/03/2016 or Nov 3, 2016",
     "Expected bool": "is not true or false, without quotes",
     "Expected int": "is not a memo number",
     "Invalid enum value": "is not one of those that _help lists",
@@ -78,7 +82,8 @@ def template(memo: Memo) -> str:
     in_terms = replace(reading, roots=()).named_roots()
     body |= {"status": "notice" if is_notice else "read", "roots": [x for x in reading.roots if x not in in_terms]}
     if not is_notice and not reading.contracts:
-        body["contracts"] = [_blank_contract(reading)]
+        instruments = dict.fromkeys(map(instrument_of, reading.roots or ("",)))
+        body["contracts"] = [_blank_contract(reading, instrument) for instrument in instruments]
     for contract in body["contracts"]:
         contract.setdefault("strike_rounding", None)
         if memo.status == "needs_review" and contract["deliverable"] is None:
@@ -144,13 +149,14 @@ def _in_words(error: msgspec.ValidationError, body: Any) -> str:
     return f"{place}: {said[:200]}"
 
 
-def _blank_contract(reading: Reading) -> dict[str, Any]:
-    old, new = (*reading.roots, "", "")[:2]
+def _blank_contract(reading: Reading, instrument: Instrument) -> dict[str, Any]:
+    roots = [root for root in reading.roots if instrument_of(root) == instrument]
+    old, new = (*roots, "", "")[:2]
     return {
-        "instrument": "option",
+        "instrument": instrument,
         "from": old,
         # Of more than two roots, only the memo says which becomes which.
-        "to": (new or old) if len(reading.roots) <= 2 else "",
+        "to": (new or old) if len(roots) <= 2 else "",
         "effective": reading.effective and str(reading.effective),
         **dict.fromkeys(("multiplier", "strike_divisor", "strike_reduction", "contract_multiplier")),
         "deliverable": None,
@@ -223,6 +229,10 @@ def _tidied(value: Any, name: str = "") -> Any:
         return value.lower()
     if name in ("number", "cites") and (number := re.fullmatch(r"#?([0-9]{1,12})", value)):
         return int(number[1])
+    if name in _DAYS:
+        # What is no day is refused later, with its place.
+        with suppress(BadInput):
+            return parse_day(value).isoformat()
     if name in _FIGURES:
         return _without_exponent(value)
     return value.upper() if name in _SYMBOLS and value.isascii() else value

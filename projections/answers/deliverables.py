@@ -58,7 +58,15 @@ class Deliverable(Struct, frozen=True, kw_only=True):
 
 
 class NoAnswer(LedgerError, LookupError):
-    """The ledger does not know. `code` is `unknown_root`, `not_effective`, `retired` or `gap`."""
+    """The ledger does not know. `code` is `unknown_root`, `not_effective`, `retired` or `gap`.
+
+    `suggestions` are the roots in the ledger that an unknown one may be a slip for.
+    """
+
+    # What was asked, where it was about one root.
+    root: str | None = None
+    on: dt.date | None = None
+    suggestions: tuple[str, ...] = ()
 
     def __init__(
         self, code: str, message: str, warnings: tuple[Problem, ...] = (), upcoming: tuple[Change, ...] = ()
@@ -66,10 +74,18 @@ class NoAnswer(LedgerError, LookupError):
         super().__init__(message)
         self.code, self.warnings, self.upcoming = code, warnings, upcoming
 
+    def about(self, root: str, on: dt.date | None = None) -> "NoAnswer":
+        self.root, self.on = root, on
+        return self
+
+    def adding(self, words: str, suggestions: tuple[str, ...] = ()) -> "NoAnswer":
+        self.args, self.suggestions = (f"{self}; {words}",), suggestions
+        return self
+
 
 def unknown_root(root: str, terms: Terms | None, on: dt.date | None = None) -> NoAnswer:
     warnings = problems_of(terms.warnings + terms.dated_on(on or dt.date.min, on or dt.date.max)) if terms else ()
-    return NoAnswer("unknown_root", f"no memo in this ledger gives terms for {root}", warnings)
+    return NoAnswer("unknown_root", f"no memo in this ledger gives terms for {root}", warnings).about(root, on)
 
 
 def deliverable_on(lookup: Lookup, root: str, on: dt.date) -> Deliverable:
@@ -175,7 +191,7 @@ def _no_answer(lookup: Lookup, terms: Terms, period: Period, on: dt.date, warnin
     elif code == "not_effective":
         upcoming += tuple(change for change in awaited if change not in upcoming)
         message += "".join(f"; anticipated: {describe_basket(change.deliverable)}" for change in awaited)
-    return NoAnswer(code, message, warnings, upcoming)
+    return NoAnswer(code, message, warnings, upcoming).about(terms.root, on)
 
 
 def _latest_name(lookup: Lookup, terms: Terms, period: Period, on: dt.date) -> str:

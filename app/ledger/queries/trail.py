@@ -91,7 +91,8 @@ def diff(
 
 
 def unnamed(snapshot: Snapshot, root: str) -> NoAnswer:
-    return NoAnswer("unknown_root", f"no memo in this ledger {'then named' if snapshot.is_bounded else 'names'} {root}")
+    said = f"no memo in this ledger {'then named' if snapshot.is_bounded else 'names'} {root}"
+    return NoAnswer("unknown_root", said).about(root)
 
 
 def record_of(snapshot: Snapshot, memo: Memo) -> MemoRecord:

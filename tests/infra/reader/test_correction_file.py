@@ -54,7 +54,7 @@ def test_a_file_is_the_same_however_it_was_saved_or_typed(file):
         ('"55"', '"55", "quantity": "56"', "'quantity' twice"),
         ('"55"', '"55",', r"not JSON: line \d+.* comma"),
         ('"55"', "“55”", "straight quotes"),
-        ('"2024-04-01"', '"04/01/2024"', 'date is "04/01/2024", which is not a day written as YYYY-MM-DD'),
+        ('"2024-04-01"', '"13/01/2024"', 'date is "13/01/2024", which is not a day written as YYYY-MM-DD'),
         ('"multiplier"', '"multipler"', r"contracts\[0\] can have no field named multipler"),
         ('"instrument": "option",', "", r"contracts\[0\] lacks its instrument"),
         ('"option"', '"swap"', "not one of those that _help lists"),

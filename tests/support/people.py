@@ -15,7 +15,8 @@ ROLES = {"ida": "admin", "ana": "maker", "ben": "checker", "cy": "checker", "vic
 @contextmanager
 def cheap_hashes():
     """Argon2 still, at its least cost."""
-    with mock.patch.object(credentials, "hasher", lambda: PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)):
+    cheap = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
+    with mock.patch.object(credentials, "hasher", return_value=cheap):
         yield
 
 

@@ -95,7 +95,7 @@ def test_no_secret_leaves_and_a_restore_lets_in_one_admin(ledger, db, new_db, tm
     with Ledger(new_db(), actor="operator") as restored:
         restored.restore(tmp_path / "export.jsonl")
         assert restored.policy().four_eyes
-        assert [(x.name, x.has_password, x.tokens) for x in restored.users()][0] == ("ana", False, 0)
+        assert [(x.has_password, x.tokens) for x in restored.users()] == [(False, 0)] * 5
         with pytest.raises(RuleBroken, match="not enough"):
             restored.issue_token("ben")
         restored.set_password("ida", "a new password")

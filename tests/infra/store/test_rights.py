@@ -10,6 +10,7 @@ import pytest
 
 from occledger import DatabaseError, Ledger
 from support.memos import ingest
+from support.people import cheap_hashes, team_of
 from support.postgres import find_binaries
 from support.proof import DAY, FIRST, code_blocks, contents, is_answered, memo_texts
 from support.sql import execute
@@ -178,3 +179,14 @@ def test_a_read_only_sqlite_ledger_answers_and_is_left_untouched(filled, db, loc
         assert ask("ledger.verify().events") == "12"
         assert "owner must run" in ask("Ledger(sys.argv[1]).lineage('QAB')", as_owner=lambda: execute(db, STALE))
     path.chmod(mode)
+
+
+def test_the_append_only_role_can_keep_accounts_whose_hashes_a_reader_cannot_see(role):
+    with cheap_hashes(), Ledger(role("ledger_writer")) as ledger:
+        team = team_of(ledger)
+        ledger.revoke_tokens("ana", actor=team.ana)
+        ledger.approve(ledger.set_four_eyes(False, actor=team.ida).proposal, actor=team.ben)
+    with Ledger(role("ledger_reader")) as ledger:
+        assert ledger.verify().ok
+    with pytest.raises(psycopg.errors.InsufficientPrivilege):
+        execute(role("ledger_reader"), "SELECT hash FROM ledger_credentials")

@@ -21,6 +21,7 @@ CHECKS: dict[str, str] = {
     "terms_cut": "The copy does not end before its terms are complete.",
     "deliverable_unread": "Every item of the deliverable is understood, to its last word.",
     "deliverable_cut": "The deliverable list is whole: it is closed, no number is skipped, and no security is missing.",
+    "sentence_unread": "Every sentence that could bear on a contract is accounted for.",
     "root_without_terms": "Every root in the heading has terms of its own in the body.",
     "root_unassigned": "The new root has been assigned.",
     "heading_roots": "The heading and the body name the same old and new roots.",

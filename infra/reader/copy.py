@@ -44,6 +44,7 @@ class Copy:
         self.original = original
         self.problems: list[Problem] = []
         self.warnings: list[Problem] = []
+        self.understood: list[Span] = []
         self._flat = flatten(original, _OCC_STYLE)
         self._refresh()
 
@@ -72,6 +73,10 @@ class Copy:
     def span(self, start: int, end: int) -> Span:
         first, last = self._flat.span(start, end)
         return min(first, len(self.original)), min(last, len(self.original))
+
+    def understand(self, start: int, end: int) -> None:
+        """A prose rule has put these words into the reading. The rest of their sentence must still be harmless."""
+        self.understood.append((start, end))
 
     def hold(self, code: str, message: str, where: Span | None = None) -> None:
         self._note(self.problems, code, message, where and self.span(*where))

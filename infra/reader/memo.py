@@ -9,6 +9,7 @@ from occledger.domain.consistency import check_reading
 from occledger.domain.errors import FileRefused
 from occledger.domain.reading import Contract, Kind, Reading, Status
 from occledger.infra.documents.patterns import pattern
+from occledger.infra.reader.accounting.account import account, concerned_roots
 from occledger.infra.reader.assembly.contracts import build_contracts
 from occledger.infra.reader.assembly.details import with_details
 from occledger.infra.reader.assembly.tables import Table, read_tables
@@ -29,7 +30,7 @@ from occledger.infra.reader.segments.repair import repair
 from occledger.infra.reader.segments.wrapped_labels import rejoin_labels
 
 # Stored with each reading. Raise it whenever the same text may read differently.
-READER_VERSION = 1
+READER_VERSION = 2
 
 # "Option Symbol"
 _MEMO_WORDS = pattern(r"\bOCC\b | CLEARING | (OPTION|FUTURE)S? ?SYMBOL | DELIVERABLE | CONTRACT ADJUSTMENT | \bFLEX\b")
@@ -65,8 +66,8 @@ def _read(copy: Copy) -> Reading:
     labels = find_labels(copy.text)
     heading = read_heading(copy, opening, labels)
     kinds = title_kinds(copy.text[slice(*heading.title_at)], heading.flags)
-    tables = read_tables(copy, [label for label in labels if label.start >= heading.end], heading.roots())
-    tables = _operative(tables, kinds, bool(heading.steps))
+    printed = read_tables(copy, [label for label in labels if label.start >= heading.end], heading.roots())
+    tables = _operative(printed, kinds, bool(heading.steps))
     reading = _terms(copy, heading, kinds, tables)
     if number:
         reading = replace(reading, number=number[0], spans=reading.spans | {"number": number[1]})
@@ -75,9 +76,25 @@ def _read(copy: Copy) -> Reading:
     if reading.contracts and not copy.ends_after(heading.end):
         ending = max(0, len(copy.text) - 40), len(copy.text)
         copy.warn("copy_cut", "the copy stops before the memo's end, so later remarks are unread", ending)
+    # Where a table was not read, no sentence can be compared with it.
+    if not (copy.problems and (tables or reading.contracts)):
+        account(copy, heading, printed, reading)
     problems = (*copy.problems, *check_reading(reading))
+    if problems and not reading.contracts:
+        reading = _with_concerned_roots(copy, heading, reading)
     status = Status.NEEDS_REVIEW if problems else Status.READ if reading.contracts else Status.NOTICE
     return replace(reading, status=status, problems=problems, warnings=tuple(copy.warnings))
+
+
+def _with_concerned_roots(copy: Copy, heading: Heading, reading: Reading) -> Reading:
+    """Answers carry a held memo's warning only for the roots that it names."""
+    if heading.steps:
+        named = {root: at for root, at in concerned_roots(copy, heading).items() if not root.isalpha()}
+    else:
+        named = concerned_roots(copy, heading)
+    more = {root: copy.span(*at) for root, at in named.items() if root not in reading.roots}
+    spans = {f"roots.{index}": at for index, at in enumerate(more.values(), len(reading.roots))}
+    return replace(reading, roots=(*reading.roots, *more), spans=reading.spans | spans)
 
 
 def _operative(tables: list[Table], kinds: list[Kind], of_a_class: bool) -> list[Table]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import NamedTuple
 
 from occledger.domain.reading import Span
 from occledger.domain.roots import Instrument
@@ -50,6 +51,14 @@ _SETS_TERMS = (Field.DELIVERABLE, Field.DIVISOR, Field.PRICES, Field.CONTRACTS, 
 _MOST_LABELS = 600
 
 
+class Row(NamedTuple):
+    """A label, and as much of what follows it as the grammar took for its value."""
+
+    field: Field
+    label: Span
+    value: Span
+
+
 @dataclass(slots=True)
 class Table:
     start: int
@@ -65,6 +74,7 @@ class Table:
     listings: list[Listing] = field(default_factory=list)
     allocations: list[values.Entry] = field(default_factory=list)
     cusips: list[values.Entry] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
     # Each is a problem only if the table turns out to set terms.
     faults: list[tuple[str, str, Span]] = field(default_factory=list)
 
@@ -130,6 +140,8 @@ def _read_stack(copy: Copy, table: Table, stack: list[Label], roots: Collection[
         start = position = skip(text, position, end, " .")
         try:
             position = _read_value(copy, table, label, following, (position, end), roots)
+            if label.field not in (Field.OTHER, Field.SUBJECT):
+                table.rows.append(Row(label.field, (label.start, label.end), (start, position)))
             if following:
                 position = _past_remark(text, position, end, following)
             elif not _closes(text, position, end):

@@ -16,6 +16,7 @@ def before(text, words):
 
 # The check, a memo that fails it, and words that its message must have.
 FAULTS = [
+    ("sentence_unread", changed(s.RIGHTS, "Pricing\n", "Pricing\nThe rights go to no one.\n"), "go to no one"),
     ("formula", changed(s.MIXED_MERGER, "1) 48", "1) 49"), "48.75 DGW, but the deliverable 49.75"),
     ("formula", changed(s.MIXED_MERGER, "+ 12.50", "+ 12.51"), "$1,251.00"),
     ("formula", changed(s.RIGHTS, "0.25 (", "0.2501 ("), "25.01"),

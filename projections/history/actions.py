@@ -34,6 +34,13 @@ class Action:
     reason: str | None = None
     repeats: list[MemoRef] = field(default_factory=list)
     warnings: list[SourcedWarning] = field(default_factory=list)
+    days: frozenset[dt.date] = field(init=False)
+    # An action that is only anticipated is never past.
+    last_day: dt.date = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.days = frozenset(terms.effective for terms in self.terms if terms.effective)
+        self.last_day = dt.date.max if self.anticipated else max(self.days, default=dt.date.max)
 
     @property
     def old_root(self) -> str:
@@ -42,10 +49,6 @@ class Action:
     @property
     def new_root(self) -> str:
         return self.terms[-1].new_root
-
-    @property
-    def days(self) -> set[dt.date]:
-        return {terms.effective for terms in self.terms if terms.effective}
 
     @property
     def is_current(self) -> bool:
@@ -66,7 +69,7 @@ class Action:
         return self.renames and ticker not in {*map(bare, self.securities)}
 
     def is_pending_on(self, day: dt.date) -> bool:
-        return self.anticipated or max(self.days) >= day
+        return self.last_day >= day
 
     def end(self, outcome: Outcome, memo: MemoRef) -> None:
         self.outcome, self.ended_by, self.ended_on = outcome, source_of(memo), published(memo)

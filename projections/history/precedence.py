@@ -1,7 +1,8 @@
 """Decides which corporate actions are current, after updates, repeats and cancellations."""
 
+import datetime as dt
 from collections import defaultdict
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from occledger.domain.events import ActionCalledOff, AdjustmentRecited, Fact, MemoRef, TermsStated, UpdateNoted
 from occledger.domain.identity import effect
@@ -24,7 +25,10 @@ def resolve_actions(timelines: list[Timeline], facts: list[tuple[str, Fact]] | N
     renamings: dict[str, list[Action]] = defaultdict(list)
     for (root, memo), group in groupby(facts or in_memo_order(timelines), key=lambda each: (each[0], each[1].memo)):
         said = [fact for _, fact in group]
-        current = [action for action in actions[root] if action.is_current]
+        # An action that took effect long before all that a memo speaks of is beyond its reach.
+        since = min([published(memo), *(x.terms.effective or dt.date.max for x in said if isinstance(x, TermsStated))])
+        since = max(since, dt.date.min + RECENT) - RECENT
+        current = [action for action in actions[root] if action.last_day >= since and action.is_current]
         for renaming in renamings.get(root, ()):
             current += _pending_at_rename(renaming, actions)
         if stated := [fact for fact in said if isinstance(fact, TermsStated)]:
@@ -73,8 +77,9 @@ def _drop_pending(renaming: Action, actions: list[Action]) -> None:
 def _warn_of_stale_baskets(actions: list[Action]) -> None:
     """A memo gives the whole basket, so it undoes an earlier change that was published only after it."""
     applied = [action for action in actions if action.outcome == "applied"]
+    latest = list(accumulate((action.last_day for action in applied), max))
     for place, later in enumerate(applied):
-        if not place or later.renames or stays_standard(later.terms[-1]):
+        if not place or latest[place - 1] <= later.last_day or later.renames or stays_standard(later.terms[-1]):
             continue
         for action in applied[:place]:
             if min(action.days) > max(later.days):

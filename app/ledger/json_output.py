@@ -14,4 +14,6 @@ def to_json(answer: object) -> Any:
 
 def error_json(error: LedgerError) -> dict[str, Any]:
     details = {name: getattr(error, name) for name in ("warnings", "upcoming") if hasattr(error, name)}
+    if suggestions := getattr(error, "suggestions", ()):
+        details["suggestions"] = suggestions
     return {"error": {"code": error.code, "message": str(error).encode(errors="replace").decode(), **to_json(details)}}

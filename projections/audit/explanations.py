@@ -16,13 +16,15 @@ from occledger.projections.audit.memo_record import Correction, MemoRecord, Sign
 from occledger.projections.history.adjustments import SAME_ADJUSTMENT
 from occledger.projections.history.records import Source, Stage
 
+_MARGIN = 200
 _NEUTRAL = {"strike divisor": "1", "strike reduction": "0", "contract multiplier": "1"}
 
 
 class ExplainedValue(Struct, frozen=True, kw_only=True):
     """`basis` says how the ledger came by the value.
 
-    - `quoted`: `quote` gives the memo's words, and `span` their place in its text.
+    - `quoted`: `quote` gives the memo's words, and `span` their place in its text. `line` is the number of the line
+      on which they start, and `line_text` the whole of the lines that hold them.
     - `read`: the reader took it from the memo as a whole, and kept no single place for it.
     - `corrected`: a person set it; see `correction`.
     - `computed`: no memo prints it; it is the sum of `inputs`.
@@ -38,6 +40,8 @@ class ExplainedValue(Struct, frozen=True, kw_only=True):
     correction: Correction | None = None
     inputs: tuple["ExplainedValue", ...] = ()
     note: str | None = None
+    line: int | None = None
+    line_text: str | None = None
 
 
 class MemoProvenance(Struct, frozen=True):
@@ -72,9 +76,29 @@ class _Statement(NamedTuple):
             return ExplainedValue(name=name, value=field.value, basis="corrected", source=source, correction=made)
         words = quote(self.record.text, field.span)
         basis: Literal["quoted", "read"] = "quoted" if words else "read"
+        line, line_text = _lines(self.record.text, field.span) if words and field.span else (None, None)
         return ExplainedValue(
-            name=name, value=field.value, basis=basis, source=source, quote=words, span=field.span, note=note
+            name=name,
+            value=field.value,
+            basis=basis,
+            source=source,
+            quote=words,
+            span=field.span,
+            note=note,
+            line=line,
+            line_text=line_text,
         )
+
+
+def _lines(text: str, span: Span) -> tuple[int, str | None]:
+    """A bare "100" proves nothing without its label, which a converter may have left on the line above."""
+    words = text[span[0] : span[1]]
+    start, end = span[1] - len(words.lstrip()), span[0] + len(words.rstrip())
+    first, last = text.rfind("\n", 0, start) + 1, (text + "\n").index("\n", end)
+    if not text[first:start].strip() and (above := text[:first].rstrip()).endswith(":"):
+        first = above.rfind("\n") + 1
+    # Text that was pasted may be all one line.
+    return text.count("\n", 0, start) + 1, quote(text, (max(first, start - _MARGIN), min(last, end + _MARGIN)))
 
 
 def answer_values(answer: Deliverable) -> dict[str, str]:

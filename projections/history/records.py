@@ -13,7 +13,7 @@ from occledger.domain.events import MemoRef
 from occledger.domain.reading import Formula, Kind
 from occledger.domain.roots import Instrument
 
-VIEW_VERSION = 5
+VIEW_VERSION = 6
 
 Basis = Literal["memo", "assumed_standard"]
 NoTerms = Literal["not_effective", "retired", "gap"]

@@ -97,7 +97,9 @@ def lineage(
 def search(
     query: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[QUERY]...", help="A root, option symbol, issuer, CUSIP or memo number."),
+        typer.Argument(
+            metavar="[QUERY]...", help="A root, option symbol, CUSIP, memo number, file name, or any words."
+        ),
     ] = None,
     status: Annotated[
         str | None, typer.Option("--status", metavar="STATUS", help="read, notice, needs_review, conflict or void.")
@@ -136,8 +138,16 @@ def _matches(found: "Matches") -> Iterator[str]:
             (f"#{memo.number}" if memo.number else memo.id, memo.date, memo.status.replace("_", " "), memo.subject)
             for memo in found.memos
         )
-        yield from table(("Memo", "Date", "Status", "Subject"), rows)
+        header, *lines = table(("Memo", "Date", "Status", "Subject"), rows)
+        excerpts = {each.memo_id: each for each in found.excerpts}
+        yield header
+        for memo, line in zip(found.memos, lines, strict=True):
+            yield line
+            if each := excerpts.get(memo.id):
+                yield f"  {each.file}, line {each.line}: {each.text}" if each.line else f"  file {each.file}"
     if not found.total:
         yield "No memo matches."
     elif found.pages > 1 or not found.memos:
         yield f"Page {found.page} of {found.pages:,}; {found.total:,} memos in all."
+    if found.suggestions:
+        yield f"Did you mean {' or '.join(found.suggestions)}?"

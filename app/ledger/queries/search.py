@@ -1,8 +1,6 @@
 """Finds roots and memos by whatever a person has to hand."""
 
-import re
-import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import get_args
@@ -11,18 +9,21 @@ from msgspec import Struct
 
 from occledger.domain.basket import Basket
 from occledger.domain.errors import BadInput
+from occledger.domain.events import MemoReceived
 from occledger.domain.memo import Memo, MemoStatus
 from occledger.domain.reading import Problem
 from occledger.domain.roots import bare
-from occledger.infra.store.read_tables import tables
+from occledger.infra.store.read_tables import tables, words
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.ledger.arguments import memo_id_of, root_of, today
+from occledger.ledger.queries.no_answers import suggestions
 from occledger.projections.answers.deliverables import NoAnswer, deliverable_on
 from occledger.projections.history.memo_summary import MemoSummary, search_terms
 
 _LONGEST_QUERY = 200
 _LARGEST_PAGE = 1000
 _MOST_ROOTS = 12
+_EXCERPT_WORDS, _LONGEST_EXCERPT = 30, 300
 # A merged memo lives on under the id of the one that it joined.
 _STATUSES = tuple(status for status in get_args(MemoStatus) if status not in ("merged", "undone"))
 
@@ -37,6 +38,15 @@ class RootMatch(Struct, frozen=True):
     warnings: tuple[Problem, ...]
 
 
+class Excerpt(Struct, frozen=True):
+    """Where a memo has the words, if not in its subject: on a line of this file's text, or else in the file's name."""
+
+    memo_id: str
+    file: str
+    line: int | None
+    text: str | None
+
+
 class Matches(Struct, frozen=True):
     """One page of memos, of `total` in all, and the first few roots that the query or those memos name."""
 
@@ -46,6 +56,9 @@ class Matches(Struct, frozen=True):
     total: int
     page: int
     pages: int
+    excerpts: tuple[Excerpt, ...] = ()
+    # The roots that the query may be a slip for.
+    suggestions: tuple[str, ...] = ()
 
 
 def checked_query(query: str, status: str | None, page: int, page_size: int) -> str:
@@ -64,20 +77,43 @@ def checked_query(query: str, status: str | None, page: int, page_size: int) -> 
 def search(snapshot: Snapshot, query: str, status: str | None, page: int, page_size: int) -> Matches:
     statuses = _STATUSES if status is None else (status,)
     root = _parsed(root_of, query)
-    named, in_subject = _named(snapshot, query, root), _word_test(query)
+    named, sought = _named(snapshot, query, root), words.words_in(query)
+    in_text = _in_text(snapshot, sought)
+
+    def in_subject(subject: str) -> bool:
+        # Most subjects are ruled out before they are split into words.
+        may_match = sought and (not subject.isascii() or sought[0] in subject.lower().replace("'", ""))
+        return bool(may_match) and _has_all(sought, subject)
+
+    ranked = (
+        (memo_id in named, in_subject(subject), date, number, memo_id)
+        for date, number, memo_id, state, subject in snapshot.headings()
+        if state in statuses
+    )
     found = sorted(
         (
-            (memo_id in named, date, number, memo_id)
-            for date, number, memo_id, state, subject in snapshot.headings()
-            if state in statuses and (not query or memo_id in named or in_subject(subject))
+            (is_named, is_named or is_in_subject, date, number, memo_id)
+            for is_named, is_in_subject, date, number, memo_id in ranked
+            if not query or is_named or is_in_subject or memo_id in in_text
         ),
         reverse=True,
     )
-    ids = [each[-1] for each in found[(page - 1) * page_size : page * page_size]]
-    summaries = snapshot.summaries(ids)
-    memos = tuple(summaries[memo_id] for memo_id in ids)
-    roots = tuple(islice(_roots(snapshot, root, memos), _MOST_ROOTS)) if query else ()
-    return Matches(query, roots, memos, len(found), page, max(1, -(-len(found) // page_size)))
+    shown = {each[-1]: each[1] for each in found[(page - 1) * page_size : page * page_size]}
+    summaries = snapshot.summaries(shown)
+    memos = tuple(summaries[memo_id] for memo_id in shown)
+    about = tuple(memo for memo in memos if shown[memo.id])
+    roots = tuple(islice(_roots(snapshot, root, about), _MOST_ROOTS)) if query else ()
+    by_text = {memo_id: in_text[memo_id] for memo_id, is_about in shown.items() if query and not is_about}
+    return Matches(
+        query,
+        roots,
+        memos,
+        len(found),
+        page,
+        max(1, -(-len(found) // page_size)),
+        tuple(_excerpts(snapshot, by_text, sought)),
+        suggestions(root, snapshot.terms) if root and not (found and found[0][0]) else (),
+    )
 
 
 def _parsed(parse: Callable[[str], str], query: str) -> str | None:
@@ -100,22 +136,46 @@ def _terms_of(memo: Memo) -> Iterator[str]:
         yield from search_terms(body)
 
 
-def _word_test(query: str) -> Callable[[str], bool]:
-    words = re.findall(r"\w+", _folded(query))
-    # Only a longer word matches by its start: a ticker would begin half of all subjects, and SNH1 is not SNH1D.
-    patterns = [re.compile(rf"\b{word}" + (r"\b" if len(word) < 3 or not word.isalpha() else "")) for word in words]
-
-    def test(subject: str) -> bool:
-        text = _folded(subject)
-        return bool(words) and words[0] in text and all(pattern.search(text) for pattern in patterns)
-
-    return test
+def _has_all(sought: Sequence[str], text: str) -> bool:
+    return bool(sought) and _count(sought, text) == len(sought)
 
 
-def _folded(text: str) -> str:
-    if not text.isascii():
-        text = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
-    return text.casefold().replace("'", "").replace("’", "")
+def _count(sought: Sequence[str], text: str) -> int:
+    found = f" {' '.join(words.words_in(text))} "
+    return sum((f" {word}" if words.matches_by_start(word) else f" {word} ") in found for word in sought)
+
+
+def _in_text(snapshot: Snapshot, sought: Sequence[str]) -> dict[str, set[str]]:
+    """The memos with a copy whose text and file name hold all the words, and those copies."""
+    found = words.holding(snapshot.connection, sought) if sought else {}
+    # The index also holds copies that arrived later, and those whose ingest was undone.
+    doubtful = found.keys() & words.with_several_copies(snapshot.connection) if found else set()
+    if snapshot.through is None:
+        doubtful = {memo.id for memo in snapshot.summaries(doubtful).values() if memo.version != memo.originals}
+    for memo in snapshot.memos(doubtful).values():
+        if not _copies_among(memo, found[memo.id]):
+            del found[memo.id]
+    return found
+
+
+def _copies_among(memo: Memo, starts: set[str]) -> list[MemoReceived]:
+    return [copy for copy in memo.copies if copy.original.startswith(tuple(starts))]
+
+
+def _excerpts(snapshot: Snapshot, found: dict[str, set[str]], sought: Sequence[str]) -> Iterator[Excerpt]:
+    for memo in snapshot.memos(found).values():
+        for copy in _copies_among(memo, found[memo.id])[:1]:
+            lines = words.texts_of(snapshot.connection, [copy.original])[copy.original].split("\n")
+            counts = [_count(sought, each) for each in (copy.name, *lines)]
+            if best := counts.index(max(counts)):
+                yield Excerpt(memo.id, copy.name, best, _around(sought, lines[best - 1].split()))
+            else:
+                yield Excerpt(memo.id, copy.name, None, None)
+
+
+def _around(sought: Sequence[str], line: list[str]) -> str:
+    start = max(0, next((at for at, word in enumerate(line) if _count(sought, word)), 0) - _EXCERPT_WORDS // 2)
+    return " ".join(line[start : start + _EXCERPT_WORDS])[:_LONGEST_EXCERPT]
 
 
 def _roots(snapshot: Snapshot, asked: str | None, memos: tuple[MemoSummary, ...]) -> Iterator[RootMatch]:

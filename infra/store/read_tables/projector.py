@@ -14,7 +14,7 @@ from occledger.domain.notices import unchecked_notice
 from occledger.domain.timeline import Timeline, ties, unsigned_correction, void_facts_of
 from occledger.infra.store.database import schema
 from occledger.infra.store.events import clock, log
-from occledger.infra.store.read_tables import tables
+from occledger.infra.store.read_tables import tables, words
 from occledger.projections.history.memo_summary import NOTICE_TERMS, notice_term, search_terms, summarise
 from occledger.projections.history.notices import warn_of_notices
 from occledger.projections.history.records import RootView
@@ -31,9 +31,10 @@ Index = Mapping[str, Collection[str]]
 _encode = msgspec.json.Encoder().encode
 
 
-def project_memos(connection: Connection, changed: Iterable[Memo], events: Iterable[Event]) -> None:
+def project_memos(connection: Connection, changed: Iterable[Memo], events: Collection[Event]) -> None:
     _write(connection, schema.memos, [_memo_row(memo) for memo in changed])
     _write(connection, schema.mentions, _mention_rows(events))
+    _write(connection, schema.mentions, list(words.rows(connection, events)))
 
 
 def project_roots(connection: Connection, touched: set[str], load: Callable[[Collection[str]], list[Timeline]]) -> None:
@@ -65,7 +66,7 @@ def fold_groups(timelines: Mapping[str, Timeline]) -> dict[str, RootView]:
 
 
 def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
-    """Every row of the read tables, in batches, from the events alone."""
+    """Every row of the read tables, in batches, from the events alone; only the words for search come from the stored texts."""
     notices: dict[str, list[str]] = defaultdict(list)
     for streams in log.chunks(log.streams_under(connection, MEMO_STREAM)):
         histories = {name.removeprefix(MEMO_STREAM): [each.event() for each in records] for name, records in streams}
@@ -76,6 +77,7 @@ def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
             if row["term"].startswith(NOTICE_TERMS):
                 notices[row["term"]].append(row["memo"])
         yield schema.mentions, mentions
+        yield schema.mentions, list(words.rows(connection, (x for events in histories.values() for x in events)))
     yield schema.mentions, _set_back_rows(log.scan(connection))
     links = {
         name.removeprefix(ROOT_STREAM): {other for record in records for other in ties(record.event().body)}

@@ -39,3 +39,40 @@ def test_pages_hold_every_memo_once_and_the_newest_first(shown):
     assert len(dates) == pages[0].total
     with pytest.raises(BadInput, match="status"):
         shown.ledger.search(status="lost")
+
+
+def plain(number, words="", issuer="Example Corp."):
+    memo = adjustment(number, "2024-01-02", f"R{'ABCDEFGHIJ'[number % 10]}", "2024-01-03", "$10.00", issuer=issuer)
+    return memo.replace("Contract Adjustment\n", f"{words}\n\nContract Adjustment\n").encode()
+
+
+def test_words_are_found_in_a_text_or_a_file_name_after_those_in_a_subject(ledger):
+    filler = " ".join(f"word{n}" for n in range(400))
+    ledger.ingest_files(
+        [
+            ("Tuesday_batch.txt", plain(1001, issuer="Zürich Mills")),
+            ("b.txt", plain(1002, f"It sits in Zürich. {filler}\nO’Neil sold it for 0.7758 a share.")),
+        ]
+    )
+    for _ in ("as ingested", "as rebuilt"):
+        assert numbers(ledger.search("ZURICH")) == [1001, 1002]
+        assert numbers(ledger.search("zuri o'neil 0.7758")) == [1002]
+        assert numbers(ledger.search("tuesday_batch.txt")) == [1001]
+        for query in ("7758", "tuesday oneil", "word", "%", "_", "x' OR 'a'='a", "\\"):
+            assert numbers(ledger.search(query)) == ([1002] if query == "word" else []), query
+        assert ledger.verify().ok
+        ledger.rebuild()
+    [found] = ledger.search("oneil").excerpts
+    assert (found.file, found.text) == ("b.txt", "O’Neil sold it for 0.7758 a share.")
+    assert ledger.show(1002).text.split("\n")[found.line - 1] == found.text
+
+
+def test_a_copy_is_searched_only_while_the_ledger_holds_it(holding):
+    ledger = holding()
+    ledger.ingest_bytes("first.txt", plain(1001))
+    then = ledger.checkpoint()
+    ledger.ingest_bytes("resent.txt", plain(1001) + b"\n")
+    assert numbers(ledger.search("resent")) == [1001]
+    assert numbers(ledger.search("resent", recorded_at=then.recorded_at)) == []
+    ledger.undo(then.position + 1, reason="Sent by mistake")
+    assert (numbers(ledger.search("resent")), numbers(ledger.search("first"))) == ([], [1001])

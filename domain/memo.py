@@ -166,7 +166,9 @@ class Memo(Struct, frozen=True, dict=True):
                 memo = replace(memo, copies=tuple(_reread(copy, body) for copy in self.copies))
             case MemoCorrected():
                 moved = (Edit(each, body.reading, body.reading) for each in body.coauthors)
-                edits = (*self.edits, *moved, Edit(body.author, self.reading, body.reading))
+                # An undo asks what a correction would have met without the memo's copies.
+                before = self.reading if self.copies else body.reading
+                edits = (*self.edits, *moved, Edit(body.author, before, body.reading))
                 return replace(memo, correction=body, void=None, signoffs=(), edits=edits)
             case MemoVoided():
                 return replace(memo, void=body, signoffs=())

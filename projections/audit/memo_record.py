@@ -189,6 +189,8 @@ def _checks(memo: Memo, rules: Mapping[str, str]) -> Iterator[Check]:
         "cusip": any(part.cusip for part in shares),
         "allocation": any(part.allocation is not None for part in shares),
         "cash_in_lieu_arithmetic": bool(reading.cash_in_lieu),
+        # The first reader did not account for sentences, so its readings passed no such check.
+        "sentence_unread": bool(reading.roots) and any(copy.reader > 1 for copy in memo.copies),
     }
     for code in dict.fromkeys((*rules, *(problem.code for problem in found))):
         rule = rules.get(code, code.replace("_", " ").capitalize() + ".")

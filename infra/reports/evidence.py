@@ -23,6 +23,7 @@ from occledger.projections.audit.differences import AnswerState, Side
 from occledger.projections.audit.explanations import Explanation
 from occledger.projections.audit.memo_record import MemoRecord
 from occledger.projections.audit.trail import AuditRecord, moment_in_words
+from occledger.projections.findings.finding import Finding
 from occledger.projections.history.records import Entry
 
 MANIFEST = "SHA256SUMS"
@@ -49,6 +50,14 @@ class Report(Struct, frozen=True, kw_only=True):
     # Each change in the answer for `on`: by the day of publication, and by the time of recording.
     as_published: tuple[AnswerState, ...]
     as_recorded: tuple[AnswerState, ...]
+    # How many earlier days of publication, and earlier writes, those two leave out of a very long history.
+    earlier_published: int
+    earlier_recorded: int
+    # Open and acknowledged, with what is overdue judged on `reviewed_on`.
+    findings: tuple[Finding, ...]
+    reviewed_on: dt.date
+    # The numbers of the memos that bear on the root, and that the ledger lacks.
+    missing_memos: tuple[int, ...]
     chapters: tuple[ExplainedPeriod, ...]
     lineage: Lineage | None
     timeline: tuple[Entry, ...]

@@ -2,25 +2,31 @@
 
 import datetime as dt
 import os
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import nullcontext, suppress
-from itertools import groupby
 from typing import TYPE_CHECKING, BinaryIO
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from occledger.domain.events import ActionCancelled, Fact, MemoReceived
+from occledger.domain.events import FINDING_STREAM, FindingAcknowledged, MemoReceived
+from occledger.domain.memo import Memo
 from occledger.infra.store.proof.chain import Checkpoint, checkpoint_of
 from occledger.infra.store.read_tables import trails
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.infra.store.store import Store
 from occledger.ledger.arguments import Bounds, today
-from occledger.ledger.queries.trail import explained, record_of, side_of, unnamed
+from occledger.ledger.queries.answer_history import as_published, as_recorded
+from occledger.ledger.queries.no_answers import explaining
+from occledger.ledger.queries.review import acknowledgements, review
+from occledger.ledger.queries.trail import record_of, side_of, unnamed
 from occledger.projections.answers.deliverables import NoAnswer, deliverable_on
 from occledger.projections.answers.lineage import lineage_of, timeline_of
-from occledger.projections.audit.differences import AnswerState, states_with_new_terms
-from occledger.projections.audit.trail import AuditRecord, memo_id_in
+from occledger.projections.audit.explanations import explanation_of
+from occledger.projections.audit.memo_record import MemoRecord
+from occledger.projections.audit.trail import memo_id_in
+from occledger.projections.findings.finding import Finding
+from occledger.projections.findings.index import from_id
 
 if TYPE_CHECKING:
     from occledger.infra.reports.evidence import ExplainedPeriod
@@ -43,7 +49,7 @@ def evidence(
     from occledger.infra.files.outputs import new_file
     from occledger.infra.reports import evidence as reports
 
-    with store.snapshot(*bounds) as asked:
+    with explaining(store.snapshot(*bounds)) as asked:
         head = checkpoint_of(trails.last_counted(asked))
         # With a bound of time, terms are folded from the events, and an altered read table cannot show in them.
         snapshot = Snapshot(asked.connection, asked.known_on, head.recorded_at or asked.recorded_at, head.position)
@@ -66,6 +72,13 @@ def evidence(
             lineage = lineage_of(name, group)
             timeline = timeline_of(name, group, min(today(), snapshot.known_on or today()))
         lines = tuple(each.line(snapshot.connection) for each in trail)
+        steps = list(zip(trail, lines, strict=True))
+        published, recorded = as_published(snapshot, name, day, steps), as_recorded(snapshot, name, day, steps)
+        reviewed_on = min(
+            today(), asked.known_on or today(), asked.recorded_at.date() if asked.recorded_at else today()
+        )
+        findings = _findings(snapshot, name, reviewed_on, trail)
+        records = {memo.id: (memo, record_of(snapshot, memo)) for memo in memos}
         report = reports.Report(
             root=name,
             on=day,
@@ -75,12 +88,17 @@ def evidence(
             prepared_by=str(actor),
             head=head,
             standing=side_of(snapshot, name, day, None),
-            as_published=_as_published(snapshot, name, day, trail),
-            as_recorded=_as_recorded(snapshot, name, day, lines),
-            chapters=tuple(_explained_periods(snapshot, name)),
+            as_published=published.states,
+            as_recorded=recorded.states,
+            earlier_published=published.left_out,
+            earlier_recorded=recorded.left_out,
+            findings=tuple(findings),
+            reviewed_on=reviewed_on,
+            missing_memos=tuple(sorted({each.memo for each in findings if each.memo and not each.memo_id})),
+            chapters=tuple(_explained_periods(snapshot, name, records, lineage.chain if lineage else ())),
             lineage=lineage,
             timeline=tuple(entry for entry in timeline if entry.memo_id in ids),
-            memos=tuple(record_of(snapshot, memo) for memo in memos),
+            memos=tuple(record for _, record in records.values()),
             trail=lines,
         )
     files = reports.evidence_files(report, links, copies)
@@ -89,43 +107,24 @@ def evidence(
     return EvidencePack(name, len(trail), len(copies), head, (*files, reports.MANIFEST), manifest)
 
 
-def _as_published(snapshot: Snapshot, root: str, on: dt.date, trail: list[trails.Logged]) -> tuple[AnswerState, ...]:
-    causes: dict[dt.date, list[AuditRecord]] = defaultdict(list)
-    dates = {memo_id: each.date for memo_id, each in snapshot.summaries({*filter(None, _ids(trail))}).items()}
-    for each, memo_id in zip(trail, _ids(trail), strict=True):
-        body = each.event.body
-        day = body.known if isinstance(body, ActionCancelled) else dates.get(memo_id or "")
-        if day and isinstance(body, Fact | ActionCancelled):
-            causes[day].append(each.line(snapshot.connection))
-    return states_with_new_terms(
-        AnswerState(side_of(snapshot.as_known_on(day), root, on, None), tuple(causes[day])) for day in sorted(causes)
-    )
-
-
-def _as_recorded(snapshot: Snapshot, root: str, on: dt.date, lines: Iterable[AuditRecord]) -> tuple[AnswerState, ...]:
-    writes = ((moment, tuple(events)) for moment, events in groupby(lines, key=lambda each: each.recorded_at))
-    return states_with_new_terms(
-        AnswerState(
-            side_of(
-                Snapshot(
-                    snapshot.connection, snapshot.known_on, moment, trails.end_of_write(snapshot, events[-1].position)
-                ),
-                root,
-                on,
-                None,
-            ),
-            events,
-        )
-        for moment, events in writes
-        if any(each.root for each in events)
-    )
+def _findings(snapshot: Snapshot, root: str, on: dt.date, trail: list[trails.Logged]) -> list[Finding]:
+    """Those that stand. One that came from an index is known only if it was acknowledged."""
+    found = review(snapshot, on, None, root, set(), (10, 0, 60))
+    bodies = {each.event.originator_id.removeprefix(FINDING_STREAM): each.event.body for each in trail}
+    seen = acknowledgements(snapshot, [key for key, body in bodies.items() if isinstance(body, FindingAcknowledged)])
+    for finding_id, acknowledgement in seen.items():
+        if (listed := from_id(finding_id)) and listed.memo and not snapshot.summaries([str(listed.memo)]):
+            found.append(replace(listed, acknowledgement=acknowledgement))
+    return found
 
 
 def _ids(trail: list[trails.Logged]) -> list[str | None]:
     return [memo_id_in(each.event) for each in trail]
 
 
-def _explained_periods(snapshot: Snapshot, root: str) -> Iterator["ExplainedPeriod"]:
+def _explained_periods(
+    snapshot: Snapshot, root: str, records: dict[str, tuple[Memo, MemoRecord]], chain: tuple[str, ...]
+) -> Iterator["ExplainedPeriod"]:
     from occledger.infra.reports.evidence import ExplainedPeriod
 
     terms = snapshot.terms(root)
@@ -136,8 +135,8 @@ def _explained_periods(snapshot: Snapshot, root: str) -> Iterator["ExplainedPeri
         if period.basis in ("memo", "assumed_standard"):
             # The last day shows every stage that the period reached.
             day = last or max(today(), period.start or dt.date.min)
-            yield ExplainedPeriod(
-                period.start, last, explained(snapshot, deliverable_on(snapshot.terms, root, day)), None
-            )
+            answer = deliverable_on(snapshot.terms, root, day)
+            explanation = explanation_of(answer, [records[source.id] for source in answer.sources], chain)
+            yield ExplainedPeriod(period.start, last, explanation, None)
         else:
             yield ExplainedPeriod(period.start, last, None, period.reason)

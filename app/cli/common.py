@@ -68,6 +68,8 @@ def reported(as_json: bool) -> Iterator[None]:
         if as_json:
             print_json(error_json(error))
         tell(f"{'error' if isinstance(error, BadInput | DatabaseError) else error.code}: {error}")
+        if hint := getattr(error, "hint", None):
+            tell(f"hint: {hint}")
         if not as_json:
             for line in warning_lines(getattr(error, "warnings", ())):
                 tell(line)

@@ -35,13 +35,14 @@ from occledger.ledger.arguments import Day, File, Moment, Prices, day_or_today, 
 from occledger.ledger.queries import people, trail
 from occledger.ledger.queries.changes import changes
 from occledger.ledger.queries.evidence import EvidencePack, evidence
+from occledger.ledger.queries.no_answers import explaining, with_suggestions
 from occledger.ledger.queries.people import Policy, User
 from occledger.ledger.queries.review import Index, codes_of, find, review
 from occledger.ledger.queries.search import Matches, checked_query, search
 from occledger.ledger.queries.trail import OriginalFile
 from occledger.projections.answers.adjustment_paths import Planner
 from occledger.projections.answers.changes import MasterChanges
-from occledger.projections.answers.deliverables import Deliverable, deliverable_on
+from occledger.projections.answers.deliverables import Deliverable, Lookup, NoAnswer, deliverable_on
 from occledger.projections.answers.exercises import Exercise, exercise_of
 from occledger.projections.answers.lineage import Lineage, lineage_of, timeline_of
 from occledger.projections.answers.master import (
@@ -76,7 +77,7 @@ class Ledger:
     """A ledger of OCC memos, in a SQLite file or a PostgreSQL database. One may be shared between threads.
 
     Every query takes `known_on` (only memos published by that day) and `recorded_at` (only what this ledger had
-    recorded by that time). Days and times may be given as ISO text.
+    recorded by that time). Days and times may be given as text: ISO, `11/03/2016` (month first) or `Nov 3, 2016`.
     """
 
     def __init__(
@@ -155,10 +156,16 @@ class Ledger:
         Raises `NoAnswer` where the ledger does not know.
         """
         name, day, held = root_of(root), day_or_today(on), optional_day(held_on, "held-on")
+
+        def answer(terms: Lookup) -> Deliverable:
+            try:
+                return trail.answer_of(terms, name, day, held)
+            except NoAnswer as error:
+                raise with_suggestions(error, terms) from None
+
         if known_on is None and recorded_at is None:
             self._store.ready()
-            found = self._store.fast_lookup.answer_with(lambda terms: trail.answer_of(terms, name, day, held))
-            if found:
+            if found := self._store.fast_lookup.answer_with(answer):
                 return found
         with self._snapshot(known_on, recorded_at) as snapshot:
             return trail.answer_of(snapshot.terms, name, day, held)
@@ -336,9 +343,9 @@ class Ledger:
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
     ) -> Matches:
-        """Memos by root, option symbol, ticker, CUSIP or number, then by the words of their subject; newest first.
+        """Memos by root, option symbol, ticker, CUSIP or number, then by the words of their subject, text or file name.
 
-        Without a query, it lists every memo.
+        Each kind of match comes newest first. Without a query, it lists every memo.
         """
         query = checked_query(query, status, page, page_size)
         with self._snapshot(known_on, recorded_at) as snapshot:
@@ -498,8 +505,9 @@ class Ledger:
     ) -> list[Finding]:
         """The open findings, the most urgent first. What is overdue is judged on the day `on`.
 
-        `index` is an export of OCC's memo search, as a path or as its bytes, or a list of them. With `root`, only the
-        findings that bear on that root are listed; with `codes`, only those of these kinds.
+        `index` is an export of OCC's memo search or a saved copy of its feed, as a path or as its bytes, or a list of
+        them. Only a missing memo that is tracked is a finding: `compare_index` counts and lists them all. With `root`,
+        only the findings that bear on that root are listed; with `codes`, only those of these kinds.
         """
         day, name = day_or_today(on), None if root is None else root_of(root)
         wanted = codes_of(codes)
@@ -734,7 +742,7 @@ class Ledger:
     def _snapshot(
         self, known_on: Day | None = None, recorded_at: Moment | None = None
     ) -> AbstractContextManager[Snapshot]:
-        return self._store.snapshot(*arguments.bounds_of(known_on, recorded_at))
+        return explaining(self._store.snapshot(*arguments.bounds_of(known_on, recorded_at)))
 
     def _journal(self, actor: str | None = None, *, dry_run: bool = False) -> AbstractContextManager["Journal"]:
         return self._store.journal(self._actor_for(actor), dry_run=dry_run)

@@ -60,13 +60,15 @@ class Deliverable(Struct, frozen=True, kw_only=True):
 class NoAnswer(LedgerError, LookupError):
     """The ledger does not know. `code` is `unknown_root`, `not_effective`, `retired` or `gap`.
 
-    `suggestions` are the roots in the ledger that an unknown one may be a slip for.
+    `suggestions` are the roots in the ledger that an unknown one may be a slip for. `hint` names the bound of time
+    that is in the way. It is no part of the message or the JSON, which never depend on anything later than the bound.
     """
 
     # What was asked, where it was about one root.
     root: str | None = None
     on: dt.date | None = None
     suggestions: tuple[str, ...] = ()
+    hint: str | None = None
 
     def __init__(
         self, code: str, message: str, warnings: tuple[Problem, ...] = (), upcoming: tuple[Change, ...] = ()
@@ -78,8 +80,13 @@ class NoAnswer(LedgerError, LookupError):
         self.root, self.on = root, on
         return self
 
-    def adding(self, words: str, suggestions: tuple[str, ...] = ()) -> "NoAnswer":
-        self.args, self.suggestions = (f"{self}; {words}",), suggestions
+    def suggesting(self, roots: tuple[str, ...]) -> "NoAnswer":
+        self.args, self.suggestions = (f"{self}; did you mean {' or '.join(roots)}?",), roots
+        return self
+
+    def hinting(self, hint: str) -> "NoAnswer":
+        self.hint = hint
+        self.add_note(hint)
         return self
 
 

@@ -22,11 +22,12 @@ def with_cause(error: NoAnswer, snapshot: Snapshot) -> NoAnswer:
     """It names the bound that is in the way, and gives nothing of what lies beyond it."""
     if error.root is None:
         return error
+    with_suggestions(error, snapshot.terms)
     if snapshot.through is not None and _is_answered(error, Snapshot(snapshot.connection, snapshot.known_on)):
-        return error.adding("the memo that answers this was not recorded by then")
+        return error.hinting("the memo that answers this was not recorded by then")
     if snapshot.known_on and _is_answered(error, Snapshot(snapshot.connection)):
-        return error.adding("the memo that answers this was not published by then")
-    return with_suggestions(error, snapshot.terms)
+        return error.hinting("the memo that answers this was not published by then")
+    return error
 
 
 def with_suggestions(error: NoAnswer, lookup: Lookup) -> NoAnswer:
@@ -34,7 +35,7 @@ def with_suggestions(error: NoAnswer, lookup: Lookup) -> NoAnswer:
     if error.code != "unknown_root" or error.root is None or error.warnings:
         return error
     meant = suggestions(error.root, lookup)
-    return error.adding(f"did you mean {' or '.join(meant)}?", meant) if meant else error
+    return error.suggesting(meant) if meant else error
 
 
 def suggestions(root: str, lookup: Lookup) -> tuple[str, ...]:

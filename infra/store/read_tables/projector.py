@@ -66,7 +66,7 @@ def fold_groups(timelines: Mapping[str, Timeline]) -> dict[str, RootView]:
 
 
 def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
-    """Every row of the read tables, in batches, from the events alone; only the words for search come from the stored texts."""
+    """Every row of the read tables, in batches: from the events and, for search, the stored texts."""
     notices: dict[str, list[str]] = defaultdict(list)
     for streams in log.chunks(log.streams_under(connection, MEMO_STREAM)):
         histories = {name.removeprefix(MEMO_STREAM): [each.event() for each in records] for name, records in streams}

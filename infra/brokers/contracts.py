@@ -201,7 +201,7 @@ class Contracts:
         return Spelled(parse_root(text)) if role == "root" else None
 
     def _read_expirations(self, text: str) -> set[dt.date]:
-        day = text.partition(" (")[0]
+        day = text.partition(" (")[0].removesuffix(".0")
         return self._days.readings(f"20{day}" if len(day) == 6 and day.isdigit() else day)
 
     def _number(self, header: str, text: str) -> Decimal:

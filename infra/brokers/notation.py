@@ -101,7 +101,8 @@ class Quantities:
     def amount(self, cell: str) -> Decimal | None:
         """A price or a sum of money, which need not be whole. None for what is not a number."""
         text = cell if _PLAIN_AMOUNT.fullmatch(cell) else unwrapped(cell).translate(_MONEY)
-        if _PLAIN_AMOUNT.fullmatch(text) and (self._mark == "." or isinstance(cell, Number)):
+        is_plain = _PLAIN_AMOUNT.fullmatch(text) and (self._mark == "." or isinstance(cell, Number))
+        if is_plain or _EXPONENT.fullmatch(text):
             return Decimal(text)
         if not (signed := _SIGNED.fullmatch(text.translate(_MINUS))):
             return None

@@ -86,7 +86,15 @@ def _separator(sample: str) -> str:
         widths = Counter(len(cells) for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True))
         return max(((count, width) for width, count in widths.items() if width > 1), default=(0, 0))
 
+    def splits(separator: str) -> tuple[int, int]:
+        rows = [cells for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True) if len(cells) > 1]
+        return len(rows), sum(map(len, rows))
+
     best = max(_SEPARATORS, key=fit)
+    if best == ",":
+        # A statement's sections differ in width, so the commas in its numbers may fit better than its separator.
+        rows, cells = splits(",")
+        best = next((each for each in "\t;" if splits(each)[0] > rows and splits(each)[1] > 2 * cells), best)
     return best if fit(best)[0] else ","
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from occledger.domain.symbols import looks_like_option
-from occledger.infra.brokers.columns import Names
+from occledger.infra.brokers.columns import Names, key
 from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
 from occledger.infra.sheets.reading import Row
 
@@ -33,7 +33,7 @@ class Schwab(Layout):
                 name = cells[0].strip()
                 passed["titles"] += 1
             else:
-                if name and "Symbol" in cells:
+                if name and "symbol" in map(key, cells):
                     yield line, Account([name])
                 name = None
                 yield line, cells

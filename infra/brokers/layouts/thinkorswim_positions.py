@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import ClassVar
 
-from occledger.infra.brokers.columns import Names
+from occledger.infra.brokers.columns import Names, key
 from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
 from occledger.infra.sheets.reading import Row
 from occledger.projections.answers.positions import TICKER
@@ -31,8 +31,9 @@ class PositionStatement(Layout):
         for line, cells in filled_rows(source):
             if title := re.match(_TITLE, cells[0]):
                 yield line, Account([title[1]])
-            if "Instrument" in cells and "Qty" in cells:
-                ticker, places, under_ticker = "", (cells.index("Instrument"), cells.index("Qty")), False
+            names = [key(cell) for cell in cells]
+            if "instrument" in names and "qty" in names:
+                ticker, places, under_ticker = "", (names.index("instrument"), names.index("qty")), False
                 yield line, ["Symbol", *cells]
                 continue
             name, count = ("".join(cells[at : at + 1]).strip() for at in places or (0, len(cells)))
@@ -47,7 +48,7 @@ class PositionStatement(Layout):
             if not is_stock:
                 ticker = name if is_ticker or name.startswith("/") else ""
             under_ticker = not is_stock and bool(ticker)
-            if ticker and count.strip("0"):
+            if (ticker or not name) and count.strip("0"):
                 yield line, [ticker, *cells]
             else:
                 passed["totals" if count.strip("0") else "titles"] += 1

@@ -41,6 +41,7 @@ def read(ledger, content, **layout):
         ("Symbol,Qty,Date,Trade Date\n@,2,2021-02-02,2021-02-20", [14]),
         ("Level,Type,Symbol,Qty\nPosition,Option,@,(2)", [-14]),
         ("Symbol,Description,Qty\nSEVN,SEVN 18JUN21 600 C,2", [14]),
+        ("Symbol,Expiry,Strike,Right,Qty\nSEVN,20210618.0,6.00E+02,C,2", [14]),
         ("Description,Qty\nSEVN 18JUN21 600 C,2\nSEVEN INC,5", [14]),
     ],
 )

@@ -252,3 +252,9 @@ def test_an_adjusted_contract_is_not_given_its_stocks_ticker_for_a_root(cases, s
 def test_a_file_that_is_not_all_the_positions_is_refused(cases, text, cause):
     with pytest.raises(BadInput, match=cause):
         cases.positions(text.encode(), held_on="2021-02-01", on="2021-03-01")
+
+
+def test_commas_in_numbers_do_not_outvote_the_separator_of_a_statement(cases):
+    text = FILES["thinkorswim account"][-1].replace("1/4/21,BAL,1.00\n" * 400, "").replace(",", "\t")
+    text = text.replace("1.50", "1,000.50").replace("2.00", "2,000.00").replace("3900\tPUT", "3,900\tPUT")
+    assert [row.new_quantity for row in cases.positions(text.encode(), on="2021-03-01")] == [14, -21]

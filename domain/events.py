@@ -200,9 +200,35 @@ class FindingAcknowledged(Body, frozen=True):
     memo: str | None = None
 
 
+# The stream of a watched root or ticker: watch/SYMBOL.
+
+
+class WatchAdded(Body, frozen=True):
+    """`file` is the name of the positions file that held it."""
+
+    symbol: str
+    file: str | None = None
+
+
+class WatchRemoved(Body, frozen=True):
+    symbol: str
+
+
 # Any stream.
 
-ActKind = Literal["ingest", "reread", "correction", "void", "sign-off", "merge", "cancel", "acknowledgement", "undo"]
+ActKind = Literal[
+    "ingest",
+    "reread",
+    "correction",
+    "void",
+    "sign-off",
+    "merge",
+    "cancel",
+    "acknowledgement",
+    "watch",
+    "unwatch",
+    "undo",
+]
 
 
 class ActUndone(Body, frozen=True):
@@ -306,6 +332,7 @@ def not_undone(stream: Iterable[tuple[int, Body]]) -> list[tuple[int, Body]]:
 MEMO_STREAM = "memo/"
 ROOT_STREAM = "root/"
 FINDING_STREAM = "finding/"
+WATCH_STREAM = "watch/"
 PROPOSAL_STREAM = "proposal/"
 # Accounts and the policy govern every root. A release that knows neither reads this stream when it opens the ledger,
 # and so refuses the ledger rather than write past the policy.

@@ -21,6 +21,7 @@ from occledger.cli.commands import (
     queries,
     review,
     serve,
+    today,
     trail,
 )
 from occledger.cli.parsing import Commands
@@ -36,6 +37,7 @@ app = typer.Typer(
 for area in (
     demo,
     intake,
+    today,
     queries,
     positions,
     master,

@@ -20,17 +20,18 @@ from occledger.domain.symbols import parse_symbol
 from occledger.infra.store.events import log
 from occledger.infra.store.events.people import people_in
 from occledger.infra.store.proof.chain import Checkpoint, checkpoint_of
-from occledger.infra.store.read_tables import trails
+from occledger.infra.store.read_tables import tables, trails
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.infra.store.store import Store
-from occledger.ledger import arguments
-from occledger.ledger.acts import accounts, corrections, intake
+from occledger.ledger import arguments, digest_text
+from occledger.ledger.acts import accounts, corrections, intake, watch
 from occledger.ledger.acts.accounts import IssuedToken
 from occledger.ledger.acts.corrections import Receipt
 from occledger.ledger.acts.decisions import Decision, decide
 from occledger.ledger.acts.intake import IngestReport, Progress, RebuildReport
 from occledger.ledger.acts.reread import RereadReport, reread
 from occledger.ledger.acts.undo import UndoReceipt, undo
+from occledger.ledger.acts.watch import WatchReceipt
 from occledger.ledger.arguments import Day, File, Moment, Prices, day_or_today, memo_id_of, optional_day, root_of
 from occledger.ledger.queries import people, trail
 from occledger.ledger.queries.changes import changes
@@ -39,7 +40,9 @@ from occledger.ledger.queries.no_answers import explaining, with_suggestions
 from occledger.ledger.queries.people import Policy, User
 from occledger.ledger.queries.review import Index, codes_of, find, review
 from occledger.ledger.queries.search import Matches, checked_query, search
+from occledger.ledger.queries.today import Today, today
 from occledger.ledger.queries.trail import OriginalFile
+from occledger.ledger.queries.watched import watch_list
 from occledger.projections.answers.adjustment_paths import Planner
 from occledger.projections.answers.changes import MasterChanges
 from occledger.projections.answers.deliverables import Deliverable, Lookup, NoAnswer, deliverable_on
@@ -54,6 +57,7 @@ from occledger.projections.answers.master import (
     terms_through_time,
 )
 from occledger.projections.answers.valuation import UnderlyingPrice, price_of
+from occledger.projections.answers.watched import Watch
 from occledger.projections.audit.differences import Difference
 from occledger.projections.audit.explanations import Explanation
 from occledger.projections.audit.memo_record import MemoRecord
@@ -114,16 +118,20 @@ class Ledger:
         actor: str | None = None,
         progress: Progress | None = None,
         dry_run: bool = False,
+        keep_undone: bool = False,
     ) -> IngestReport:
         """Records files, folders and zip archives. One bad file stops no other.
 
         The ledger is created if need be, unless every file is refused. Its own files are passed over.
         `progress` hears of each file once its outcome is committed. A dry run records and creates nothing.
+        With `keep_undone`, a file whose ingest a person has undone is not recorded again.
         """
         from occledger.infra.documents.files import memo_files
         from occledger.ledger.reading import paths_of
 
-        return intake.ingest(self._store, memo_files(paths_of(paths)), self._actor_for(actor), progress, dry_run)
+        return intake.ingest(
+            self._store, memo_files(paths_of(paths)), self._actor_for(actor), progress, dry_run, keep_undone
+        )
 
     def ingest_bytes(self, name: str, data: bytes, *, actor: str | None = None, dry_run: bool = False) -> IngestReport:
         """Records one file, or one zip archive, that is already in memory."""
@@ -333,6 +341,63 @@ class Ledger:
                 (each for terms in snapshot.all_terms() for each in changes_after(terms, day)), key=soonest_first
             )
 
+    def today(
+        self,
+        on: Day | None = None,
+        *,
+        watched: bool = False,
+        notify: str | Iterable[str] = (),
+        limit: int | None = None,
+        known_on: Day | None = None,
+        recorded_at: Moment | None = None,
+    ) -> Today:
+        """What takes effect on the market's day and in the week ahead, what arrived, and what needs a person.
+
+        `watched` keeps only what bears on watched roots, and `limit` only so many findings. `notify` sends the digest
+        to Apprise URLs, and raises `BadInput` with the code `not_sent` if one fails.
+        """
+        day, urls = day_or_today(on), [notify] if isinstance(notify, str) else list(notify)
+        if limit is not None and limit < 0:
+            raise BadInput("limit: give a number of findings, zero or more")
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            digest = today(snapshot, day, watched, limit)
+        if urls:
+            from occledger.infra.reports.notify import send
+
+            send(urls, digest_text.title(digest), "\n".join(digest_text.lines(digest)).strip())
+        return digest
+
+    def watch_add(
+        self,
+        roots: str | Iterable[str] = (),
+        *,
+        files: Iterable[watch.PositionsFile] = (),
+        actor: str | None = None,
+        dry_run: bool = False,
+    ) -> WatchReceipt:
+        """Watches roots, tickers and all that positions files hold. A file is a path, or a name with its bytes.
+
+        The ledger is created if need be.
+        """
+        symbols, unread = watch.wanted(roots, files)
+        if dry_run and not self._store.exists():
+            return WatchReceipt(added=tuple(symbols), unread=unread, dry_run=True)
+        self._store.ready(create=True)
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return watch.add(journal, symbols, unread)
+
+    def watch_remove(
+        self, roots: str | Iterable[str], *, actor: str | None = None, dry_run: bool = False
+    ) -> WatchReceipt:
+        symbols = watch.symbols_of(roots)
+        with self._journal(actor, dry_run=dry_run) as journal:
+            return watch.remove(journal, symbols)
+
+    def watch_list(self, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> list[Watch]:
+        """The watched symbols, by name, each with the other roots that it covers."""
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return watch_list(snapshot, snapshot.known_on or arguments.today())
+
     def search(
         self,
         query: str = "",
@@ -503,7 +568,7 @@ class Ledger:
         open_days: int = 0,
         anticipated_days: int = 60,
     ) -> list[Finding]:
-        """The open findings, the most urgent first. What is overdue is judged on the day `on`.
+        """The open findings: watched roots first, then by how soon they take effect. Both are judged on the day `on`.
 
         `index` is an export of OCC's memo search or a saved copy of its feed, as a path or as its bytes, or a list of
         them. Only a missing memo that is tracked is a finding: `compare_index` counts and lists them all. With `root`,
@@ -535,11 +600,28 @@ class Ledger:
         `root`, one of the finding's, spares a search of the whole ledger. With the `index` that a finding came
         from, the record also holds the listed memo's title and root.
         """
-        wanted, why, name = finding_id.strip().lower(), stated(reason), None if root is None else root_of(root)
+        found = self.acknowledge_all([finding_id], reason=reason, actor=actor, index=index, root=root, dry_run=dry_run)
+        return found[0]
+
+    def acknowledge_all(
+        self,
+        ids: Iterable[str],
+        *,
+        reason: str,
+        actor: str | None = None,
+        index: Index | None = None,
+        root: str | None = None,
+        dry_run: bool = False,
+    ) -> list[Finding]:
+        """As `acknowledge`, for all of the findings or for none. They make one act, which one `undo` reverses."""
+        wanted = dict.fromkeys(each.strip().lower() for each in ([ids] if isinstance(ids, str) else ids))
+        why, name = stated(reason), None if root is None else root_of(root)
+        if not wanted:
+            raise BadInput("no finding was chosen")
         with self._snapshot() as snapshot:
-            found = find(snapshot, wanted, name, index)
+            found = list(find(snapshot, wanted, name, index))
         with self._journal(actor, dry_run=dry_run) as journal:
-            return corrections.acknowledge(journal, found, why)
+            return [corrections.acknowledge(journal, each, why) for each in found]
 
     def correction_template(self, memo: int | str) -> str:
         """The standing reading as JSON for a person to edit, with blanks where the reader found no terms."""
@@ -784,3 +866,15 @@ def time_of_head(ledger: Ledger) -> dt.datetime | None:
     """The `recorded_at` that gives the present state. After a wrong clock it is not the last event's stamp."""
     with ledger._snapshot() as snapshot:
         return snapshot.times.of_head()
+
+
+def has_memos(ledger: Ledger) -> bool:
+    with ledger._snapshot() as snapshot:
+        return tables.has_memos(snapshot.connection)
+
+
+def create_if_missing(ledger: Ledger) -> bool:
+    """Whether it had to."""
+    is_missing = not ledger._store.exists()
+    ledger._store.ready(create=True)
+    return is_missing

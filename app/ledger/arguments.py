@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import IO, Literal
 
 from occledger.domain.errors import BadInput
+from occledger.domain.market_days import market_day
 from occledger.domain.memo import stated
 from occledger.domain.roots import bare, parse_root
 from occledger.domain.symbols import looks_like_option, root_in
@@ -66,7 +67,7 @@ def contracts_of(contracts: int | str) -> int:
 
 
 def today() -> dt.date:
-    return dt.datetime.now().astimezone().date()
+    return market_day(dt.datetime.now(dt.UTC))
 
 
 def day_of(value: Day, name: str) -> dt.date:

@@ -95,20 +95,19 @@ class CachedLists:
         return self._upcoming.at(self._ledger.checkpoint(), self._ledger.upcoming)
 
     def prepare(self) -> bool:
-        """Whether findings and upcoming changes are at hand. If not, it sets to work on them and does not wait."""
+        """Whether the findings are at hand. If not, it sets to work on them and does not wait."""
         head = self._ledger.checkpoint()
-        if self._findings.is_current(head) and self._upcoming.is_current(head):
+        if self._findings.is_current(head):
             return True
         if not (self._preparing and self._preparing.is_alive()):
-            self._preparing = threading.Thread(target=self._take_both, daemon=True)
+            self._preparing = threading.Thread(target=self._take_findings, daemon=True)
             self._preparing.start()
         return False
 
-    def _take_both(self) -> None:
+    def _take_findings(self) -> None:
         # The page that needs the list meets the same error, and shows it.
         with suppress(LedgerError):
             self.findings()
-            self.upcoming()
 
     def acknowledge(self, record: Callable[[], Finding]) -> Finding:
         """An acknowledgement changes nothing else, so someone who works through the queue waits for no new pass."""

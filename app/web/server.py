@@ -6,13 +6,14 @@ import signal
 import socket
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import uvicorn
 
 from occledger.domain.errors import BadInput
 from occledger.ledger import Ledger
 from occledger.web.access import Access, Token
+from occledger.web.inbox import Inbox
 from occledger.web.site import create_site
 
 
@@ -33,9 +34,9 @@ def address_of(listener: socket.socket, access: Access) -> str:
     return f"http://{f'[{host}]' if ':' in host else host}:{port}/{token}"
 
 
-def server_for(ledger: Ledger, access: Access) -> uvicorn.Server:
+def server_for(ledger: Ledger, access: Access, inbox: Inbox | None = None) -> uvicorn.Server:
     config = uvicorn.Config(
-        create_site(ledger, access),
+        create_site(ledger, access, inbox),
         log_level="warning",
         # It would hold the token.
         access_log=False,
@@ -48,9 +49,11 @@ def server_for(ledger: Ledger, access: Access) -> uvicorn.Server:
     return uvicorn.Server(config)
 
 
-def serve(ledger: Ledger, access: Access, host: str, port: int, announce: Callable[[str], None]) -> None:
-    server = server_for(ledger, access)
-    with listen(host, port) as listener, suppress(KeyboardInterrupt):
+def serve(
+    ledger: Ledger, access: Access, host: str, port: int, announce: Callable[[str], None], inbox: Inbox | None = None
+) -> None:
+    server = server_for(ledger, access, inbox)
+    with listen(host, port) as listener, suppress(KeyboardInterrupt), inbox.running() if inbox else nullcontext():
         if threading.current_thread() is threading.main_thread():
             # uvicorn raises the signal again once it has stopped, and the caller has a ledger to close.
             # SIGBREAK is Ctrl+Break on Windows.

@@ -14,18 +14,20 @@ from occledger.web.api import api
 from occledger.web.api.description import json_response
 from occledger.web.exchange import status_of
 from occledger.web.guard import Guard
+from occledger.web.inbox import Inbox
 from occledger.web.memory import CachedLists, Uploads
-from occledger.web.pages import answers, changes, exercise, memos, positions, review, undo
+from occledger.web.pages import answers, changes, exercise, home, memos, positions, review, undo
 from occledger.web.pages.rendering import error_page
 from occledger.web.static_files import DeskFiles
 
 
-def create_site(ledger: Ledger, access: Access) -> ASGIApp:
+def create_site(ledger: Ledger, access: Access, inbox: Inbox | None = None) -> ASGIApp:
     # FastAPI's own documentation pages load their scripts from the network.
     app = FastAPI(docs_url=None, redoc_url=None, redirect_slashes=False)
     app.state.ledger, app.state.access = ledger, access
+    app.state.inbox = inbox
     app.state.lists, app.state.uploads = CachedLists(ledger), Uploads()
-    for routes in (api, answers, memos, review, positions, exercise, changes, undo):
+    for routes in (api, home, answers, memos, review, positions, exercise, changes, undo):
         app.include_router(routes.router)
     app.mount("/static", DeskFiles())
     document = api.document(access)

@@ -25,6 +25,8 @@ from occledger.domain.events import (
     MemoReread,
     MemoSignedOff,
     MemoVoided,
+    WatchAdded,
+    WatchRemoved,
     undone_by,
 )
 from occledger.domain.identity import fingerprint
@@ -39,6 +41,8 @@ KINDS: dict[type[Body], ActKind] = {
     MemoMerged: "merge",
     ActionCancelled: "cancel",
     FindingAcknowledged: "acknowledgement",
+    WatchAdded: "watch",
+    WatchRemoved: "unwatch",
     ActUndone: "undo",
 }
 
@@ -156,6 +160,8 @@ def _event(act: Act, reason: str, stream: str, first: Body, versions: tuple[int,
             about = first.memo.id, stream.removeprefix(ROOT_STREAM), first.known
         case FindingAcknowledged():
             about = first.memo, first.root, None
+        case WatchAdded() | WatchRemoved():
+            about = None, None, None
         case _:
             about = stream.removeprefix(MEMO_STREAM), None, None
     return ActUndone(act.first, act.kind, versions, reason, *about)
@@ -169,9 +175,11 @@ def _later(stream: Sequence[Placed], undo: ActUndone) -> list[Placed]:
 
 def _in_the_way(stream: Sequence[Placed], undo: ActUndone) -> Iterator[Placed]:
     """A cancel or an acknowledgement cannot come back once another has its place, or its action is gone."""
+    later = _later(stream, undo)
+    # Only the last word on a watched symbol counts, so undoing an earlier one would change nothing.
+    yield from (each for each in later if isinstance(each.body, WatchAdded | WatchRemoved))
     if undo.kind != "undo":
         return
-    later = _later(stream, undo)
     yield from (each for each in later if isinstance(each.body, FindingAcknowledged))
     about = [each for each in later if getattr(getattr(each.body, "memo", None), "id", None) == undo.memo]
     if undo.known:

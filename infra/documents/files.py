@@ -99,7 +99,7 @@ def _folder(top: Path) -> Iterator[Path | MemoFile]:
                 continue
             seen.add(real)
             with os.scandir(folder) as listing:
-                entries = sorted((entry.name, entry.is_dir()) for entry in listing if not _is_litter(entry.name))
+                entries = sorted((entry.name, entry.is_dir()) for entry in listing if not is_litter(entry.name))
         except OSError as error:
             yield _refused(str(folder), f"the folder cannot be read: {error.strerror}")
             continue
@@ -201,12 +201,12 @@ def _listed(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
         for member in archive.infolist()
         if not member.filename.endswith("/")
         and not is_side_file(member.filename)
-        and not any(_is_litter(part) for part in PurePosixPath(member.filename).parts if part != "..")
+        and not any(is_litter(part) for part in PurePosixPath(member.filename).parts if part != "..")
     )
     return sorted(wanted, key=lambda member: member.filename)
 
 
-def _is_litter(name: str) -> bool:
+def is_litter(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in _LITTER
 
 

@@ -78,8 +78,8 @@ def terms_through_time(lookup: Lookup, terms: Terms) -> Iterator[RootTerms]:
         yield from _row(terms, period, end, tuple(warnings))
 
 
-def changes_after(terms: Terms, on: dt.date) -> Iterator[UpcomingChange]:
-    """Changes to a root that had been published by that day, and had not taken effect."""
+def changes_after(terms: Terms, on: dt.date, published_by: dt.date | None = None) -> Iterator[UpcomingChange]:
+    """Changes to a root that had not taken effect on that day, and had been published by it or by `published_by`."""
     announced = [
         (
             transition.change,
@@ -97,7 +97,7 @@ def changes_after(terms: Terms, on: dt.date) -> Iterator[UpcomingChange]:
         if change.old_root == terms.root
     ]
     for change, warnings in (*announced, *anticipated):
-        if change.source.date is None or change.source.date <= on:
+        if change.source.date is None or change.source.date <= (published_by or on):
             yield UpcomingChange(
                 root=change.old_root,
                 new_root=change.new_root,

@@ -78,9 +78,8 @@ def memo_id_in(event: Event) -> str | None:
         return body.memo
     if isinstance(body, events.ProposalMade | events.ProposalClosed | events.ProposalNoted | events.ProposalCleared):
         return body.memo
-    if event.originator_id == PEOPLE_STREAM:
-        return None
-    return event.originator_id.removeprefix(MEMO_STREAM)
+    stream = event.originator_id
+    return stream.removeprefix(MEMO_STREAM) if stream.startswith(MEMO_STREAM) else None
 
 
 def root_in(event: Event) -> str | None:
@@ -121,6 +120,10 @@ def _summary(body: Body, root: str) -> str:
             return f"the anticipated action on {root} is cancelled, as known on {body.known}"
         case events.FindingAcknowledged():
             return f"acknowledged {body.code}: {body.message}"
+        case events.WatchAdded():
+            return f"watching {body.symbol}" + (f", from {body.file}" if body.file else "")
+        case events.WatchRemoved():
+            return f"no longer watching {body.symbol}"
         case events.ActUndone():
             about = body.root or (body.memo and f"memo {body.memo}")
             return f"the {body.kind} at position {body.act} is undone" + (f" for {about}" if about else "")

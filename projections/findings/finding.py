@@ -75,6 +75,12 @@ class Finding(Struct, frozen=True, kw_only=True):
     roots: tuple[str, ...] = ()
     sources: tuple[Source, ...] = ()
     acknowledgement: Acknowledgement | None = None
+    # Whether any of its roots is watched.
+    watched: bool = False
+    # These describe the memo that it is about, where the ledger has it.
+    issuer: str | None = None
+    effective: dt.date | None = None
+    files: tuple[str, ...] = ()
 
 
 def finding(

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from occledger.domain.basket import securities
 from occledger.domain.roots import bare
+from occledger.projections.answers.watched import Watched
 from occledger.projections.findings.finding import Finding, finding
 from occledger.projections.findings.memos import KnownMemos
 from occledger.projections.history.records import Terms
@@ -36,9 +37,10 @@ class MemoIndex(Struct, frozen=True):
 
 
 class Tracked:
-    """The roots that the ledger has terms or a held memo for, and the securities that they deliver."""
+    """The roots that the ledger has terms or a held memo for, the securities in them, and all that is watched."""
 
-    def __init__(self) -> None:
+    def __init__(self, watched: Watched) -> None:
+        self._watched = watched
         self._roots: dict[str, list[str]] = defaultdict(list)
 
     def add(self, terms: Terms) -> None:
@@ -50,7 +52,8 @@ class Tracked:
 
     def among(self, symbols: Iterable[str]) -> dict[str, list[str]]:
         """Those of the symbols that are tracked, each with the roots that it affects."""
-        return {symbol: self._roots[symbol] for symbol in symbols if symbol in self._roots}
+        tracked = (symbol for symbol in symbols if symbol in self._roots or self._watched.any_of([symbol]))
+        return {symbol: self._roots.get(symbol, []) for symbol in tracked}
 
 
 def listed_and_missing(rows: Iterable[IndexRow], tracked: Tracked, known: KnownMemos) -> Iterator[Finding]:

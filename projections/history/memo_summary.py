@@ -10,10 +10,12 @@ from occledger.domain.events import Body, MemoCorrected, MemoReceived, MemoRerea
 from occledger.domain.identity import disagreements, fingerprint
 from occledger.domain.memo import Memo, MemoStatus
 from occledger.domain.notices import cited, may_change_terms
-from occledger.domain.reading import Kind, Problem, Status
+from occledger.domain.reading import Kind, Problem, Reading, Status
 from occledger.domain.roots import bare, standard_ticker
 
 NOTICE_TERMS = "notice:"
+# Each is followed by a day: one on which something takes effect, or that of a memo that anticipates an action.
+EFFECTIVE_TERM, ANTICIPATED_TERM = "effective:", "anticipated:"
 
 
 class MemoSummary(Struct, frozen=True, kw_only=True):
@@ -34,6 +36,8 @@ class MemoSummary(Struct, frozen=True, kw_only=True):
     # Copies whose reading was passed over, and that say something else.
     stray_copies: tuple[str, ...] = ()
     originals: int = 0
+    # The names under which its copies arrived.
+    files: tuple[str, ...] = ()
     corrected_by: str | None = None
     signed_by: tuple[str, ...] = ()
     merged_into: str | None = None
@@ -45,7 +49,7 @@ def summarise(memo: Memo) -> MemoSummary:
     status = memo.status
     if not memo.copies:
         return MemoSummary(id=memo.id, status=status, merged_into=memo.merged_into, version=memo.version)
-    reading = memo.reading
+    reading, is_held = memo.reading, status in ("needs_review", "conflict")
     return MemoSummary(
         id=memo.id,
         status=status,
@@ -56,12 +60,13 @@ def summarise(memo: Memo) -> MemoSummary:
         kinds=reading.kinds,
         anticipated=reading.anticipated,
         update=reading.update,
-        effective=reading.effective,
-        roots=memo.named_roots() if status in ("needs_review", "conflict") else reading.named_roots(),
+        effective=reading.effective or _first_day(memo.readings() if is_held else [reading]),
+        roots=memo.named_roots() if is_held else reading.named_roots(),
         cites=reading.cites,
         problems=memo.conflicts or reading.problems,
         stray_copies=_stray_copies(memo) if status == "read" and not memo.correction else (),
         originals=len(memo.copies),
+        files=tuple(sorted({copy.name for copy in memo.copies})),
         corrected_by=memo.correction.author if memo.correction else None,
         signed_by=tuple(signoff.reviewer for signoff in memo.signoffs),
         version=memo.version,
@@ -79,6 +84,14 @@ def search_terms(body: Body) -> Iterator[str]:
     if may_change_terms(reading):
         yield from map(notice_term, reading.named_roots())
         yield from map(notice_term, cited(reading))
+    days = (
+        *_days_in(reading),
+        *(x.effective for x in reading.recitals),
+        *(x.expiration for x in reading.accelerations),
+    )
+    yield from (f"{EFFECTIVE_TERM}{day}" for day in days)
+    if reading.anticipated:
+        yield f"{ANTICIPATED_TERM}{reading.date or dt.date.min}"
     if same_content := fingerprint(reading):
         yield f"twin:{same_content}"
     for contract in reading.contracts:
@@ -99,6 +112,14 @@ def notice_term(about: str | int) -> str:
 
 def original_term(sha256: str) -> str:
     return f"file:{sha256[:24]}"
+
+
+def _days_in(reading: Reading) -> Iterator[dt.date]:
+    return filter(None, (reading.effective, *(contract.effective for contract in reading.contracts)))
+
+
+def _first_day(readings: list[Reading]) -> dt.date | None:
+    return min((day for reading in readings for day in _days_in(reading)), default=None)
 
 
 def _stray_copies(memo: Memo) -> tuple[str, ...]:

@@ -79,6 +79,8 @@ def _master_in_words(master: Iterable["RootTerms"]) -> Iterator[str]:
 
 
 def _upcoming_in_words(changes: list["UpcomingChange"]) -> Iterator[str]:
+    from occledger.projections.answers.digest import terms_of
+
     rows = (
         (
             each.effective or "unknown",
@@ -86,26 +88,10 @@ def _upcoming_in_words(changes: list["UpcomingChange"]) -> Iterator[str]:
             each.root,
             each.new_root,
             each.memo_id if each.memo is None else f"#{each.memo}",
-            "; ".join(_terms(each)),
+            "; ".join(terms_of(each)),
         )
         for each in changes
     )
     header = ("Effective", "Stage", "Root", "New root", "Memo", "Terms")
     yield from table(header, rows) if changes else ["No change is announced or anticipated."]
     yield from warning_lines(dict.fromkeys(warning for each in changes for warning in each.warnings))
-
-
-def _terms(change: "UpcomingChange") -> Iterator[str]:
-    from occledger.domain.basket import describe_basket, plain
-
-    yield "deliverable not stated" if change.deliverable is None else describe_basket(change.deliverable)
-    prices = "strikes" if change.instrument == "option" else "prices"
-    for words, number, usual in (
-        ("multiplier", change.multiplier, 100),
-        ("strikes less", change.strike_reduction, 0),
-        (f"{prices} divided by", change.strike_divisor, 1),
-        ("strikes rounded to the nearest", change.strike_rounding, None),
-        ("contracts times", change.contract_multiplier, 1),
-    ):
-        if number is not None and number != usual:
-            yield f"{words} {plain(number)}"

@@ -79,7 +79,7 @@ def review(
 
 @commands.command(epilog=example('acknowledge d9d3540e8a92 --reason "We held no SNH1 by then" --actor ana'))
 def acknowledge(
-    finding_id: Annotated[str, typer.Argument(metavar="ID", help="The id that `review` gives the finding.")],
+    ids: Annotated[list[str], typer.Argument(metavar="ID...", help="The ids that `review` gives the findings.")],
     reason: Annotated[
         str | None,
         typer.Option(
@@ -92,10 +92,11 @@ def acknowledge(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Accept a finding, so that `review` no longer lists it."""
+    """Accept findings, so that `review` no longer lists them."""
     with opened(db, as_json, actor) as ledger:
-        finding = ledger.acknowledge(finding_id, reason=reason_for(reason, dry_run), index=index, dry_run=dry_run)
-    answer(finding, as_json, _would_acknowledge if dry_run else _in_words)
+        found = ledger.acknowledge_all(ids, reason=reason_for(reason, dry_run), index=index, dry_run=dry_run)
+    in_words = _would_acknowledge if dry_run else _in_words
+    answer(found[0] if len(ids) == 1 else found, as_json, lambda _: (line for each in found for line in in_words(each)))
 
 
 def _would_acknowledge(finding: "Finding") -> Iterator[str]:
@@ -117,7 +118,11 @@ def _list_in_words(findings: list["Finding"]) -> Iterator[str]:
 
 def _in_words(finding: "Finding") -> Iterator[str]:
     memo = finding.memo_id if finding.memo is None else f"#{finding.memo}"
-    yield "  ".join(part for part in (finding.id, finding.code, finding.root, memo) if part)
+    watched = "(watched)" if finding.watched else None
+    yield "  ".join(part for part in (finding.id, finding.code, finding.root, memo, watched) if part)
+    if finding.code in ("memo_held", "memo_conflict"):
+        day = f"effective {finding.effective}" if finding.effective else "effective day not read"
+        yield "  " + _one_line("; ".join(filter(None, (finding.issuer, day, ", ".join(finding.files)))))
     yield f"  {_one_line(finding.message)}"
     if seen := finding.acknowledgement:
         yield f"  Acknowledged by {seen.actor} at {seen.recorded_at:%Y-%m-%dT%H:%M:%SZ}: {_one_line(seen.reason)}"

@@ -2,6 +2,7 @@
 
 import os
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,6 +13,7 @@ from occledger.domain.errors import BadInput
 if TYPE_CHECKING:
     from occledger.ledger import Ledger
     from occledger.web.access import Access, Proxy, Token
+    from occledger.web.inbox import Inbox
 
 commands = typer.Typer()
 
@@ -23,11 +25,16 @@ Port = Annotated[
 
 @commands.command(
     epilog=example(
-        "serve", "serve --port 0 --read-only", "serve --actor-header X-Forwarded-User --allow-host desk.example"
+        "serve --inbox memos/",
+        "serve --port 0 --read-only",
+        "serve --actor-header X-Forwarded-User --allow-host desk.example",
     )
 )
 def serve(
     port: Port = USUAL_PORT,
+    inbox: Annotated[
+        Path | None, typer.Option("--inbox", metavar="FOLDER", readable=False, help="Ingest what is saved there.")
+    ] = None,
     read_only: Annotated[bool, typer.Option("--read-only", help="Refuse every change.")] = False,
     actor_header: Annotated[
         str | None,
@@ -48,25 +55,34 @@ def serve(
     db: Db = None,
 ) -> None:
     """Start the review desk and the HTTP API."""
+    from occledger.ledger import create_if_missing
     from occledger.web.access import LOOPBACK_NAMES, Access
+    from occledger.web.inbox import Inbox
 
     with opened(db) as ledger:
         if host not in LOOPBACK_NAMES and actor_header is None:
             raise BadInput("the token would cross the network unencrypted: beyond loopback, use --actor-header")
         access = Access(_identity(actor, actor_header), read_only, frozenset(map(_host_name, allow_host or ())))
+        if inbox and read_only:
+            raise BadInput("a read-only desk records nothing: give --inbox or --read-only, not both")
+        # With a user's token, the ledger knows who acts.
+        arrives_as = actor or (None if os.environ.get("OCCLEDGER_USER_TOKEN") else "inbox")
+        arrivals = Inbox(ledger, inbox, arrives_as) if inbox else None
+        if not read_only and create_if_missing(ledger):
+            tell("There was no ledger there, so this is a new one.")
         # A ledger that cannot be opened is an error now, and not on the first page.
         ledger.search(page_size=1)
-        run(ledger, access, host, port)
+        run(ledger, access, host, port, arrivals)
 
 
-def run(ledger: "Ledger", access: "Access", host: str, port: int) -> None:
+def run(ledger: "Ledger", access: "Access", host: str, port: int, inbox: "Inbox | None" = None) -> None:
     from occledger.web import server
 
     def announce(address: str) -> None:
         print(address, flush=True)
         tell(f"The desk is open{', read-only' * access.read_only}. Ctrl+C closes it.")
 
-    server.serve(ledger, access, host, port, announce)
+    server.serve(ledger, access, host, port, announce, inbox)
 
 
 def _identity(actor: str | None, actor_header: str | None) -> "Token | Proxy":

@@ -73,7 +73,12 @@ def rebuild(store: Store) -> RebuildReport:
 
 
 def ingest(
-    store: Store, files: "Iterable[MemoFile]", actor: str, progress: Progress | None, dry_run: bool
+    store: Store,
+    files: "Iterable[MemoFile]",
+    actor: str,
+    progress: Progress | None,
+    dry_run: bool,
+    keep_undone: bool = False,
 ) -> IngestReport:
     from occledger.ledger.reading_processes import read_all
 
@@ -92,7 +97,7 @@ def ingest(
             progress(outcome)
 
     def new_files() -> "Iterator[MemoFile]":
-        for place, (file, repeat) in enumerate(_repeats(store, files)):
+        for place, (file, repeat) in enumerate(_repeats(store, files, keep_undone)):
             if repeat:
                 report(place, repeat)
             else:
@@ -123,7 +128,9 @@ def ingest(
     return IngestReport(*counts, in_order, None if dry_run else act, dry_run)
 
 
-def _repeats(store: Store, files: "Iterable[MemoFile]") -> "Iterator[tuple[MemoFile, FileOutcome | None]]":
+def _repeats(
+    store: Store, files: "Iterable[MemoFile]", keep_undone: bool
+) -> "Iterator[tuple[MemoFile, FileOutcome | None]]":
     """Each file, with its outcome if the ledger already holds those very bytes. It is not read again."""
     for batch in in_batches(files, lambda file: len(file.data), _BATCH_FILES, _BATCH_BYTES):
         if not store.is_open:
@@ -131,9 +138,14 @@ def _repeats(store: Store, files: "Iterable[MemoFile]") -> "Iterator[tuple[MemoF
             continue
         hashes = [hashlib.sha256(file.data).hexdigest() for file in batch]
         with store.snapshot() as snapshot:
-            holders = snapshot.holders(originals.present(snapshot.connection, hashes))
-        for file, memo in zip(batch, map(holders.get, hashes), strict=True):
-            yield file, _duplicate(file.name, memo) if memo else None
+            holders = snapshot.holders(stored := originals.present(snapshot.connection, hashes))
+            undone = snapshot.held_by_none(stored - holders.keys()) if keep_undone else set()
+        for file, sha256 in zip(batch, hashes, strict=True):
+            if sha256 in undone:
+                said = "a person undid its ingest; to record it again, upload or `ingest` it"
+                yield file, FileOutcome(file.name, "duplicate", problems=(Problem("ingest_undone", said),))
+            else:
+                yield file, _duplicate(file.name, holders[sha256]) if sha256 in holders else None
 
 
 def _record(journal: "Journal", batch: "list[tuple[MemoFile, FileReading]]") -> dict[int, FileOutcome]:

@@ -42,7 +42,7 @@ def rolling(
     net: bool = False,
 ) -> Iterator[Rolling]:
     name = name or (os.fspath(file) if isinstance(file, str | os.PathLike) else "the file")
-    with _seekable(file, name) as content, opened_book(content, name, held_on, layout or FileLayout()) as book:
+    with seekable(file, name) as content, opened_book(content, name, held_on, layout or FileLayout()) as book:
         yield Rolling(book, _planner(snapshot, on), net)
 
 
@@ -75,7 +75,7 @@ def _holding(line: int, given: Sequence[object], held_on: dt.date | None) -> Hol
 
 
 @contextmanager
-def _seekable(file: File, name: str) -> Iterator[IO[bytes]]:
+def seekable(file: File, name: str) -> Iterator[IO[bytes]]:
     """A stream of the caller's is read from where it stands, and left open."""
     with ExitStack() as stack:
         try:

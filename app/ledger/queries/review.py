@@ -3,6 +3,7 @@
 import datetime as dt
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 
 from msgspec.structs import replace
 
@@ -11,6 +12,9 @@ from occledger.domain.events import FINDING_STREAM, Event, FindingAcknowledged, 
 from occledger.infra.store.events import log
 from occledger.infra.store.read_tables import projector
 from occledger.infra.store.read_tables.snapshot import Snapshot
+from occledger.ledger.arguments import today
+from occledger.ledger.queries.watched import watched
+from occledger.projections.answers.watched import Watched
 from occledger.projections.findings import clock as clock_findings
 from occledger.projections.findings import index as index_findings
 from occledger.projections.findings import memos as memo_findings
@@ -18,6 +22,7 @@ from occledger.projections.findings.components import Components
 from occledger.projections.findings.finding import CODES, Acknowledgement, Finding, worklist
 from occledger.projections.findings.index import MemoIndex, Tracked
 from occledger.projections.findings.memos import KnownMemos
+from occledger.projections.findings.order import described, in_order
 from occledger.projections.findings.terms import TermsReview
 from occledger.projections.history.memo_summary import MemoSummary
 from occledger.projections.history.records import Terms
@@ -25,18 +30,31 @@ from occledger.projections.history.records import Terms
 _Export = str | os.PathLike[str] | bytes
 Index = _Export | Sequence[_Export]
 
+# For how long cash in lieu may stay unpriced, an amount open, and an action without a date anticipated.
+USUAL_DAYS = 10, 0, 60
+
 
 def review(
     snapshot: Snapshot, on: dt.date, index: Index | None, root: str | None, codes: set[str], days: tuple[int, int, int]
 ) -> list[Finding]:
-    """Every finding, with its acknowledgement if it has one."""
+    """Every finding, in the order of the queue, with its acknowledgement if it has one."""
+    watching = watched(snapshot, on)
     found = [
         each
-        for each in _findings(snapshot, root, _read_index(index, snapshot), on, days)
+        for each in _findings(snapshot, root, _read_index(index, snapshot), on, days, watching)
         if not codes or each.code in codes
     ]
     seen = acknowledgements(snapshot, [each.id for each in found])
-    return [replace(each, acknowledgement=seen.get(each.id)) for each in found]
+    return in_order((replace(each, acknowledgement=seen.get(each.id)) for each in found), on)
+
+
+def open_findings(
+    snapshot: Snapshot, on: dt.date, limit: int | None, *, watched_only: bool = False
+) -> tuple[list[Finding], int]:
+    """The head of the queue, and its length."""
+    every = review(snapshot, on, None, None, set(), USUAL_DAYS)
+    found = [each for each in every if each.acknowledgement is None and (each.watched or not watched_only)]
+    return found[:limit], len(found)
 
 
 def codes_of(codes: str | Iterable[str] | None) -> set[str]:
@@ -55,24 +73,34 @@ def _read_index(index: Index | None, snapshot: Snapshot) -> MemoIndex | None:
     return read_index(files, dated=snapshot.known_on is not None)
 
 
-def find(snapshot: Snapshot, finding_id: str, root: str | None, export: Index | None) -> Finding:
+def find(snapshot: Snapshot, ids: Iterable[str], root: str | None, export: Index | None) -> Iterator[Finding]:
     index = _read_index(export, snapshot)
-    found = index_findings.from_id(finding_id) if index is None else None
-    if found is None:
+
+    @cache
+    def every() -> dict[str, Finding]:
         # Whatever is due on any day, under any threshold, is due on the last day.
-        found = next(
-            (each for each in _findings(snapshot, root, index, dt.date.max, (0, 0, 0)) if each.id == finding_id), None
-        )
-    elif found.memo is not None and not KnownMemos(snapshot.summaries([str(found.memo)]).values()).lacks(found.memo):
-        found = None
-    if found is None:
-        where = f" on {root}" if root else ""
-        raise BadInput(f"there is no finding {finding_id[:40]!r}{where}: it may have been resolved; run `review` again")
-    return found
+        found = _findings(snapshot, root, index, dt.date.max, (0, 0, 0), watched(snapshot, today()))
+        return {each.id: each for each in found}
+
+    for finding_id in ids:
+        found = index_findings.from_id(finding_id) if index is None else None
+        if found is None:
+            found = every().get(finding_id)
+        elif found.memo and not KnownMemos(snapshot.summaries([str(found.memo)]).values()).lacks(found.memo):
+            found = None
+        if found is None:
+            where, why = f" on {root}" if root else "", "it may have been resolved; run `review` again"
+            raise BadInput(f"there is no finding {finding_id[:40]!r}{where}: {why}")
+        yield found
 
 
 def _findings(
-    snapshot: Snapshot, root: str | None, index: MemoIndex | None, on: dt.date, days: tuple[int, int, int]
+    snapshot: Snapshot,
+    root: str | None,
+    index: MemoIndex | None,
+    on: dt.date,
+    days: tuple[int, int, int],
+    watching: Watched,
 ) -> list[Finding]:
     listings = [each for each in index.listings if snapshot.was_published(each.posted)] if index else []
     # A listed memo may name a security that any basket in the ledger holds.
@@ -87,7 +115,7 @@ def _findings(
         memos, known_memos = _memos_around(snapshot, names)
     found = list(_about_memos(snapshot, memos, known_memos))
     orphans = {each.memo_id for each in found if each.code == "update_without_original" and each.memo_id}
-    review, tracked = TermsReview(snapshot.terms, known_memos, orphans, on, *days), Tracked()
+    review, tracked = TermsReview(snapshot.terms, known_memos, orphans, on, *days), Tracked(watching)
     components = Components(on)
     for terms in all_terms:
         found += review.findings(terms)
@@ -103,7 +131,10 @@ def _findings(
     )
     cuts = [index_findings.capped(*numbers) for numbers in index.capped] if index else []
     found += _about_clocks(snapshot)
-    return worklist([*cuts, *(each for each in found if root is None or root in each.roots)])
+    listed = worklist([*cuts, *(each for each in found if root is None or root in each.roots)])
+    others = {each.memo_id for each in listed if each.memo_id} - known_memos.memos.keys()
+    about = known_memos.memos | snapshot.summaries(others)
+    return [described(each, about, watching) for each in listed]
 
 
 def _about_clocks(snapshot: Snapshot) -> Iterator[Finding]:

@@ -1,13 +1,14 @@
-"""Routes that list what needs a person."""
+"""Routes that list what needs a person, and accept several findings at once."""
 
 from typing import Annotated, Any
 
 from fastapi import Depends, Query
+from msgspec import Struct
 
 from occledger.projections.findings.finding import Finding
-from occledger.web.api.description import api
-from occledger.web.api.parameters import Known, On
-from occledger.web.exchange import TheLedger
+from occledger.web.api.description import api, decoded
+from occledger.web.api.parameters import Body, DryRun, Known, On
+from occledger.web.exchange import Author, TheLedger
 from occledger.web.forms import Files
 
 
@@ -36,3 +37,15 @@ def review(ledger: TheLedger, options: ReviewOptions, known: Known) -> list[Find
 @api.route("POST", "/review", "What needs a person, given an export of OCC's memo search", takes=bytes)
 def review_with_index(ledger: TheLedger, index: Files, options: ReviewOptions, known: Known) -> list[Finding]:
     return ledger.review(index=[file.content for file in index], **options, **known)
+
+
+class SeveralFindings(Struct, forbid_unknown_fields=True):
+    ids: list[str]
+    reason: str
+    dry_run: bool = False
+
+
+@api.route("POST", "/findings/acknowledge", "Accept several findings: all of them, or none", takes=SeveralFindings)
+def acknowledge_all(ledger: TheLedger, author: Author, body: Body, dry_run: DryRun = False) -> list[Finding]:
+    sent = decoded(body, SeveralFindings)
+    return ledger.acknowledge_all(sent.ids, reason=sent.reason, dry_run=dry_run or sent.dry_run, actor=author)

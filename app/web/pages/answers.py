@@ -1,4 +1,4 @@
-"""The pages that only read: home, search, a root, upcoming changes and the audit trail."""
+"""The pages that only read: search, a root, upcoming changes and the audit trail."""
 
 from contextlib import suppress
 
@@ -17,26 +17,6 @@ from occledger.web.pages.rendering import PAGE_SIZE, address, paged, render
 from occledger.web.pages.stages import STAGES, tracks_of
 
 router = APIRouter()
-
-_SHOWN_AT_HOME = 8
-# Beyond so many memos a pass over the ledger takes seconds, and the search box must not wait for it.
-_MOST_MEMOS_TO_WAIT_FOR = 3000
-
-
-@router.get("/")
-def home(request: Request, ledger: TheLedger, lists: TheCachedLists) -> Response:
-    latest = ledger.search(page_size=_SHOWN_AT_HOME)
-    lists_ready = latest.total <= _MOST_MEMOS_TO_WAIT_FOR or lists.prepare()
-    return render(
-        request,
-        "home",
-        latest=latest,
-        lists_ready=lists_ready,
-        upcoming=lists.upcoming() if lists_ready else [],
-        findings=[each for each in lists.findings() if each.acknowledgement is None] if lists_ready else [],
-        head=ledger.checkpoint(),
-        shown=_SHOWN_AT_HOME,
-    )
 
 
 @router.get("/search")

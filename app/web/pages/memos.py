@@ -49,7 +49,7 @@ def open_correction(request: Request, ledger: TheLedger, _: Author, memo: str) -
 @router.post("/correct")
 def correct(request: Request, ledger: TheLedger, author: Author, memo: str, form: Posted) -> Response:
     record, entry, order = ledger.show(memo), correction_form.submitted(form.fields), form.get("do") or "check"
-    if order not in ("check", "record"):
+    if order not in ("check", "record", "next"):
         return _correction_page(request, record, entry, form, focus=correction_form.edit(entry, order))
     try:
         edited = json.dumps({**correction_form.reading_of(entry), "_based_on": form.get("based_on") or ""})
@@ -58,7 +58,8 @@ def correct(request: Request, ledger: TheLedger, author: Author, memo: str, form
             preview = ledger.correct(memo, edited, reason="a check", override="a check", dry_run=True, actor=author)
             return _correction_page(request, record, entry, form, preview=preview)
         reason, override = form.get("reason") or "", form.get("override")
-        return go_to(f"/memos/{ledger.correct(memo, edited, reason=reason, override=override, actor=author).memo_id}")
+        memo_id = ledger.correct(memo, edited, reason=reason, override=override, actor=author).memo_id
+        return go_to(f"/review/next?after={memo_id}" if order == "next" else f"/memos/{memo_id}")
     except (BadInput, RuleBroken) as refusal:
         return _correction_page(request, record, entry, form, refusal=refusal)
 

@@ -17,6 +17,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from occledger.domain.basket import Cash, describe, describe_basket, plain
 from occledger.domain.errors import BadInput, LedgerError
 from occledger.projections.audit.trail import moment_in_words
+from occledger.projections.findings.order import subject_of
 from occledger.web.access import Access
 from occledger.web.forms import bounds_in
 from occledger.web.pages.highlights import anchor
@@ -130,4 +131,5 @@ _TEMPLATES.filters |= {
     "sentence": _sentence,
     "spaced": lambda code: _sentence(code.replace("_", " ")),
     "step_parts": _step_parts,
+    "subject": subject_of,
 }

@@ -1,10 +1,12 @@
 """The review queue: findings, and memos to upload."""
 
 from collections import Counter
+from itertools import groupby
 
 from fastapi import APIRouter, Request, Response
 
-from occledger.ledger.arguments import root_of
+from occledger.ledger.arguments import root_of, today
+from occledger.projections.findings.order import by_memo, subject_of
 from occledger.web.exchange import Actor, Author, TheLedger
 from occledger.web.forms import Posted
 from occledger.web.memory import TheCachedLists, TheUploads
@@ -13,6 +15,7 @@ from occledger.web.pages.rendering import address, go_to, paged, render
 router = APIRouter()
 
 _FILES_LISTED = 500
+_TO_CORRECT = ("memo_held", "memo_conflict", "stray_copy")
 _OUTCOMES = ("refused", "needs_review", "recorded", "duplicate")
 
 
@@ -32,15 +35,27 @@ def review(
     export, name = uploads.fetch(actor, index) if index else None, root_of(root) if root.strip() else None
     every = lists.findings(export.content if export else None)
     listed = [each for each in every if bool(each.acknowledgement) == acknowledged and name in (None, *each.roots)]
+    findings, just_done = paged(by_memo(each for each in listed if code in ("", each.code)), page), done.split()
     return render(
         request,
         "review",
-        findings=paged([each for each in listed if code in ("", each.code)], page),
+        findings=findings,
+        groups=[list(group) for _, group in groupby(findings.items, subject_of)],
+        on=today(),
+        inbox=request.app.state.inbox,
         codes=Counter(each.code for each in listed),
         acknowledged=acknowledged,
         export=export,
-        done=next((each for each in every if each.id == done and each.acknowledgement), None),
+        done=[each for each in every if each.id in just_done and each.acknowledgement],
     )
+
+
+@router.get("/review/next")
+def next_in_queue(lists: TheCachedLists, after: str = "") -> Response:
+    """The form of the most urgent memo that waits to be corrected, other than the one just done; else the queue."""
+    waiting = (each.memo_id for each in lists.findings() if each.code in _TO_CORRECT and not each.acknowledgement)
+    memo_id = next((each for each in waiting if each != after), None)
+    return go_to(f"/memos/{memo_id}/correct" if memo_id else "/review")
 
 
 @router.post("/review/index")
@@ -66,8 +81,22 @@ def acknowledge(
     export = uploads.fetch(author, index).content if index else None
     reason, root = form.get("reason") or "", form.get("root")
     found = lists.acknowledge(lambda: ledger.acknowledge(finding, reason=reason, root=root, index=export, actor=author))
+    return _back_to_the_list(request, [found.id])
+
+
+@router.post("/review/acknowledge")
+def acknowledge_several(
+    request: Request, ledger: TheLedger, uploads: TheUploads, author: Author, form: Posted, index: str = ""
+) -> Response:
+    export = uploads.fetch(author, index).content if index else None
+    ticked = [name.removeprefix("finding.") for name in form.fields if name.startswith("finding.")]
+    found = ledger.acknowledge_all(ticked, reason=form.get("reason") or "", index=export, actor=author)
+    return _back_to_the_list(request, [each.id for each in found])
+
+
+def _back_to_the_list(request: Request, done: list[str]) -> Response:
     view = {name: request.query_params.get(name) for name in ("code", "root", "index", "page")}
-    return go_to(address("/review", **view, done=found.id))
+    return go_to(address("/review", **view, done=" ".join(done)))
 
 
 @router.post("/ingest")

@@ -33,6 +33,8 @@ TOPICS: dict[str, type[Body]] = {
     "withdrawn.v1": events.FactsWithdrawn,
     "cancelled.v1": events.ActionCancelled,
     "finding_acknowledged.v1": events.FindingAcknowledged,
+    "watch_added.v1": events.WatchAdded,
+    "watch_removed.v1": events.WatchRemoved,
     "undone.v1": events.ActUndone,
     "account_added.v1": events.AccountAdded,
     "account_changed.v1": events.AccountChanged,

@@ -57,6 +57,14 @@ class Snapshot:
                 self._terms[root] = tables.terms(self.connection, root)
         return self._terms[root]
 
+    def terms_of(self, roots: Collection[str]) -> dict[str, Terms]:
+        """The terms of those of the roots that have any, in few queries."""
+        if (unknown := set(roots) - self._terms.keys()) and self.is_bounded:
+            self._refold_terms(unknown)
+        elif unknown:
+            self._terms |= dict.fromkeys(unknown) | tables.terms_of(self.connection, unknown)
+        return {root: terms for root in sorted(roots) if (terms := self._terms[root])}
+
     def forget(self) -> None:
         """Frees the terms looked up so far, in a pass over the whole ledger."""
         self._terms.clear()
@@ -129,6 +137,12 @@ class Snapshot:
             for each, memo_id in ids.items()
             if memo_id in summaries and (memo_id not in changed or changed[memo_id].holds(each))
         }
+
+    def held_by_none(self, hashes: Collection[str]) -> set[str]:
+        """Those of these originals that no memo holds, as after an undo."""
+        named = tables.mentioning(self.connection, [original_term(each) for each in hashes])
+        memos = self.memos({memo_id for ids in named.values() for memo_id in ids})
+        return set(hashes) - {copy.original for memo in memos.values() for copy in memo.copies}
 
     def _refold_terms(self, roots: set[str]) -> None:
         unknown = roots - self._terms.keys()

@@ -19,6 +19,7 @@ _T = TypeVar("_T")
 _KEYS = bindparam("keys", expanding=True, type_=roots.c.root.type)
 _TERMS = select(roots.c.terms).where(roots.c.root == bindparam("root"))
 _TERMS_AFTER = select(roots.c.root, roots.c.terms).where(roots.c.root > bindparam("after")).order_by(roots.c.root)
+_TERMS_OF = select(roots.c.root, roots.c.terms).where(roots.c.root.in_(_KEYS))
 _RELATED = select(roots.c.root, roots.c.related).where(roots.c.root.in_(_KEYS))
 _VIEWS = select(roots).where(roots.c.root.in_(_KEYS))
 # A writer may lack the right to delete, so a memo whose ingest was undone keeps a row.
@@ -33,6 +34,11 @@ _PAGE = 500
 def terms(connection: Connection, root: str) -> Terms | None:
     stored = connection.execute(_TERMS, {"root": root}).scalar()
     return None if stored is None else decoded(stored, Terms)
+
+
+def terms_of(connection: Connection, names: Collection[str]) -> dict[str, Terms]:
+    rows = (row for chunk in chunks(names) for row in connection.execute(_TERMS_OF, {"keys": chunk}))
+    return {root: decoded(stored, Terms) for root, stored in rows}
 
 
 def all_terms(connection: Connection) -> Iterator[Terms]:
@@ -65,6 +71,10 @@ def views(connection: Connection, names: Collection[str]) -> dict[str, RootView]
 def summaries(connection: Connection, ids: Collection[str]) -> dict[str, MemoSummary]:
     rows = (row for chunk in chunks(ids) for row in connection.execute(_SUMMARIES, {"keys": chunk}))
     return {memo_id: decoded(summary, MemoSummary) for memo_id, summary in rows}
+
+
+def has_memos(connection: Connection) -> bool:
+    return connection.execute(_HELD.limit(1)).first() is not None
 
 
 def all_summaries(connection: Connection) -> Iterator[MemoSummary]:

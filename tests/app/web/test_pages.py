@@ -3,8 +3,9 @@ from urllib.parse import urldefrag, urljoin
 
 import pytest
 
+from occledger.projections.findings.order import by_memo
 from occledger.web.memory import CachedLists
-from occledger.web.pages import answers as pages
+from occledger.web.pages import home as pages
 from occledger.web.pages import rendering
 from occledger.web.pages.stages import STAGES, tracks_of
 from support.memos import adjustment, called_off, cash_in_lieu, ingest
@@ -77,13 +78,13 @@ def test_the_queue_follows_changes_made_elsewhere_and_here(desk):
 
 
 def test_the_home_of_a_large_ledger_neither_waits_nor_shows_a_stale_list(desk, monkeypatch):
-    monkeypatch.setattr(pages, "_MOST_MEMOS_TO_WAIT_FOR", 0)
+    monkeypatch.setattr(pages, "_MOST_EVENTS_TO_WAIT_FOR", 0)
     for _ in range(2):
         early = Page(desk.get("/")).text
-        assert ("… Open findings" in early, "Nothing needs a person" in early) == (True, False)
+        assert ("going through the ledger" in early, "Nothing needs a person" in early) == (True, False)
         for path in ("/review", "/upcoming"):
             desk.get(path)
-        assert f"{len(desk.ledger.review())} Open findings" in Page(desk.get("/")).text
+        assert f"{len(desk.ledger.review())} open findings" in Page(desk.get("/")).text
         ingest(desk.ledger, CONTRADICTORY)
 
 
@@ -132,7 +133,7 @@ def test_paging_meets_each_finding_once(shown, monkeypatch):
         met += [each["id"] for tag, each in page.elements if tag == "li"]
         link = next((each["href"] for _, each in page.elements if each.get("rel") == "next"), None)
     assert len(met) > 8
-    assert met == [f"finding-{each.id}" for each in shown.ledger.review()]
+    assert met == [f"finding-{each.id}" for each in by_memo(shown.ledger.review())]
 
 
 def drawn(ledger, root):

@@ -47,6 +47,7 @@ def test_a_port_in_use_is_named(shown, sample_db, cli):
     assert f"port {port} is in use" in cli("serve", "--db", sample_db, "--port", port).err
 
 
-def test_serving_creates_no_ledger(tmp_path, cli):
-    assert cli("serve", "--db", tmp_path / "none.db", "--port", 0).code == 2
+@pytest.mark.parametrize("options", ["--read-only", "--inbox no-such-folder", "--inbox . --read-only"])
+def test_a_desk_that_is_read_only_or_refused_creates_no_ledger(tmp_path, cli, options):
+    assert cli("serve", "--db", tmp_path / "none.db", "--port", 0, *options.split()).code == 2
     assert list(tmp_path.iterdir()) == []

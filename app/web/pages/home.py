@@ -1,0 +1,72 @@
+"""The home page: the morning's digest, and the watch list."""
+
+import re
+
+from fastapi import APIRouter, Request, Response
+
+from occledger.domain.errors import BadInput, LedgerError
+from occledger.ledger import Ledger, has_memos
+from occledger.ledger.acts.watch import WatchReceipt
+from occledger.ledger.arguments import today
+from occledger.web.exchange import Author, TheLedger, status_of
+from occledger.web.forms import Form, Posted
+from occledger.web.memory import CachedLists, TheCachedLists
+from occledger.web.pages.rendering import go_to, render
+
+router = APIRouter()
+
+_SHOWN = 8
+# Beyond so many events a pass over the ledger takes seconds, and the morning must not wait for it.
+_MOST_EVENTS_TO_WAIT_FOR = 10_000
+
+
+@router.get("/")
+def home(request: Request, ledger: TheLedger, lists: TheCachedLists, on: str = "") -> Response:
+    return _home(request, ledger, lists, on.strip() or None, Form({}, []))
+
+
+@router.post("/watch")
+def watch(request: Request, ledger: TheLedger, lists: TheCachedLists, author: Author, form: Posted) -> Response:
+    symbols = re.findall(r"[^\s,;]+(?: +[0-9]{6}[CPcp][0-9.]+)?", form.get("symbols") or "")
+    try:
+        if form.get("do") == "remove":
+            receipt = ledger.watch_remove(symbols, actor=author)
+        else:
+            receipt = ledger.watch_add(symbols, files=[(each.name, each.content) for each in form.files], actor=author)
+    except BadInput as refusal:
+        return _home(request, ledger, lists, None, form, refusal=refusal)
+    return _home(request, ledger, lists, None, Form({}, []), receipt) if receipt.unread else go_to("/#watched")
+
+
+@router.get("/watch")
+def watch_list() -> Response:
+    """Where a browser returns to after a refused form."""
+    return go_to("/#watched")
+
+
+def _home(
+    request: Request,
+    ledger: Ledger,
+    lists: CachedLists,
+    on: str | None,
+    form: Form,
+    receipt: WatchReceipt | None = None,
+    refusal: LedgerError | None = None,
+) -> Response:
+    head, digest = ledger.checkpoint(), ledger.today(on, limit=0)
+    is_ready = head.position <= _MOST_EVENTS_TO_WAIT_FOR or lists.prepare()
+    return render(
+        request,
+        "home",
+        status_of(refusal) if refusal else 200,
+        today=digest,
+        is_today=digest.on == today(),
+        is_empty=not has_memos(ledger),
+        findings=[each for each in lists.findings() if each.acknowledgement is None] if is_ready else None,
+        watching=ledger.watch_list(),
+        inbox=request.app.state.inbox,
+        shown=_SHOWN,
+        typed=form.fields,
+        receipt=receipt,
+        refusal=refusal,
+    )

@@ -22,6 +22,7 @@ from occledger.infra.sheets.encodings import encoding_of
 _MARKUP = re.compile(r"[\s\ufeff]*<")
 # A browser that shows the feed puts this sentence above it, and it is copied along.
 _BROWSERS_NOTE = re.compile(r"\A[\s\ufeff]*This XML file does not appear[^<]{0,200}")
+_DECLARED = re.compile(rb"<\?xml[^>]* encoding=[\"']([\w-]{1,30})")
 _DECLARATION = re.compile(r"\A<\?xml[^>]*>")
 # It also shows & bare, as in S&P.
 _BARE_AMPERSAND = re.compile(r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+);)", re.S)
@@ -47,7 +48,12 @@ def markup_in(content: bytes) -> str | None:
     start = content[:2000]
     if b"<" not in start or start.startswith(b"PK"):
         return None
-    text = _BROWSERS_NOTE.sub("", content.decode(encoding_of(io.BytesIO(content))[0], errors="replace"))
+    encoding, is_guess = encoding_of(io.BytesIO(content))
+    # An editor that saves the file again leaves its declaration as it was, so that only settles a guess.
+    if is_guess and (declared := _DECLARED.search(start)):
+        with suppress(LookupError, ValueError):
+            content, encoding = content.decode(declared[1].decode()).encode(), "utf-8"
+    text = _BROWSERS_NOTE.sub("", content.decode(encoding, errors="replace"))
     return text.strip("\ufeff\x1a\0 \t\r\n\xa0") if _MARKUP.match(text) else None
 
 

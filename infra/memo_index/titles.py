@@ -9,7 +9,7 @@ _SYMBOL = r"[0-9]?[A-Z][A-Z0-9]{0,6}(?:\.[A-Z])?\b"
 _LIST = rf"{_SYMBOL}(?:\s*(?:[/,&;]|\b(?i:and)\b)\s*{_SYMBOL}|\s+(?=[A-Z]*[0-9]){_SYMBOL})*"
 _LABELLED = re.compile(rf"(?i:SYMBOLS?\s*:|(?:OPTIONS?|FUTURES?|NEW) SYMBOLS? (?!CHANGE|CONSOLIDATION))\s*({_LIST})")
 _RENAMED = re.compile(rf"(?<![\w/])({_LIST})\s+(?i:remain(?:s|ed)?|bec[ao]mes?|changes to)\s+(?=({_LIST}))")
-_UNLABELLED = re.compile(rf"\(({_LIST})\)|\b([0-9]?[A-Z]+[0-9][A-Z]?)\b")
+_UNLABELLED = re.compile(rf"\(({_LIST})\)|\b([0-9]?[A-Z]+[0-9][A-Z]?)\b|^({_LIST}) Options - ")
 # TBA has been a ticker, and only a new symbol can be unknown.
 _UNKNOWN = re.compile(r"(?i)\bto be (?:determined|announced)\b|\bnew symbols?\s*:?\s*TB[AD]\b|\bN/A\b|\bunchanged\b")
 _UPDATE = re.compile(r"\b(?:update|correction|repost|revised)\b", re.IGNORECASE)

@@ -48,13 +48,21 @@ class MemoReceived(Body, frozen=True):
     reader: int
     reading: Reading
     moved_from: str | None = None
+    # The text that the reading's spans point into, where that is not the one stored with the original.
+    extracted: str | None = None
+    # The memo's place, from 1, in an original that holds several.
+    part: int | None = None
 
 
 class MemoReread(Body, frozen=True):
+    """`reading`, `extracted` and `part` replace those of the copy."""
+
     original: str
     reader: int
     reading: Reading
     reason: str
+    extracted: str | None = None
+    part: int | None = None
 
 
 class MemoCorrected(Body, frozen=True):

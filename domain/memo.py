@@ -214,7 +214,9 @@ def without_spans(reading: Reading) -> Reading:
 
 
 def _reread(copy: MemoReceived, reread: MemoReread) -> MemoReceived:
-    return replace(copy, reading=reread.reading, reader=reread.reader) if copy.original == reread.original else copy
+    if copy.original != reread.original:
+        return copy
+    return replace(copy, reading=reread.reading, reader=reread.reader, extracted=reread.extracted, part=reread.part)
 
 
 def _is_legible(copy: MemoReceived) -> bool:

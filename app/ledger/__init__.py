@@ -5,7 +5,7 @@ A method checks its arguments, opens a snapshot or a journal, and calls a functi
 
 import datetime as dt
 import os
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import AbstractContextManager, closing
 from copy import copy
 from itertools import islice
@@ -702,6 +702,7 @@ class Ledger:
         actor: str | None = None,
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
+        progress: Callable[[int, int], None] | None = None,
     ) -> RereadReport:
         """Where today's reader differs from the stored readings of these memos, or of all. Only `apply` records it."""
         if apply and (known_on is not None or recorded_at is not None):
@@ -709,7 +710,7 @@ class Ledger:
         reason, actor = (stated(reason or ""), self._actor_for(actor)) if apply else ("", None)
         named = [memos] if isinstance(memos, int | str) else memos
         given = None if named is None else [memo_id_of(each) for each in named]
-        return reread(self._store, given, arguments.bounds_of(known_on, recorded_at), actor, reason)
+        return reread(self._store, given, arguments.bounds_of(known_on, recorded_at), actor, reason, progress)
 
     def undo(self, position: int, *, reason: str, actor: str | None = None, dry_run: bool = False) -> UndoReceipt:
         """Reverses the whole act to which the event at this position of `audit` belongs.

@@ -12,8 +12,8 @@ from occledger.domain.identity import disagreements, fingerprint, memo_id
 from occledger.domain.reading import Problem, Reading, Status
 from occledger.infra.documents.files import MemoFile, memo_files
 from occledger.infra.documents.text import Document, documents
-from occledger.infra.reader.memo import read_memo
 from occledger.infra.reader.bundles import has_heading, separate_memos
+from occledger.infra.reader.memo import read_memo
 from occledger.infra.reader.segments.commentary import other_kind
 
 AnyPath = str | os.PathLike[str]
@@ -52,11 +52,7 @@ def read_file(file: MemoFile) -> FileReading:
         return found[0]
     memos = _distinct([each for each in found if each.reading.status is not Status.REFUSED])
     if len(memos) > 1:
-        text = "\n\f".join(each.text for each in memos)
-        problem = Problem("one_memo", "the file holds a second memo: save each in a file of its own")
-        memos = [
-            FileReading(file.name, replace(memos[0].reading, status=Status.NEEDS_REVIEW, problems=(problem,)), text)
-        ]
+        memos = [replace(each, part=place) for place, each in enumerate(memos, 1)]
     first, *others = *memos, *(each for each in found if each.reading.status is Status.REFUSED)
     return replace(first, others=tuple(others))
 

@@ -73,10 +73,13 @@ def evidence_files(
     paths: dict[str, str] = {}
     for memo_id, copy, original in copies:
         stem = f"{memo_id}_{copy.original[:12]}"
-        paths[copy.original] = f"originals/{stem}_{portable_name(copy.name)}"
-        originals[paths[copy.original]] = original.content
-        if original.extracted is not None:
-            originals[f"texts/{stem}.txt"] = original.extracted.encode()
+        if copy.original not in paths:
+            paths[copy.original] = f"originals/{stem}_{portable_name(copy.name)}"
+            originals[paths[copy.original]] = original.content
+            if original.extracted is not None:
+                originals[f"texts/{stem}.txt"] = original.extracted.encode()
+        if copy.extracted is not None:
+            originals[f"texts/{stem}_quoted.txt"] = copy.extracted.encode()
     events = ({"type": "event", **record._asdict(), "previous": previous} for record, previous in links)
     return {
         "report.html": _page(report, paths).encode(),

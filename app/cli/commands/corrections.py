@@ -21,6 +21,7 @@ from occledger.cli.common import (
     opened,
     reason_for,
 )
+from occledger.cli.progress import progress_bar
 from occledger.domain.errors import BadInput, FileRefused
 
 commands = typer.Typer()
@@ -128,8 +129,10 @@ def reread(
     as_json: Json = False,
 ) -> None:
     """Show where today's reader differs from the stored readings."""
-    with opened(db, as_json, actor) as ledger:
-        report = ledger.reread(memos or None, apply=apply, reason=reason, known_on=known_on, recorded_at=recorded_at)
+    with opened(db, as_json, actor) as ledger, progress_bar("Reading again") as progress:
+        report = ledger.reread(
+            memos or None, apply=apply, reason=reason, known_on=known_on, recorded_at=recorded_at, progress=progress
+        )
     answer(report, as_json, text.trail.rereadings)
     if not all(each.applied for each in report.differences):
         raise typer.Exit(NEEDS_A_PERSON)

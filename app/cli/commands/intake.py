@@ -1,6 +1,5 @@
 """Commands that take memos in."""
 
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,6 +21,7 @@ from occledger.cli.common import (
     say,
     tell,
 )
+from occledger.cli.progress import progress_bar
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:
@@ -31,7 +31,9 @@ commands = typer.Typer()
 
 Paths = Annotated[
     list[Path],
-    typer.Argument(metavar="PATH...", readable=False, help="Memos as PDF or text, and folders or zips of them."),
+    typer.Argument(
+        metavar="PATH...", readable=False, help="Memos as PDF, Word, HTML, mail or text, and folders or zips of them."
+    ),
 ]
 
 
@@ -101,20 +103,15 @@ def _tell_trouble(outcome: "FileOutcome") -> None:
 
 @contextmanager
 def _progress(paths: list[Path]) -> Iterator[Callable[["FileOutcome"], None]]:
-    if not sys.stderr.isatty():
-        yield _tell_trouble
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
     from occledger.infra.documents.files import count_files
 
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("Ingesting", total=count_files(paths))
+    with progress_bar("Ingesting") as show:
+        files, total = set(), count_files(paths) if show else 0
 
         def advance(outcome: "FileOutcome") -> None:
             _tell_trouble(outcome)
-            bar.advance(task)
+            if show:
+                files.add(outcome.file)
+                show(len(files), total)
 
         yield advance

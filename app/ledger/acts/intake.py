@@ -1,7 +1,7 @@
 """Memos in, and the read tables rebuilt."""
 
 import hashlib
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, nullcontext
 from functools import cache
@@ -45,7 +45,7 @@ class FileOutcome(Struct, frozen=True):
 
 
 class IngestReport(Struct, frozen=True):
-    """Each file counts once. A further copy of a memo is kept as an original, and counts as a duplicate."""
+    """Each memo of a file counts once. A further copy of a memo is kept as an original, and counts as a duplicate."""
 
     recorded: int
     duplicates: int
@@ -88,11 +88,11 @@ def ingest(
         with TemporaryDirectory() as folder, closing(Store(Path(folder, "scratch.db"))) as scratch:
             scratch.ready(create=True)
             return ingest(scratch, files, actor, progress, dry_run)
-    outcomes: dict[int, FileOutcome] = {}
+    outcomes: dict[int, list[FileOutcome]] = defaultdict(list)
     awaited: deque[int] = deque()
 
     def report(place: int, outcome: FileOutcome) -> None:
-        outcomes[place] = outcome
+        outcomes[place].append(outcome)
         if progress:
             progress(outcome)
 
@@ -110,21 +110,24 @@ def ingest(
         # The batches of a dry run share one transaction, so that each sees the last.
         shared = cache(lambda: stack.enter_context(store.journal(actor, dry_run=True)))
         for batch in in_batches(readings, lambda each: len(each[0].data), _BATCH_FILES, _BATCH_BYTES):
-            taken: dict[int, FileOutcome] = {}
+            taken: dict[int, list[FileOutcome]] = {}
             if any(read.reading.status is not Status.REFUSED for _, read in batch):
                 store.ready(create=True)
                 with nullcontext(shared()) if dry_run else store.journal(actor, act=act) as journal:
                     taken = _record(journal, batch)
                 act = journal.act
             for place, (_, read) in enumerate(batch):
-                refused = FileOutcome(read.file, "refused", problems=read.reading.problems)
-                report(awaited.popleft(), taken.get(place, refused))
+                refused = (each.reading for each in read.each() if each.reading.status is Status.REFUSED)
+                refusals = [FileOutcome(read.file, "refused", problems=each.problems) for each in refused]
+                among_files = awaited.popleft()
+                for outcome in (*taken.get(place, ()), *refusals):
+                    report(among_files, outcome)
     if not outcomes:
         # Ingesting nothing is how a program makes an empty ledger.
         store.ready(create=True)
-    count = Counter(each.outcome for each in outcomes.values())
+    in_order = tuple(each for place in sorted(outcomes) for each in outcomes[place])
+    count = Counter(each.outcome for each in in_order)
     counts = count["recorded"], count["duplicate"], count["needs_review"], count["refused"]
-    in_order = tuple(outcomes[place] for place in range(len(outcomes)))
     return IngestReport(*counts, in_order, None if dry_run else act, dry_run)
 
 
@@ -148,38 +151,47 @@ def _repeats(
                 yield file, _duplicate(file.name, holders[sha256]) if sha256 in holders else None
 
 
-def _record(journal: "Journal", batch: "list[tuple[MemoFile, FileReading]]") -> dict[int, FileOutcome]:
-    """The outcome of each file that is not refused, by its place in the batch."""
+def _record(journal: "Journal", batch: "list[tuple[MemoFile, FileReading]]") -> dict[int, list[FileOutcome]]:
+    """The outcome of each memo, by its file's place in the batch."""
     from occledger.infra.reader.memo import READER_VERSION
-    from occledger.ledger.reading import read_text
 
-    readable = {place: each for place, each in enumerate(batch) if each[1].reading.status is not Status.REFUSED}
-    contents = {place: Original.of(file.data, read.text) for place, (file, read) in readable.items()}
+    memos = {place: found for place, (_, read) in enumerate(batch) if (found := read.memos())}
+    contents = {
+        place: Original.of(batch[place][0].data, "\n\f".join(each.text for each in found))
+        for place, found in memos.items()
+    }
     stored = originals.present(journal.connection, {each.sha256 for each in contents.values()})
     originals.keep(journal.connection, {x.sha256: x for x in contents.values() if x.sha256 not in stored}.values())
     holders = journal.holders(stored)
-    copies: dict[int, tuple[str, MemoReceived]] = {}
-    for place, (_, read) in readable.items():
-        original, reading, text = contents[place], read.reading, read.text
-        if original.sha256 in stored and original.sha256 not in holders:
-            # Its first ingest was undone. The text that was stored then is still the one that spans point into.
+    copies: list[tuple[int, str, MemoReceived]] = []
+    for place, found in memos.items():
+        original = contents[place]
+        if original.sha256 in stored:
+            # An original's text is stored once, though a later release may extract another.
             original = originals.fetch(journal.connection, original.sha256)
-            if original.text != text:
-                reading, text = read_text(original.text), original.text
-        copy = MemoReceived(original.sha256, original.text_sha256, PurePath(read.file).name, READER_VERSION, reading)
-        copies[place] = memo_id(reading, text), copy
-    journal.expect(copies.values())
-    outcomes = {}
-    for place, (copy_id, copy) in copies.items():
-        name = batch[place][1].file
-        if copy.original in holders:
-            outcomes[place] = _duplicate(name, summarise(after_merges(journal, holders[copy.original])))
+        for read in found:
+            copy = received(original, PurePath(read.file).name, READER_VERSION, read)
+            copies.append((place, memo_id(read.reading, read.text), copy))
+    journal.expect([(copy_id, copy) for _, copy_id, copy in copies])
+    outcomes: dict[int, list[FileOutcome]] = {place: [] for place in memos}
+    first_places: dict[str, int] = {}
+    for place, copy_id, copy in copies:
+        name, copied = batch[place][1].file, copied_memos(journal, copy_id, copy.reading)
+        if copy.original in holders and first_places.get(copy.original) != place:
+            is_own = copy.part and copied[0].holds(copy.original)
+            holder = copied[0] if is_own else after_merges(journal, holders[copy.original])
+            outcomes[place].append(_duplicate(name, summarise(holder)))
         else:
-            copied = copied_memos(journal, copy_id, copy.reading)
             memo = journal.change(copied[0].id, copy)
-            holders[copy.original], outcomes[place] = memo.id, _outcome(name, copy, copied, memo)
+            holders[copy.original], first_places[copy.original] = memo.id, place
+            outcomes[place].append(_outcome(name, copy, copied, memo))
     journal.flush()
     return outcomes
+
+
+def received(original: Original, name: str, reader: int, read: "FileReading") -> MemoReceived:
+    extracted = None if read.text == original.text else read.text
+    return MemoReceived(original.sha256, original.text_sha256, name, reader, read.reading, None, extracted, read.part)
 
 
 def _duplicate(file: str, memo: MemoSummary) -> FileOutcome:

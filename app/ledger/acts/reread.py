@@ -1,26 +1,33 @@
-"""Reads stored memos again with today's reader, and records the new readings on request."""
+"""Extracts and reads the stored originals again as today's release does, and records the new readings on request."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from occledger.domain.errors import FileRefused
-from occledger.domain.events import MemoReread
+from occledger.domain.copies import copied_memos
+from occledger.domain.events import MemoReceived, MemoReread
+from occledger.domain.identity import memo_id
 from occledger.domain.reading import Reading
 from occledger.infra.store.events import log
-from occledger.infra.store.read_tables import trails
+from occledger.infra.store.read_tables import tables, trails
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.infra.store.store import Store
 from occledger.ledger.acts.corrections import memo_in
+from occledger.ledger.acts.intake import received
 from occledger.ledger.acts.proposals import propose_reread
 from occledger.ledger.arguments import Bounds
 from occledger.projections.audit.fields import ValueChange, changes_between, verdict_of
+from occledger.projections.history.memo_summary import original_term
 
 if TYPE_CHECKING:
     from occledger.infra.store.journal import Journal
+    from occledger.ledger.reading import FileReading
+
+_BATCH_MEMOS = 100
 
 
 class Rereading(Struct, frozen=True):
@@ -50,10 +57,22 @@ class NewReading(Struct, frozen=True):
     original: str
     stored: Reading
     new: Reading
+    # As in `MemoReread`.
+    extracted: str | None = None
+    part: int | None = None
+    # Memos that the same original turns out to hold.
+    further: tuple[MemoReceived, ...] = ()
 
 
-def reread(store: Store, memo_ids: list[str] | None, bounds: Bounds, actor: str | None, reason: str) -> RereadReport:
-    """Without an `actor`, it only reports."""
+def reread(
+    store: Store,
+    memo_ids: list[str] | None,
+    bounds: Bounds,
+    actor: str | None,
+    reason: str,
+    progress: Callable[[int, int], None] | None = None,
+) -> RereadReport:
+    """Without an `actor`, it only reports. `progress` is told how many memos are done, and how many there are."""
     from occledger.infra.reader.memo import READER_VERSION
 
     with store.snapshot(*bounds) as snapshot:
@@ -61,10 +80,10 @@ def reread(store: Store, memo_ids: list[str] | None, bounds: Bounds, actor: str 
             snapshot.all_summaries() if memo_ids is None else (trails.find_memo(snapshot, each) for each in memo_ids)
         )
         ids = list(dict.fromkeys(memo.id for memo in memos))
-    seen: set[str] = set()
+    seen: set[tuple[str, int | None]] = set()
     differences: list[Rereading] = []
-    act, taken = None, dict[str, int | None]()
-    for batch in log.chunks(ids, 250):
+    act, taken, done = None, dict[tuple[str, str], int | None](), 0
+    for batch in log.chunks(ids, _BATCH_MEMOS):
         # Reading comes first, outside the lock.
         with store.snapshot(*bounds) as snapshot:
             found = list(_read_again(snapshot, batch, seen))
@@ -72,53 +91,95 @@ def reread(store: Store, memo_ids: list[str] | None, bounds: Bounds, actor: str 
             with store.journal(actor, act=act) as journal:
                 taken = apply_readings(journal, [new for _, new in found if new], READER_VERSION, reason)
             act = journal.act
-        differences += (
-            replace(
-                each, applied=each.original in taken and not taken[each.original], proposal=taken.get(each.original)
-            )
-            for each, _ in found
-        )
+        for each, _ in found:
+            proposal = taken.get(key := (each.memo_id, each.original))
+            differences.append(replace(each, applied=key in taken and not proposal, proposal=proposal))
+        done += len(batch)
+        if progress:
+            progress(done, len(ids))
     return RereadReport(READER_VERSION, len(seen), tuple(differences))
 
 
 def apply_readings(
     journal: "Journal", readings: Iterable[NewReading], reader: int, reason: str
-) -> dict[str, int | None]:
-    """Returns the originals whose reading it replaced, or proposed to replace, each with the id of any proposal.
+) -> dict[tuple[str, str], int | None]:
+    """Returns the memo and original of each reading that it replaced, or proposed to, with the id of any proposal.
 
     One that has changed since it was read again is left alone.
     """
-    taken: dict[str, int | None] = {}
-    for memo_id, group in groupby(readings, key=lambda each: each.memo_id):
-        memo = memo_in(journal, memo_id)
+    taken: dict[tuple[str, str], int | None] = {}
+    for named, group in groupby(readings, key=lambda each: each.memo_id):
+        memo, proposal = memo_in(journal, named), None
         stored = {copy.original: copy.reading for copy in memo.copies}
+        fresh = [each for each in group if stored.get(each.original) == each.stored]
         if events := [
-            MemoReread(x.original, reader, x.new, reason) for x in group if stored.get(x.original) == x.stored
+            MemoReread(x.original, reader, x.new, reason, x.extracted, x.part) for x in fresh if x.new != x.stored
         ]:
             proposal = propose_reread(journal, memo, events) if journal.people.four_eyes else None
             if proposal is None:
                 journal.change(memo.id, *events)
-            taken |= {each.original: proposal for each in events}
+        taken |= {(named, each.original): proposal for each in fresh}
+        # While a proposal waits, so do the file's other memos. The next reread finds them again.
+        for copy in (copy for each in fresh for copy in each.further if proposal is None):
+            target = copied_memos(journal, memo_id(copy.reading, copy.extracted or ""), copy.reading)[0]
+            if not target.holds(copy.original):
+                journal.change(target.id, copy)
     return taken
 
 
-def _read_again(snapshot: Snapshot, ids: list[str], seen: set[str]) -> Iterator[tuple[Rereading, NewReading | None]]:
-    from occledger.ledger.reading import read_text
+def _read_again(
+    snapshot: Snapshot, ids: list[str], seen: set[tuple[str, int | None]]
+) -> Iterator[tuple[Rereading, NewReading | None]]:
+    from occledger.infra.documents.files import MemoFile
+    from occledger.infra.reader.memo import READER_VERSION
+    from occledger.ledger.reading import read_file
 
+    # The memos of one file are mostly neighbours.
+    read = lru_cache(maxsize=4)(read_file)
     for memo in snapshot.memos(ids).values():
         for copy in memo.copies:
-            if copy.original in seen:
+            if (copy.original, copy.part) in seen:
                 continue
-            seen.add(copy.original)
+            seen.add((copy.original, copy.part))
+            original = trails.checked_original(snapshot, copy)
+            file = read(MemoFile(copy.name, original.content))
             difference = Rereading(memo.number, memo.id, copy.original, copy.name, (), bool(memo.correction))
-            try:
-                reading = read_text(trails.checked_original(snapshot, copy).text)
-            except FileRefused as refusal:
-                yield replace(difference, failure=str(refusal)), None
+            if not (own := _same_memo(copy, file.memos())):
+                gone = "the file no longer yields this memo" if file.memos() else file.reading.problems[0].message
+                yield replace(difference, failure=gone), None
                 continue
-            if not (changes := changes_between(verdict_of(copy.reading), verdict_of(reading))):
+            # A file that was taken for one memo may prove to hold more. One that a person voided brings no others.
+            others = [] if memo.void else _unrecorded(snapshot, copy.original, [x for x in file.memos() if x != own])
+            new, *further = (received(original, copy.name, READER_VERSION, each) for each in (own, *others))
+            changes = changes_between(verdict_of(copy.reading), verdict_of(new.reading))
+            if further:
+                names = ", ".join(memo_id(each.reading, each.text) for each in others)
+                changes += (ValueChange("other memos in the file", None, names),)
+            if not changes:
                 continue
-            if crashes := [each.message for each in reading.problems if each.code == "reader_failed"]:
+            if crashes := [each.message for each in new.reading.problems if each.code == "reader_failed"]:
                 yield replace(difference, failure=crashes[0]), None
             else:
-                yield replace(difference, changes=changes), NewReading(memo.id, copy.original, copy.reading, reading)
+                yield (
+                    replace(difference, changes=changes),
+                    NewReading(
+                        memo.id, copy.original, copy.reading, new.reading, new.extracted, new.part, tuple(further)
+                    ),
+                )
+
+
+def _same_memo(copy: MemoReceived, found: "list[FileReading]") -> "FileReading | None":
+    """Which of its file's memos the copy is: the one with its number, else the one in its place."""
+    if numbered := [each for each in found if copy.reading.number and each.reading.number == copy.reading.number]:
+        return numbered[0]
+    placed = next((each for each in found if (each.part or 1) == (copy.part or 1)), None)
+    return None if placed and copy.part and placed.reading.date != copy.reading.date else placed
+
+
+def _unrecorded(snapshot: Snapshot, original: str, found: "list[FileReading]") -> "list[FileReading]":
+    if not found:
+        return []
+    term = original_term(original)
+    memos = snapshot.memos(tables.mentioning(snapshot.connection, [term]).get(term, [])).values()
+    recorded = {copy.part for memo in memos for copy in memo.copies if copy.original == original}
+    return [each for each in found if each.part not in recorded]

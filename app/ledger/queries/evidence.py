@@ -60,11 +60,11 @@ def evidence(
         memos = [memo for memo in snapshot.memos(ids).values() if memo.copies]
         # A copy whose ingest was undone is in the trail, so its original is in the pack.
         received = {
-            x.event.body.original: (memo_id_in(x.event) or "", x.event.body)
+            (x.event.body.original, x.event.body.part): (memo_id_in(x.event) or "", x.event.body)
             for x in trail
             if isinstance(x.event.body, MemoReceived)
         }
-        received |= {copy.original: (memo.id, copy) for memo in memos for copy in memo.copies}
+        received |= {(copy.original, copy.part): (memo.id, copy) for memo in memos for copy in memo.copies}
         copies = [(memo_id, copy, trails.checked_original(snapshot, copy)) for memo_id, copy in received.values()]
         lineage, timeline = None, []
         with suppress(NoAnswer):
@@ -104,7 +104,9 @@ def evidence(
     files = reports.evidence_files(report, links, copies)
     with new_file(out) if isinstance(out, str | os.PathLike) else nullcontext(out) as file:
         manifest = reports.write_zip(file, files, report.prepared_at)
-    return EvidencePack(name, len(trail), len(copies), head, (*files, reports.MANIFEST), manifest)
+    return EvidencePack(
+        name, len(trail), len({original for original, _ in received}), head, (*files, reports.MANIFEST), manifest
+    )
 
 
 def _findings(snapshot: Snapshot, root: str, on: dt.date, trail: list[trails.Logged]) -> list[Finding]:

@@ -99,7 +99,9 @@ def record_of(snapshot: Snapshot, memo: Memo) -> MemoRecord:
     anticipates = memo.reading.anticipated or any(each.effective is None for each in memo.reading.contracts)
     cancelled = trails.cancellations(snapshot, memo.id) if anticipates else []
     events = [each.event for each in (*trails.memo_history(snapshot, memo.id, undone=False), *cancelled)]
-    return memo_record(memo, events, trails.checked_original(snapshot, quoted_copy(memo)).text, CHECKS)
+    copy = quoted_copy(memo)
+    stored = trails.checked_original(snapshot, copy)
+    return memo_record(memo, events, copy.extracted or stored.text, CHECKS)
 
 
 def explained(snapshot: Snapshot, answer: Deliverable) -> Explanation:

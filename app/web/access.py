@@ -2,11 +2,16 @@
 
 import secrets
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from starlette.requests import Request
 
 from occledger.domain.errors import BadInput, LedgerError
+from occledger.domain.people import Identified
 from occledger.ledger.arguments import actor_of
+
+if TYPE_CHECKING:
+    from occledger.web.sign_in import SignIn
 
 SECRET_HEADER = "X-Occledger-Secret"
 LOOPBACK_NAMES = frozenset({"127.0.0.1", "localhost", "::1"})
@@ -53,14 +58,14 @@ class Proxy:
         if len(names) != 1:
             raise Denied(401, "unauthorized", f"the proxy must send one {self.actor_header}, and sent {len(names)}")
         try:
-            return actor_of(_text(names[0]))
+            return Identified(actor_of(_text(names[0])), "proxy")
         except BadInput as error:
             raise Denied(401, "unauthorized", f"{self.actor_header}: {error}") from None
 
 
 @dataclass(frozen=True)
 class Access:
-    identity: Token | Proxy
+    identity: "Token | Proxy | SignIn"
     read_only: bool = False
     # The names under which the desk is reached, besides loopback's.
     hosts: frozenset[str] = frozenset()

@@ -2,16 +2,18 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
-from typing import Annotated, BinaryIO, TypedDict, TypeVar
+from typing import Annotated, Any, BinaryIO, TypedDict, TypeVar
 from urllib.parse import quote
 
 from fastapi import Depends, Request
 from fastapi.responses import Response, StreamingResponse
 
-from occledger.domain.errors import DatabaseError, LedgerError, RuleBroken
+from occledger.domain.acts.permissions import require_role
+from occledger.domain.errors import DatabaseError, LedgerError, NotAllowed, NotIdentified, RuleBroken
+from occledger.domain.events import Role
 from occledger.infra.files.outputs import portable_name
 from occledger.infra.sheets.excel_csv import mark_for_excel
-from occledger.ledger import Ledger
+from occledger.ledger import Ledger, acting_as
 from occledger.web.access import Denied
 
 _T = TypeVar("_T")
@@ -34,29 +36,50 @@ class Bounds(TypedDict):
 
 
 async def _ledger(request: Request) -> Ledger:
-    ledger: Ledger = request.app.state.ledger
-    return ledger
+    """Even a route that names no actor acts as the person who asks, and never as the one who started the desk."""
+    return acting_as(request.app.state.ledger, await _actor(request))
 
 
 async def _actor(request: Request) -> str:
-    return str(request.state.actor)
+    actor: str = request.state.actor
+    return actor
 
 
-async def _author(request: Request) -> str:
-    if request.app.state.access.read_only:
-        raise Denied(403, "read_only", "this desk was started with --read-only, and changes nothing")
-    return await _actor(request)
+def require_account(request: Request, role: Role) -> None:
+    """The first account is added on the command line, or anyone whom a proxy admits could make themselves an admin."""
+    if request.state.role is None:
+        raise NotAllowed(f"{request.state.actor} has no account; `occledger user add` adds one")
+    require_role(request.state.actor, request.state.role, role)
+
+
+def _changing(role: Role, *, with_account: bool = False) -> Any:
+    """The journal checks the role too. This turns a request away before its files are read."""
+
+    async def actor(request: Request) -> str:
+        if request.app.state.access.read_only:
+            raise Denied(403, "read_only", "this desk was started with --read-only, and changes nothing")
+        if with_account:
+            require_account(request, role)
+        require_role(request.state.actor, request.state.role, role)
+        return await _actor(request)
+
+    return Depends(actor)
 
 
 TheLedger = Annotated[Ledger, Depends(_ledger)]
 Actor = Annotated[str, Depends(_actor)]
 # The actor of a change. No route can name one without passing the check for a read-only desk.
-Author = Annotated[str, Depends(_author)]
+Author = Annotated[str, _changing("maker")]
+Checker = Annotated[str, _changing("checker")]
+Admin = Annotated[str, _changing("admin", with_account=True)]
+AccountHolder = Annotated[str, _changing("viewer", with_account=True)]
 
 
 def status_of(error: LedgerError) -> int:
     if isinstance(error, Denied):
         return error.status
+    if isinstance(error, NotAllowed):
+        return 401 if isinstance(error, NotIdentified) else 403
     if isinstance(error, DatabaseError):
         return 503
     return 404 if isinstance(error, LookupError) else 409 if isinstance(error, RuleBroken) else 400

@@ -4,13 +4,20 @@ import re
 from collections.abc import Callable
 from urllib.parse import quote, urlencode
 
+from fastapi import FastAPI
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from occledger.domain.acts.permissions import role_held
+from occledger.domain.errors import LedgerError, NotIdentified
 from occledger.infra.documents.files import MEGABYTE
+from occledger.ledger import people_of
+from occledger.web import sign_in
 from occledger.web.access import LOOPBACK_NAMES, Access, Denied, Proxy, Token, bearer, cookie_name
+from occledger.web.sign_in import SignIn
 
 # An upload is held in memory. Within it, each file has the reader's own limits.
 MAX_REQUEST_BYTES = 64 * MEGABYTE
@@ -30,7 +37,7 @@ _NO_FORM_SENDS = ("application/json", "application/octet-stream")
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, access: Access, refuse: Callable[[Request, Denied], Response]) -> None:
+    def __init__(self, app: FastAPI, access: Access, refuse: Callable[[Request, LedgerError], Response]) -> None:
         self.app, self.access, self.refuse = app, access, refuse
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -48,14 +55,14 @@ class Guard:
                     headers.append("Set-Cookie", cookie)
             await send(message)
 
-        app = self.app
+        app: ASGIApp = self.app
         try:
             self._check_host(request)
-            request.state.actor = self.access.identity.identify(request)
+            await run_in_threadpool(self._identify, request)
             if request.method not in _READING:
                 self._check_origin(request)
                 _check_size(int(request.headers.get("content-length", 0)))
-        except Denied as denial:
+        except LedgerError as denial:
             app = self.refuse(request, denial)
         else:
             if token and token.matches(request.query_params.get("token")):
@@ -64,6 +71,22 @@ class Guard:
                 if request.method == "GET" and "text/html" in request.headers.get("accept", ""):
                     app = RedirectResponse(_without_token(request), 303)
         await app(scope, _limited(receive), send_guarded)
+
+    def _identify(self, request: Request) -> None:
+        """The account is looked up for every request, so that a disabled one stops at once."""
+        identity, path = self.access.identity, request.scope["path"]
+        is_static = path.startswith("/static/")
+        if isinstance(identity, SignIn) and (is_static or path == sign_in.PATH):
+            return
+        actor = identity.identify(request)
+        if not isinstance(identity, SignIn):
+            request.state.actor = actor
+        if not is_static:
+            people = people_of(self.app.state.ledger)
+            if isinstance(identity, SignIn) and (account := people.find(actor)) and account.disabled:
+                raise NotIdentified(f"the account {account.name} is disabled")
+            request.state.role, request.state.four_eyes = role_held(people, actor), people.four_eyes
+            request.state.actor = actor
 
     def _check_host(self, request: Request) -> None:
         host = request.headers.get("host", "").lower()
@@ -81,6 +104,8 @@ class Guard:
             ours = origin.partition("://")[2].lower() == headers["host"].lower()
         elif isinstance(identity, Proxy):
             ours = headers.get("content-type", "").partition(";")[0].strip().lower() in _NO_FORM_SENDS
+        elif isinstance(identity, SignIn):
+            ours = bool(bearer(request)) or request.scope["path"] == sign_in.PATH
         else:
             ours = identity.matches(bearer(request)) or identity.matches(request.query_params.get("token"))
         if not ours:

@@ -19,13 +19,16 @@ from occledger.web.site import create_site
 
 def listen(host: str, port: int) -> socket.socket:
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise BadInput(f"port {port} is in use: choose another with --port, or --port 0 for any free one") from None
         # `os.strerror` knows neither the resolver's codes nor those of Windows sockets, which start at 10000.
         cause = os.strerror(error.errno) if error.errno and 0 < error.errno < 10_000 else error.strerror
         raise BadInput(f"cannot listen on {host}, port {port}: {cause}") from None
+    # Connections inherit this. Without it, each answer's body waits 40 ms for its headers to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def address_of(listener: socket.socket, access: Access) -> str:

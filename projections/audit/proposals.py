@@ -52,7 +52,7 @@ def proposal_of(proposed: Proposed) -> Proposal:
         reason=made.reason,
         recorded_at=proposed.stamp.at,
         overridden=made.correction.overridden if made.correction else (),
-        override_reason=made.correction and made.correction.override_reason,
+        override_reason=made.correction.override_reason if made.correction else None,
         decided_by=stamp.actor if stamp and closed and closed.outcome != "lapsed" else None,
         decided_at=stamp.at if stamp else None,
         decision_reason=closed.reason if closed else None,

@@ -13,7 +13,7 @@ from occledger.ledger.acts.undo import UndoReceipt
 from occledger.projections.findings.finding import Finding
 from occledger.web.api.description import api, decoded
 from occledger.web.api.parameters import Body, DryRun, Memo, Name, Root
-from occledger.web.exchange import MEDIA_TYPES, Author, TheLedger
+from occledger.web.exchange import MEDIA_TYPES, Author, Checker, TheLedger
 from occledger.web.forms import Files
 
 
@@ -75,7 +75,7 @@ def correct(ledger: TheLedger, author: Author, memo: Memo, body: Body, dry_run: 
 
 
 @api.route("POST", "/memos/{memo}/signoff", "Approve a memo's reading", takes=Approval)
-def signoff(ledger: TheLedger, author: Author, memo: Memo, body: Body, dry_run: DryRun = False) -> Receipt:
+def signoff(ledger: TheLedger, author: Checker, memo: Memo, body: Body, dry_run: DryRun = False) -> Receipt:
     sent = decoded(body, Approval)
     return ledger.signoff(memo, digest=sent.digest, note=sent.note, dry_run=dry_run or sent.dry_run, actor=author)
 

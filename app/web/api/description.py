@@ -26,7 +26,7 @@ _FORM = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"]
 _ERRORS = {
     "400": "A bad parameter, a refused file, or a Host that this server does not answer to.",
     "401": "The token, or the proxy's secret, is missing or wrong.",
-    "403": "A change on a read-only server, or one sent by another site.",
+    "403": "The account's role does not allow it, the server is read-only, or another site sent it.",
     "404": "The ledger has no answer, or no such memo.",
     "409": "The state of the ledger does not allow the change.",
     "413": "The request is too large.",
@@ -110,7 +110,7 @@ class Api:
                 described["responses"] = {"200": {"description": "The answer.", "content": content}} | {
                     status: {"description": meaning, "content": contents[Failure]}
                     for status, meaning in _ERRORS.items()
-                    if method == "post" or status not in ("403", "409", "413")
+                    if method == "post" or status not in ("409", "413")
                 }
                 if operation.takes:
                     described["requestBody"] = {"required": True, "content": contents[operation.takes]}

@@ -96,7 +96,7 @@ def memo_trail(snapshot: Snapshot, memo_id: str) -> list[Logged]:
         for each in (*_streams(snapshot, ROOT_STREAM, roots), *_acknowledgements(snapshot))
         if (about := memo_id_in(each.event)) == memo_id or (about in until and each.record.position <= until[about])
     ]
-    return _in_order(_published(snapshot, [*history, *others, *_proposals(snapshot, {memo_id, *until})]))
+    return _in_order(_published(snapshot, [*history, *others, *_proposals(snapshot, {memo_id, *filter(None, until)})]))
 
 
 def memo_history(snapshot: Snapshot, memo_id: str, before: int | None = None, *, undone: bool = True) -> list[Logged]:

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, plain, securities, total_cash
 from occledger.domain.reading import Contract, Formula, Problem, Reading, Span, Status
-from occledger.domain.roots import ROOT, bare
+from occledger.domain.roots import ROOT, bare, instrument_of
 from occledger.domain.symbols import is_strike_increment
 
 CHECKS: dict[str, str] = {
@@ -43,7 +43,6 @@ CHECKS: dict[str, str] = {
 }
 
 _TICKER = re.compile(r"[A-Z][A-Z0-9]{0,8}(?:\.[A-Z]{1,4}){0,2}")
-_FUTURES_ROOT = re.compile(r"[A-Z]+\d{1,2}[A-Z]")
 _CUSIP = re.compile(r"[0-9A-Z*@#]{8}[0-9]")
 _SMALLEST, _LARGEST = Decimal("1e-15"), Decimal("1e12")
 _FIRST_DAY, _LAST_DAY = dt.date(1973, 1, 1), dt.date(2100, 1, 1)
@@ -119,7 +118,7 @@ def _roots(reading: Reading) -> Iterator[Problem]:
             yield Problem("duplicate", f"{root} has {count} sets of terms for {day or 'one day'}")
     for contract in reading.contracts:
         old, new, span = contract.old_root, contract.new_root, contract.spans.get("to")
-        if contract.instrument == "option" and any(_FUTURES_ROOT.fullmatch(root) for root in (old, new)):
+        if contract.instrument == "option" and "future" in map(instrument_of, (old, new)):
             yield Problem("root_form", f"{old} to {new} is given as an option, but has the form of a future", span)
         elif contract.follow_up and old != new:
             yield Problem("root_form", f"a follow-up keeps its root, but {old} changes to {new}", span)

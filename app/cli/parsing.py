@@ -2,11 +2,16 @@
 
 import glob
 import os
+from itertools import pairwise
 from typing import Any
 
 from typer.core import TyperGroup
 
+from occledger.cli.common import tell
+from occledger.domain.days import in_words, understood
+
 _IS_WINDOWS = os.name == "nt"
+_DAYS = ("DATE", "TIME")
 
 
 class Commands(TyperGroup):
@@ -27,14 +32,14 @@ def _arranged(command: Any, words: list[str]) -> list[str]:
     if isinstance(command, TyperGroup):
         return [words[0], *_arranged(command.commands.get(words[0]), words[1:])]
     take_values = {
-        name
+        name: each.metavar
         for each in command.params
         if each.param_type_name == "option" and not (each.is_flag or each.count)
         for name in each.opts
     }
     options: list[str] = []
     arguments: list[str] = []
-    remaining = iter(words)
+    remaining = iter(_with_whole_days(words, {name for name, kind in take_values.items() if kind in _DAYS}))
     for word in remaining:
         if word == "--":
             arguments += remaining
@@ -44,9 +49,21 @@ def _arranged(command: Any, words: list[str]) -> list[str]:
             options += word, value
         else:
             (options if _is_option(word) else arguments).append(word)
+    for name, value in (*pairwise(options), *(each.partition("=")[::2] for each in options)):
+        if take_values.get(name) in _DAYS and (day := understood(value)):
+            tell(f"{name} {value} is taken as {in_words(day)} ({day})")
     if _IS_WINDOWS and _takes_files(command):
         arguments = [name for each in arguments for name in _matching(each)]
     return [*options, "--", *arguments]
+
+
+def _with_whole_days(words: list[str], take_days: set[str]) -> list[str]:
+    """The shell makes three words of `--on Nov 3, 2016`."""
+    for at, word in enumerate(words):
+        day = " ".join(words[at + 1 : at + 4])
+        if word in take_days and ":" not in day and understood(day):
+            return [*words[: at + 1], day, *_with_whole_days(words[at + 4 :], take_days)]
+    return words
 
 
 def _is_option(word: str) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import IO, Literal
 
+from occledger.domain.days import day_in, parse_day, split_time
 from occledger.domain.errors import BadInput
 from occledger.domain.market_days import market_day
 from occledger.domain.memo import stated
@@ -22,7 +23,6 @@ File = str | os.PathLike[str] | bytes | IO[bytes]
 Bounds = tuple[dt.date | None, dt.datetime | Literal["now"] | None]
 
 _DIGEST = re.compile(r"[0-9a-f]{12,64}")
-_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{8}")
 _MEMO = re.compile(r"[0-9]{1,12}|(?:undated|[0-9]{4}-[0-9]{2}-[0-9]{2})-[0-9a-f]{12}")
 # 41,280 is 41.28 to half the world, so a comma is taken only before a decimal point.
 _PRICE = re.compile(r"\$?(?:[0-9]{1,9}(?:\.[0-9]{0,20})?|\.[0-9]{1,20}|[0-9]{1,3}(?:,[0-9]{3}){1,2}\.[0-9]{1,20})")
@@ -72,14 +72,10 @@ def today() -> dt.date:
 
 def day_of(value: Day, name: str) -> dt.date:
     if isinstance(value, str):
-        text = value.strip()
-        if not _DAY.fullmatch(text):
-            # 01/02/2020 is two different days on the two sides of the Atlantic.
-            raise BadInput(f"{name}: {text[:40]!r} is not a date written as YYYY-MM-DD")
         try:
-            value = dt.date.fromisoformat(text)
-        except ValueError as error:
-            raise BadInput(f"{name}: {text!r} is not a date: {error}") from None
+            value = parse_day(value)
+        except BadInput as error:
+            raise BadInput(f"{name}: {error}") from None
     if not isinstance(value, dt.date):
         raise BadInput(f"{name}: {value!r} is not a date")
     if not _FIRST_YEAR <= value.year <= _LAST_YEAR:
@@ -99,15 +95,24 @@ def moment_of(value: Moment | None, name: str, time_of_day: dt.time = dt.time.ma
     """A time without a zone is UTC, and a bare date is the end of that day."""
     if value is None:
         return None
-    if isinstance(value, str) and not _DAY.fullmatch(value.strip()):
-        try:
-            value = dt.datetime.fromisoformat(value.strip())
-        except ValueError:
-            raise BadInput(f"{name}: {str(value)[:40]!r} is not a time such as 2020-01-02T15:04:05Z") from None
+    if isinstance(value, str):
+        value = _typed_moment(value.strip(), name)
     day = day_of(value, name)
     if not isinstance(value, dt.datetime):
         return dt.datetime.combine(day, time_of_day, dt.UTC)
     return value.astimezone(dt.UTC) if value.tzinfo else value.replace(tzinfo=dt.UTC)
+
+
+def _typed_moment(text: str, name: str) -> dt.date:
+    typed_day, time = split_time(text)
+    try:
+        if (day := day_in(typed_day)) and not time:
+            return day
+        return dt.datetime.fromisoformat(f"{day}T{'0' * (time[1] == ':')}{time}" if day else text)
+    except BadInput as error:
+        raise BadInput(f"{name}: {error}") from None
+    except ValueError:
+        raise BadInput(f"{name}: {text[:40]!r} is not a time such as 2020-01-02T15:04:05Z") from None
 
 
 def bounds_of(known_on: Day | None, recorded_at: Moment | None) -> Bounds:

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 from starlette.exceptions import HTTPException
 
+from occledger.domain.days import understood
 from occledger.domain.errors import BadInput
 from occledger.web.access import Denied
 from occledger.web.exchange import Bounds
@@ -14,6 +15,7 @@ from occledger.web.memory import Upload
 # A correction has some fifty fields for each contract.
 _MOST_FIELDS = 20_000
 _MOST_FILES = 1000
+_DAY_FIELDS = ("on", "held_on", "known_on", "recorded_at", "since", "until", "from_known_on", "from_recorded_at")
 
 MULTIPART = "multipart/form-data"
 
@@ -80,6 +82,11 @@ def bounds_in(request: Request) -> Bounds:
     # A form sends the fields that were left empty too.
     known_on, recorded_at = (request.query_params.get(name, "").strip() or None for name in ("known_on", "recorded_at"))
     return {"known_on": known_on, "recorded_at": recorded_at}
+
+
+def days_typed(request: Request) -> dict[str, str]:
+    """The days in an address that are not written as YYYY-MM-DD, by parameter. A page says how it took them."""
+    return {name: typed for name, typed in request.query_params.items() if name in _DAY_FIELDS and understood(typed)}
 
 
 Posted = Annotated[Form, Depends(_form)]

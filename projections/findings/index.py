@@ -56,14 +56,16 @@ class Tracked:
         return {symbol: self._roots.get(symbol, []) for symbol in tracked}
 
 
-def listed_and_missing(rows: Iterable[IndexRow], tracked: Tracked, known: KnownMemos) -> Iterator[Finding]:
-    lacking = [each for each in rows if known.lacks(each.number) and tracked.among(each.symbols)]
-    copies = {each.number: _unnumbered_copy(each, known) for each in lacking}
+def lacking(rows: Iterable[IndexRow], known: KnownMemos) -> list[IndexRow]:
+    copies = {each: _unnumbered_copy(each, known) for each in rows if known.lacks(each.number)}
     matches = Counter(copies.values())
-    for row in lacking:
-        if (copy := copies[row.number]) and matches[copy] == 1:
+    return [row for row, copy in copies.items() if copy is None or matches[copy] > 1]
+
+
+def listed_and_missing(rows: Iterable[IndexRow], tracked: Tracked, known: KnownMemos) -> Iterator[Finding]:
+    for row in lacking(rows, known):
+        if not (named := tracked.among(row.symbols)):
             continue
-        named = tracked.among(row.symbols)
         posted = f" of {row.posted}" if row.posted else ""
         said = f"#{row.number}{posted} names {', '.join(named)}, and is not in this ledger: {row.title}"
         yield _listed(row.number, said, [*named, *(root for roots in named.values() for root in roots)])
@@ -95,7 +97,7 @@ def _listed(number: int, message: str, roots: Iterable[str]) -> Finding:
 
 def _unnumbered_copy(row: IndexRow, known: KnownMemos) -> str | None:
     """A copy that has lost its number is still the listed memo, if its day and its roots are those listed."""
-    for memo in known.naming(row.symbols[0]):
+    for memo in known.naming(row.symbols[0]) if row.symbols else ():
         same_day = memo.date is not None and memo.date == row.posted
         if memo.number is None and same_day and memo.update == row.update and {*row.symbols} <= {*memo.roots}:
             return memo.id

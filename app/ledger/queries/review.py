@@ -28,7 +28,7 @@ from occledger.projections.history.memo_summary import MemoSummary
 from occledger.projections.history.records import Terms
 
 _Export = str | os.PathLike[str] | bytes
-Index = _Export | Sequence[_Export]
+Index = _Export | Sequence[_Export] | MemoIndex
 
 # For how long cash in lieu may stay unpriced, an amount open, and an action without a date anticipated.
 USUAL_DAYS = 10, 0, 60
@@ -41,7 +41,7 @@ def review(
     watching = watched(snapshot, on)
     found = [
         each
-        for each in _findings(snapshot, root, _read_index(index, snapshot), on, days, watching)
+        for each in _findings(snapshot, root, read_index(index, snapshot), on, days, watching)
         if not codes or each.code in codes
     ]
     seen = acknowledgements(snapshot, [each.id for each in found])
@@ -64,17 +64,19 @@ def codes_of(codes: str | Iterable[str] | None) -> set[str]:
     return wanted
 
 
-def _read_index(index: Index | None, snapshot: Snapshot) -> MemoIndex | None:
+def read_index(index: Index | None, snapshot: Snapshot) -> MemoIndex | None:
+    if isinstance(index, MemoIndex):
+        return index
     files = [index] if isinstance(index, str | bytes | os.PathLike) else index
     if not files:
         return None
-    from occledger.infra.memo_index.export import read_index
+    from occledger.infra.memo_index import export
 
-    return read_index(files, dated=snapshot.known_on is not None)
+    return export.read_index(files, dated=snapshot.known_on is not None)
 
 
 def find(snapshot: Snapshot, ids: Iterable[str], root: str | None, export: Index | None) -> Iterator[Finding]:
-    index = _read_index(export, snapshot)
+    index = read_index(export, snapshot)
 
     @cache
     def every() -> dict[str, Finding]:

@@ -9,7 +9,7 @@ from occledger.web.forms import OneFile
 
 
 def day_query(meaning: str) -> Any:
-    return Query(description=f"{meaning} As YYYY-MM-DD.", examples=["2020-01-02"])
+    return Query(description=f"{meaning} As YYYY-MM-DD, MM/DD/YYYY or Nov 3, 2016.", examples=["2020-01-02"])
 
 
 def time_query(meaning: str) -> Any:

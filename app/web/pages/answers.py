@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from fastapi import APIRouter, Request, Response
 
+from occledger.domain.days import understood
 from occledger.domain.errors import BadInput
 from occledger.infra.reports import drawings
 from occledger.ledger import time_of_head
@@ -32,7 +33,7 @@ def upcoming(request: Request, lists: TheCachedLists, page: int = 1) -> Response
 
 @router.get("/roots/{root}")
 def root(request: Request, ledger: TheLedger, known: Known, root: str, on: str = "", held_on: str = "") -> Response:
-    name, day = root_of(root), on.strip() or str(today())
+    name, day = root_of(root), str(understood(on) or on.strip() or today())
     present = time_of_head(ledger)
     explanation, no_answer, lineage, timeline, trail, drawing = None, None, None, [], [], None
     with suppress(NoAnswer):
@@ -56,7 +57,7 @@ def root(request: Request, ledger: TheLedger, known: Known, root: str, on: str =
         400 if isinstance(no_answer, BadInput) else 200 if explanation or trail or findings else 404,
         root=name,
         on=day,
-        held_on=held_on.strip(),
+        held_on=understood(held_on) or held_on.strip(),
         present=present,
         explanation=explanation,
         no_answer=no_answer,

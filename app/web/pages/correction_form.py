@@ -8,7 +8,7 @@ from typing import Any
 
 from occledger.domain.errors import BadInput
 from occledger.domain.reading import Kind
-from occledger.domain.roots import parse_root
+from occledger.domain.roots import instrument_of, parse_root
 from occledger.ledger.arguments import day_of
 
 _NUMBER = re.compile(r"(?:[0-9]{1,15}|[1-9][0-9]{0,2}(?:,[0-9]{3}){1,4})(?:\.[0-9]{1,30})?|\.[0-9]{1,30}")
@@ -47,6 +47,17 @@ class Entry:
             for place, entry in enumerate(entries):
                 yield from entry.walk(f"{path}{name}.{place}.")
 
+    @property
+    def is_blank(self) -> bool:
+        """Whether it is a row that nothing was typed in. Such a row says nothing, and is no fault."""
+        typed = [each for each in self.shape.fields if each.kind not in ("choice", "flag")]
+        within = (entry for entries in self.lists.values() for entry in entries)
+        is_empty = not any(self.values[each.name].strip() for each in typed)
+        return bool(typed) and is_empty and all(entry.is_blank for entry in within)
+
+    def used(self, name: str) -> list["Entry"]:
+        return [each for each in self.lists[name] if not each.is_blank]
+
 
 def _choice(name: str, label: str, *choices: tuple[str, str], width: str = "") -> Field:
     return Field(name, label, "choice", True, choices, width)
@@ -55,7 +66,9 @@ def _choice(name: str, label: str, *choices: tuple[str, str], width: str = "") -
 _ROOT = Field("root", "Root", "root", True)
 _TICKER = Field("symbol", "Ticker", "code", True)
 _QUANTITY = Field("quantity", "Quantity", "number", True)
-_INSTRUMENT = _choice("instrument", "Instrument", ("option", "Option"), ("future", "Future"))
+_INSTRUMENT = _choice(
+    "instrument", "Instrument", ("root", "As the root’s form says"), ("option", "Option"), ("future", "Future")
+)
 _QUALIFIERS = (
     Field("less", "Less, in words"),
     Field("approximate", "Approximate", "flag"),
@@ -214,15 +227,19 @@ def edit(memo: Entry, order: str) -> str:
 def reading_of(memo: Entry) -> dict[str, Any]:
     """Raises `BadInput`, having noted each fault beside its field."""
     record: dict[str, Any] = _record(memo)
-    faults = [
-        f"{entry.shape.title}, {each.label.lower()}: {entry.faults[each.name]}"
-        for _, entry in memo.walk()
+    if faults := faults_of(memo):
+        raise BadInput("; ".join(faults.values()))
+    return record
+
+
+def faults_of(memo: Entry) -> dict[str, str]:
+    """Each fault that `reading_of` noted, by the name of its field."""
+    return {
+        path + each.name: f"{entry.shape.title}, {each.label.lower()}: {entry.faults[each.name]}"
+        for path, entry in memo.walk()
         for each in entry.shape.fields
         if each.name in entry.faults
-    ]
-    if faults:
-        raise BadInput("; ".join(faults))
-    return record
+    }
 
 
 def _filled(shapes: tuple[Shape, ...], record: dict[str, Any]) -> Entry:
@@ -264,7 +281,7 @@ def _submitted(shapes: tuple[Shape, ...], form: Mapping[str, str], path: str) ->
 
 def _record(entry: Entry) -> Any:
     shape = entry.shape
-    record: dict[str, Any] = {name: [_record(each) for each in entries] for name, entries in entry.lists.items()}
+    record: dict[str, Any] = {name: [_record(each) for each in entry.used(name)] for name in entry.lists}
     for each in shape.fields:
         try:
             record[each.name] = _value(each, entry.values[each.name].strip())
@@ -273,15 +290,18 @@ def _record(entry: Entry) -> Any:
     if _BASKET in shape.fields:
         basket = record.pop("basket")
         if (basket == "listed") != bool(record["deliverable"]):
-            entry.faults["basket"] = "add a component" if basket == "listed" else "components are listed below"
+            unfilled = "add a component below, or choose “Not stated by this memo”"
+            entry.faults["basket"] = unfilled if basket == "listed" else "components are listed below"
         record["deliverable"] = None if basket == "unstated" else record["deliverable"]
+    if record.get("instrument") == "root":
+        record["instrument"] = instrument_of(record.get("from") or record.get("root") or "")
     if shape in _COMPONENTS:
         record["type"] = shape.tag
     elif shape is _CONTRACT:
         record["formula"] = next(iter(record["formula"]), None)
     elif shape is _FORMULA:
         tickers = [term["symbol"] for term in record["shares"]]
-        for place, term in enumerate(entry.lists["shares"]):
+        for place, term in enumerate(entry.used("shares")):
             if tickers[place] in tickers[:place]:
                 term.faults.setdefault("symbol", "it has a term already")
         record["shares"] = {term["symbol"]: term["factor"] for term in record["shares"]}

@@ -94,7 +94,10 @@ def _correction_page(
     preview: Receipt | None = None,
     refusal: LedgerError | None = None,
 ) -> Response:
-    context = {"entry": entry, "focus": focus, "preview": preview}
+    faults = correction_form.faults_of(entry)
+    if refusal and form.get("do") == "record" and not form.get("reason"):
+        faults["reason"] = "A reason is required"
+    context = {"entry": entry, "focus": focus, "preview": preview, "faults": faults}
     return _beside_text(request, "correct", record, form, refusal, context)
 
 

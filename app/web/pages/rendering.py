@@ -15,11 +15,12 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from occledger.domain.basket import Cash, describe, describe_basket, plain
+from occledger.domain.days import in_words, understood
 from occledger.domain.errors import BadInput, LedgerError
 from occledger.projections.audit.trail import moment_in_words
 from occledger.projections.findings.order import subject_of
 from occledger.web.access import Access
-from occledger.web.forms import bounds_in
+from occledger.web.forms import bounds_in, days_typed
 from occledger.web.pages.highlights import anchor
 
 _T = TypeVar("_T")
@@ -82,6 +83,7 @@ def _render(request: Request, access: Access, template: str, status: int, contex
         # A view of the past is no place to change the present.
         may_change=not access.read_only and not any(bounds.values()),
         bounds=bounds,
+        days_typed=days_typed(request),
         query=query,
         now=dt.datetime.now(dt.UTC),
         # `link` stays within this page's bounds of time, and `here` changes some parameters of this page.
@@ -123,6 +125,7 @@ _TEMPLATES.filters |= {
     "anchor": anchor,
     "basket": describe_basket,
     "component": describe,
+    "day_understood": lambda typed: (day := understood(typed)) and in_words(day),
     "dollars": lambda amount: describe(Cash(amount)).removesuffix(" cash"),
     "figure": _figure,
     "headline": lambda subject: _SYMBOLS.split(subject)[0],

@@ -11,7 +11,7 @@ from support.memos import SAMPLES
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["SNH", "--on", "01/02/2020"], "YYYY-MM-DD"),
+        (["SNH", "--on", "01.02.2020"], "YYYY-MM-DD"),
         (["SNH", "--on", "2020-02-30"], "day is out of range"),
         (["SNH", "--on", "0001-01-01"], "year"),
         (["SNH", "--known-on", ""], "known-on"),

@@ -54,7 +54,7 @@ def test_a_route_gives_the_json_of_its_command_as_described(shown, sample_db, cl
 @pytest.mark.parametrize(
     ("path", "status", "cause"),
     [
-        ("roots/DHC1/deliverable?on=01/02/2020", 400, "on: '01/02/2020' is not a date"),
+        ("roots/DHC1/deliverable?on=13/02/2020", 400, "on: '13/02/2020' is not a date"),
         ("roots/DHC1/deliverable?known-on=2019-01-01", 400, "no parameter 'known-on'"),
         ("roots/DHC1/deliverable?known_on=", 400, "is not a date"),
         ("roots/DHC1/deliverable?on=2020-01-02&on=2021-01-02", 400, "on is given more than once"),

@@ -37,7 +37,7 @@ def test_a_correction_changes_only_the_field_that_was_edited(desk):
 def test_a_refusal_names_the_field_and_loses_nothing_typed(desk, form):
     for edit, status, cause in [
         ({XYZ: "5,2"}, 400, "Shares, quantity: '5,2' is not a number"),
-        ({"contracts.0.effective": "3/4/24"}, 400, "Contract, effective: '3/4/24' is not a date"),
+        ({"contracts.0.effective": "13/4/24"}, 400, "Contract, effective: '13/4/24' is not a date"),
         ({"contracts.0.basket": "nothing"}, 400, "components are listed below"),
         ({"contracts.0.formula.0.shares.1.symbol": "abc"}, 400, "it has a term already"),
         ({XYZ: "52", "reason": " "}, 400, "A reason is required"),

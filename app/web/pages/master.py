@@ -1,0 +1,29 @@
+"""The security master, on any day or through time."""
+
+from contextlib import closing
+
+from fastapi import APIRouter, Request, Response
+
+from occledger.domain.basket import securities
+from occledger.domain.roots import bare
+from occledger.ledger.arguments import day_or_today
+from occledger.projections.answers.master import RootTerms
+from occledger.web.exchange import TheLedger
+from occledger.web.forms import Known
+from occledger.web.pages.rendering import paged, render
+
+router = APIRouter()
+
+
+@router.get("/master")
+def master(
+    request: Request, ledger: TheLedger, known: Known, on: str = "", q: str = "", history: bool = False, page: int = 1
+) -> Response:
+    day, sought = None if history else day_or_today(on.strip() or None), bare(q.strip())
+    with closing(ledger.iter_master(day, history=history, **known)) as every:
+        rows = [each for each in every if not sought or _bears_on(each, sought)]
+    return render(request, "master", rows=paged(rows, page), on=day, history=history)
+
+
+def _bears_on(row: RootTerms, sought: str) -> bool:
+    return sought in row.root or sought in map(bare, securities(row.deliverable or ()))

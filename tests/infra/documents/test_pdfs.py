@@ -20,7 +20,7 @@ AMENDED = changed(s.SPIN_OFF, "2) 37", f"2) {OLD} 37")
 
 def annotation(canvas, left, right, y, size):
     class StrikeOut(HighlightAnnotation):
-        def Dict(self):  # noqa: N802
+        def Dict(self):
             entries = super().Dict()
             entries["Subtype"] = PDFName("StrikeOut")
             return entries

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
 from occledger.domain.events import Event, MemoReceived
 from occledger.infra.store.database.schema import events, mentions
@@ -13,13 +13,13 @@ from occledger.projections.history.memo_summary import ANTICIPATED_TERM, EFFECTI
 
 def taking_effect(snapshot: Snapshot, first: dt.date, last: dt.date) -> set[str]:
     """The ids of the memos of which any reading, past or present, names one of these days."""
-    within = mentions.c.term.between(f"{EFFECTIVE_TERM}{first}", f"{EFFECTIVE_TERM}{last}")
+    within = _terms_between(f"{EFFECTIVE_TERM}{first}", f"{EFFECTIVE_TERM}{last}")
     return set(snapshot.connection.execute(select(mentions.c.memo).where(within)).scalars())
 
 
 def last_anticipating(snapshot: Snapshot, by: dt.date, limit: int) -> set[str]:
     """The ids of the latest memos, published by that day, that anticipated an action."""
-    within = mentions.c.term.between(ANTICIPATED_TERM, f"{ANTICIPATED_TERM}{by}")
+    within = _terms_between(ANTICIPATED_TERM, f"{ANTICIPATED_TERM}{by}")
     latest = select(mentions.c.memo).where(within).order_by(mentions.c.term.desc(), mentions.c.memo.desc())
     return set(snapshot.connection.execute(latest.limit(limit)).scalars())
 
@@ -33,3 +33,8 @@ def last_received(snapshot: Snapshot, first: dt.datetime, last: dt.datetime, lim
         rows = snapshot.connection.execute(copies.where(events.c.position.between(run[0], end)).limit(limit))
         found += (log.Record(*row).event() for row in rows)
     return [event for event in found[:limit] if isinstance(event.body, MemoReceived)]
+
+
+def _terms_between(first: str, last: str) -> ColumnElement[bool]:
+    # Not BETWEEN, in which PostgreSQL does not allow the keys' COLLATE.
+    return (mentions.c.term >= first) & (mentions.c.term <= last)

@@ -16,7 +16,19 @@ from occledger.web.exchange import status_of
 from occledger.web.guard import Guard
 from occledger.web.inbox import Inbox
 from occledger.web.memory import CachedLists, Uploads
-from occledger.web.pages import answers, changes, exercise, home, master, memos, positions, review, undo
+from occledger.web.pages import (
+    accounts,
+    answers,
+    changes,
+    exercise,
+    home,
+    master,
+    memos,
+    positions,
+    proposals,
+    review,
+    undo,
+)
 from occledger.web.pages.rendering import error_page
 from occledger.web.static_files import DeskFiles
 
@@ -27,7 +39,7 @@ def create_site(ledger: Ledger, access: Access, inbox: Inbox | None = None) -> A
     app.state.ledger, app.state.access = ledger, access
     app.state.inbox = inbox
     app.state.lists, app.state.uploads = CachedLists(ledger), Uploads()
-    for routes in (api, home, answers, memos, review, positions, exercise, master, changes, undo):
+    for routes in (api, accounts, proposals, home, answers, memos, review, positions, exercise, master, changes, undo):
         app.include_router(routes.router)
     app.mount("/static", DeskFiles())
     document = api.document(access)

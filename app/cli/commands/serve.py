@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from occledger.ledger import Ledger
     from occledger.web.access import Access, Proxy, Token
     from occledger.web.inbox import Inbox
+    from occledger.web.sign_in import SignIn
 
 commands = typer.Typer()
 
@@ -27,6 +28,7 @@ Port = Annotated[
     epilog=example(
         "serve --inbox memos/",
         "serve --port 0 --read-only",
+        "serve --sign-in",
         "serve --actor-header X-Forwarded-User --allow-host desk.example",
     )
 )
@@ -36,6 +38,7 @@ def serve(
         Path | None, typer.Option("--inbox", metavar="FOLDER", readable=False, help="Ingest what is saved there.")
     ] = None,
     read_only: Annotated[bool, typer.Option("--read-only", help="Refuse every change.")] = False,
+    sign_in: Annotated[bool, typer.Option("--sign-in", help="For a team: ask for the password of an account.")] = False,
     actor_header: Annotated[
         str | None,
         typer.Option(
@@ -49,7 +52,7 @@ def serve(
         typer.Option("--allow-host", metavar="NAME", help="A host name to answer to, besides loopback. Repeatable."),
     ] = None,
     host: Annotated[
-        str, typer.Option("--host", metavar="ADDRESS", help="Where to listen. Beyond loopback needs --actor-header.")
+        str, typer.Option("--host", metavar="ADDRESS", help="Where to listen. Beyond loopback is for a team.")
     ] = LOOPBACK,
     actor: Actor = None,
     db: Db = None,
@@ -61,8 +64,12 @@ def serve(
 
     with opened(db) as ledger:
         if host not in LOOPBACK_NAMES and actor_header is None:
-            raise BadInput("the token would cross the network unencrypted: beyond loopback, use --actor-header")
-        access = Access(_identity(actor, actor_header), read_only, frozenset(map(_host_name, allow_host or ())))
+            if not (sign_in and allow_host):
+                said = "beyond loopback, use --actor-header, or --sign-in with --allow-host"
+                raise BadInput(f"{'passwords' if sign_in else 'the token'} would cross the network unencrypted: {said}")
+            tell("warning: passwords and tokens cross the network unencrypted, unless a proxy in front ends TLS")
+        identity = _sign_in(ledger, actor, actor_header) if sign_in else _identity(ledger, actor, actor_header)
+        access = Access(identity, read_only, frozenset(map(_host_name, allow_host or ())))
         if inbox and read_only:
             raise BadInput("a read-only desk records nothing: give --inbox or --read-only, not both")
         # With a user's token, the ledger knows who acts.
@@ -85,13 +92,23 @@ def run(ledger: "Ledger", access: "Access", host: str, port: int, inbox: "Inbox 
     server.serve(ledger, access, host, port, announce, inbox)
 
 
-def _identity(actor: str | None, actor_header: str | None) -> "Token | Proxy":
-    from occledger.ledger.arguments import actor_of
+def _sign_in(ledger: "Ledger", actor: str | None, actor_header: str | None) -> "SignIn":
+    from occledger.web.sign_in import SignIn
+
+    if actor is not None or actor_header is not None:
+        raise BadInput("with --sign-in each person acts as themselves: leave out --actor and --actor-header")
+    if not any(each.has_password or each.tokens for each in ledger.users()):
+        raise BadInput("nobody could sign in: first `user add NAME --role admin`, or `user password NAME`")
+    return SignIn(ledger)
+
+
+def _identity(ledger: "Ledger", actor: str | None, actor_header: str | None) -> "Token | Proxy":
+    from occledger.ledger import own_actor
     from occledger.web.access import Proxy, Token
 
     if actor_header is None:
-        fixed = os.environ.get("OCCLEDGER_TOKEN")
-        return Token(actor_of(actor), _secret("OCCLEDGER_TOKEN")) if fixed else Token(actor_of(actor))
+        name, fixed = own_actor(ledger, actor), os.environ.get("OCCLEDGER_TOKEN")
+        return Token(name, _secret("OCCLEDGER_TOKEN")) if fixed else Token(name)
     if actor is not None:
         raise BadInput("give --actor or --actor-header, not both")
     if not re.fullmatch(r"[A-Za-z0-9_-]+", actor_header):

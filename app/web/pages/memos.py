@@ -10,7 +10,7 @@ from occledger.domain.errors import BadInput, LedgerError, RuleBroken
 from occledger.ledger import Ledger
 from occledger.ledger.acts.corrections import Receipt
 from occledger.projections.audit.memo_record import MemoRecord, MemoValue
-from occledger.web.exchange import Author, Bounds, TheLedger, status_of
+from occledger.web.exchange import Author, Bounds, Checker, TheLedger, status_of
 from occledger.web.forms import Form, Known, Posted
 from occledger.web.pages import correction_form
 from occledger.web.pages.highlights import pieces
@@ -27,7 +27,7 @@ def show(request: Request, ledger: TheLedger, known: Known, memo: str) -> Respon
 
 
 @router.post("/signoff")
-def signoff(request: Request, ledger: TheLedger, author: Author, memo: str, form: Posted) -> Response:
+def signoff(request: Request, ledger: TheLedger, author: Checker, memo: str, form: Posted) -> Response:
     # Without a digest, the ledger would approve a reading that the reviewer may not have seen.
     digest, note = form.get("digest") or "", form.get("note")
     return _change(request, ledger, memo, form, lambda: ledger.signoff(memo, digest=digest, note=note, actor=author))
@@ -58,15 +58,19 @@ def correct(request: Request, ledger: TheLedger, author: Author, memo: str, form
             preview = ledger.correct(memo, edited, reason="a check", override="a check", dry_run=True, actor=author)
             return _correction_page(request, record, entry, form, preview=preview)
         reason, override = form.get("reason") or "", form.get("override")
-        memo_id = ledger.correct(memo, edited, reason=reason, override=override, actor=author).memo_id
-        return go_to(f"/review/next?after={memo_id}" if order == "next" else f"/memos/{memo_id}")
+        receipt = ledger.correct(memo, edited, reason=reason, override=override, actor=author)
+        return go_to(f"/review/next?after={receipt.memo_id}") if order == "next" else _after(receipt)
     except (BadInput, RuleBroken) as refusal:
         return _correction_page(request, record, entry, form, refusal=refusal)
 
 
+def _after(receipt: Receipt) -> Response:
+    return go_to(f"/proposals/{receipt.proposal}" if receipt.proposal else f"/memos/{receipt.memo_id}")
+
+
 def _change(request: Request, ledger: Ledger, memo: str, form: Form, change: Callable[[], Receipt]) -> Response:
     try:
-        return go_to(f"/memos/{change().memo_id}")
+        return _after(change())
     except (BadInput, RuleBroken) as refusal:
         return _memo_page(request, ledger, memo, _NOW, form, refusal)
 
@@ -80,7 +84,13 @@ def _memo_page(
         scope, _, name = value.name.rpartition(": ")
         parts.setdefault(scope, []).append((name, value))
     trail = ledger.audit(memo=record.id, limit=PAGE_SIZE + 1, **known)
-    context = {"parts": parts, "trail": trail[:PAGE_SIZE], "more": len(trail) > PAGE_SIZE}
+    waiting = [each for each in ledger.proposals(recorded_at=known["recorded_at"]) if each.memo_id == record.id]
+    context = {
+        "proposals": () if known["known_on"] else waiting,
+        "parts": parts,
+        "trail": trail[:PAGE_SIZE],
+        "more": len(trail) > PAGE_SIZE,
+    }
     return _beside_text(request, "memo", record, form, refusal, context)
 
 

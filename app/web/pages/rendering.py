@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import partial
 from importlib.metadata import version
 from typing import Any, Generic, TypeVar
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 import jinja2
 from fastapi import Request
@@ -17,11 +17,13 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from occledger.domain.basket import Cash, describe, describe_basket, plain
 from occledger.domain.days import in_words, understood
 from occledger.domain.errors import BadInput, LedgerError
+from occledger.domain.people import includes
 from occledger.projections.audit.trail import moment_in_words
 from occledger.projections.findings.order import subject_of
 from occledger.web.access import Access
 from occledger.web.forms import bounds_in, days_typed
 from occledger.web.pages.highlights import anchor
+from occledger.web.sign_in import SignIn
 
 _T = TypeVar("_T")
 
@@ -71,17 +73,26 @@ def render(request: Request, template: str, status: int = 200, /, **context: Any
 
 
 def error_page(request: Request, access: Access, error: LedgerError, status: int) -> HTMLResponse:
+    if status == 401 and isinstance(access.identity, SignIn):
+        place = address(quote(request.scope["path"]), **request.query_params) if request.method == "GET" else "/"
+        return _render(request, access, "sign_in", status, {"next": place, "name": "", "refusal": None})
     return _render(request, access, "error", status, {"error": error, "status": status})
 
 
 def _render(request: Request, access: Access, template: str, status: int, context: dict[str, Any]) -> HTMLResponse:
     bounds = bounds_in(request)
     query = {name: value for name, value in request.query_params.items() if name != "token"}
+    role = getattr(request.state, "role", None)
+    # A view of the past is no place to change the present.
+    is_live = not access.read_only and not any(bounds.values())
     page = _TEMPLATES.get_template(f"{template}.html").render(
         actor=getattr(request.state, "actor", None),
         read_only=access.read_only,
-        # A view of the past is no place to change the present.
-        may_change=not access.read_only and not any(bounds.values()),
+        role=role,
+        four_eyes=getattr(request.state, "four_eyes", False),
+        signs_in=isinstance(access.identity, SignIn),
+        may_change=is_live and (role is None or includes(role, "maker")),
+        may_approve=is_live and (role is None or includes(role, "checker")),
         bounds=bounds,
         days_typed=days_typed(request),
         query=query,

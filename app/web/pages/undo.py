@@ -22,6 +22,8 @@ def undo(request: Request, ledger: TheLedger, author: Author, position: int, for
         done = ledger.undo(position, reason=form.get("reason") or "", actor=author)
     except (BadInput, RuleBroken) as refusal:
         return _page(request, ledger, author, position, refusal)
+    if done.proposal:
+        return go_to(f"/proposals/{done.proposal}")
     return go_to(address("/audit", after=done.events[0].position - 1))
 
 

@@ -10,7 +10,14 @@ from importlib.metadata import version
 from sqlalchemy import Connection
 
 from occledger.domain.errors import BadInput
-from occledger.domain.events import FINDING_STREAM, MEMO_STREAM, PEOPLE_STREAM, PROPOSAL_STREAM, ROOT_STREAM
+from occledger.domain.events import (
+    FINDING_STREAM,
+    MEMO_STREAM,
+    PEOPLE_STREAM,
+    PROPOSAL_STREAM,
+    ROOT_STREAM,
+    WATCH_STREAM,
+)
 from occledger.domain.memo import Memo
 from occledger.domain.notices import cited, ever_in_doubt
 from occledger.infra.store.events import log
@@ -24,7 +31,7 @@ from occledger.projections.history.records import VIEW_VERSION, Source
 # A position, the start of the chain's hash there, and the rules by which the rows were worked out.
 _CURSOR = re.compile(r"([0-9]{1,18})-([0-9a-f]{16})-([0-9a-f]{8})")
 # A proposal is noted in the streams of its roots. A stream of a kind that is not known here bears on every root.
-_NO_BEARING_ON_TERMS = (FINDING_STREAM, PEOPLE_STREAM, PROPOSAL_STREAM)
+_NO_BEARING_ON_TERMS = (FINDING_STREAM, PEOPLE_STREAM, PROPOSAL_STREAM, WATCH_STREAM)
 _START_AGAIN = "discard the rows that were loaded, and ask again without a cursor"
 
 
@@ -86,6 +93,9 @@ def _since(now: Snapshot, position: int) -> Iterator[RootChange]:
     refolded = tables.groups_of(connection, touched | naming.keys())
     for roots in log.chunks(sorted(refolded | _delivering(connection, refolded))):
         related = tables.related(connection, roots)
+        # Fetched together, they take a few queries and not a few each.
+        for snapshot in (then, now):
+            snapshot.terms_of(roots)
         for root in roots:
             before, after = rows_of(then.terms, root), rows_of(now.terms, root)
             if differ(before, after):

@@ -155,7 +155,8 @@ def test_roots_that_no_later_event_can_reach_are_not_folded(holding, monkeypatch
     ledger = holding(SPIN_OFF, *others)
     cursor, folded, fold = ledger.changes().cursor, set(), projector.fold_groups
     ingest(ledger, PRICED)
-    monkeypatch.setattr(projector, "fold_groups", lambda timelines: folded.update(timelines) or fold(timelines))
+    ledger.watch_add("QA")
+    monkeypatch.setattr(projector, "fold_groups", lambda roots, *more: folded.update(roots) or fold(roots, *more))
     assert [change.root for change in ledger.changes(cursor).changes] == ["ABC1"]
     assert "ABC1" in folded <= {"ABC", "ABC1", "XYZ"}
 

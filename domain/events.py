@@ -7,6 +7,7 @@ from typing import Literal
 from msgspec import Struct
 
 from occledger.domain.reading import Acceleration, Contract, Kind, PricedFraction, Problem, Reading, Recital, Settlement
+from occledger.domain.statements import Statement
 
 Established = Literal["asserted", "proxy", "password", "token"]
 
@@ -222,10 +223,23 @@ class WatchRemoved(Body, frozen=True):
     symbol: str
 
 
+# The stream of an outside statement: statement/DAY/SHA256.
+
+
+class StatementRecorded(Body, frozen=True):
+    """What a file says of one day. `original` and `text` are as in `MemoReceived`."""
+
+    original: str
+    text: str
+    name: str
+    statement: Statement
+
+
 # Any stream.
 
 ActKind = Literal[
     "ingest",
+    "statement",
     "reread",
     "correction",
     "void",
@@ -340,6 +354,7 @@ def not_undone(stream: Iterable[tuple[int, Body]]) -> list[tuple[int, Body]]:
 MEMO_STREAM = "memo/"
 ROOT_STREAM = "root/"
 FINDING_STREAM = "finding/"
+STATEMENT_STREAM = "statement/"
 WATCH_STREAM = "watch/"
 PROPOSAL_STREAM = "proposal/"
 # Accounts and the policy govern every root. A release that knows neither reads this stream when it opens the ledger,

@@ -29,6 +29,7 @@ from occledger.ledger.acts.accounts import IssuedToken
 from occledger.ledger.acts.corrections import Receipt
 from occledger.ledger.acts.decisions import Decision, decide
 from occledger.ledger.acts.intake import IngestReport, Progress, RebuildReport
+from occledger.ledger.acts.reconcile import OnRefusal, StatementFile, reconcile
 from occledger.ledger.acts.reread import RereadReport, reread
 from occledger.ledger.acts.undo import UndoReceipt, undo
 from occledger.ledger.acts.watch import WatchReceipt
@@ -56,6 +57,7 @@ from occledger.projections.answers.master import (
     terms_on,
     terms_through_time,
 )
+from occledger.projections.answers.reconciliation import Comparison
 from occledger.projections.answers.valuation import UnderlyingPrice, price_of
 from occledger.projections.answers.watched import Watch
 from occledger.projections.audit.differences import Difference
@@ -145,6 +147,24 @@ class Ledger:
 
         unpacked = (each for name, data in files for each in unpack(name, data))
         return intake.ingest(self._store, unpacked, self._actor_for(actor), None, dry_run)
+
+    def reconcile(
+        self,
+        files: str | os.PathLike[str] | Iterable[StatementFile],
+        on: Day | None = None,
+        *,
+        actor: str | None = None,
+        dry_run: bool = False,
+        on_refusal: OnRefusal | None = None,
+    ) -> list[Comparison]:
+        """Records outside statements, and compares each root in them with the ledger. It changes no terms.
+
+        A file is a path, or a name with its bytes. `on` is the day of a file that gives none. If one is refused,
+        `BadInput` is raised and none is recorded, unless `on_refusal` takes the error and some other can be read.
+        """
+        given = [files] if isinstance(files, str | os.PathLike) else files
+        journal = None if dry_run else lambda: self._journal(actor)
+        return reconcile(self._store, given, optional_day(on, "on"), on_refusal, journal)
 
     def rebuild(self) -> RebuildReport:
         """Replaces the projections from the events. No memo is parsed again."""

@@ -26,6 +26,7 @@ from occledger.web.pages import (
     memos,
     positions,
     proposals,
+    reconcile,
     review,
     undo,
 )
@@ -39,7 +40,21 @@ def create_site(ledger: Ledger, access: Access, inbox: Inbox | None = None) -> A
     app.state.ledger, app.state.access = ledger, access
     app.state.inbox = inbox
     app.state.lists, app.state.uploads = CachedLists(ledger), Uploads()
-    for routes in (api, accounts, proposals, home, answers, memos, review, positions, exercise, master, changes, undo):
+    for routes in (
+        api,
+        accounts,
+        proposals,
+        home,
+        answers,
+        memos,
+        review,
+        positions,
+        reconcile,
+        exercise,
+        master,
+        changes,
+        undo,
+    ):
         app.include_router(routes.router)
     app.mount("/static", DeskFiles())
     document = api.document(access)

@@ -25,6 +25,7 @@ from occledger.domain.events import (
     MemoReread,
     MemoSignedOff,
     MemoVoided,
+    StatementRecorded,
     WatchAdded,
     WatchRemoved,
     undone_by,
@@ -43,6 +44,7 @@ KINDS: dict[type[Body], ActKind] = {
     FindingAcknowledged: "acknowledgement",
     WatchAdded: "watch",
     WatchRemoved: "unwatch",
+    StatementRecorded: "statement",
     ActUndone: "undo",
 }
 
@@ -158,6 +160,8 @@ def _event(act: Act, reason: str, stream: str, first: Body, versions: tuple[int,
             about = first.memo, first.root, first.known
         case ActionCancelled():
             about = first.memo.id, stream.removeprefix(ROOT_STREAM), first.known
+        case StatementRecorded():
+            about = None, None, first.statement.on
         case FindingAcknowledged():
             about = first.memo, first.root, None
         case WatchAdded() | WatchRemoved():

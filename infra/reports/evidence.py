@@ -13,7 +13,7 @@ import msgspec
 from msgspec import Struct
 
 from occledger.domain.basket import describe_basket, plain
-from occledger.domain.events import MemoReceived
+from occledger.domain.events import MemoReceived, StatementRecorded
 from occledger.infra.files.outputs import portable_name
 from occledger.infra.store.events.log import Record
 from occledger.infra.store.events.originals import Original
@@ -66,7 +66,9 @@ class Report(Struct, frozen=True, kw_only=True):
 
 
 def evidence_files(
-    report: Report, links: Iterable[tuple[Record, str]], copies: Iterable[tuple[str, MemoReceived, Original]]
+    report: Report,
+    links: Iterable[tuple[Record, str]],
+    copies: Iterable[tuple[str, MemoReceived | StatementRecorded, Original]],
 ) -> dict[str, bytes]:
     """`links` pairs each event with the hash before it, and `copies` each original with its memo's id."""
     originals: dict[str, bytes] = {}
@@ -78,7 +80,7 @@ def evidence_files(
             originals[paths[copy.original]] = original.content
             if original.extracted is not None:
                 originals[f"texts/{stem}.txt"] = original.extracted.encode()
-        if copy.extracted is not None:
+        if isinstance(copy, MemoReceived) and copy.extracted is not None:
             originals[f"texts/{stem}_quoted.txt"] = copy.extracted.encode()
     events = ({"type": "event", **record._asdict(), "previous": previous} for record, previous in links)
     return {
@@ -110,6 +112,10 @@ def _page(report: Report, paths: Mapping[str, str]) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"basket": describe_basket, "plain": plain, "moment": moment_in_words}
+    environment.filters |= {
+        "basket": describe_basket,
+        "plain": plain,
+        "moment": moment_in_words,
+    }
     page = environment.from_string(_template("evidence.html"))
     return page.render(report=report, paths=paths, release=version("occledger"))

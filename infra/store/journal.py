@@ -19,6 +19,7 @@ from occledger.domain.events import (
     PEOPLE_STREAM,
     PROPOSAL_STREAM,
     ROOT_STREAM,
+    STATEMENT_STREAM,
     ActUndone,
     Body,
     Event,
@@ -193,6 +194,8 @@ class Journal(Application[str]):
         # Nor does a notice.
         for reading in (reading for memo in changed for reading in ever_in_doubt(memo)):
             touched.update(reading.named_roots(), *(self.memo(str(each)).named_roots() for each in cited(reading)))
+        if any(name.startswith(STATEMENT_STREAM) for name in streams):
+            touched |= projector.project_statements(self.connection, before.position if before else 0)
         projector.project_roots(self.connection, touched, self.timelines)
 
     def _close_lapsed_proposals(self) -> None:

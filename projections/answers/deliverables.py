@@ -14,6 +14,7 @@ from occledger.projections.history.actions import DAY
 from occledger.projections.history.records import (
     Basis,
     Change,
+    Confirmation,
     Period,
     Source,
     SourcedWarning,
@@ -50,6 +51,8 @@ class Deliverable(Struct, frozen=True, kw_only=True):
     warnings: tuple[Problem, ...]
     # Changes that had been announced or anticipated by that day, and had not taken effect.
     upcoming: tuple[Change, ...]
+    # Each outside source that agrees, with its latest statement by that day.
+    confirmed_by: tuple[Confirmation, ...] = ()
 
     @property
     def pending(self) -> tuple[str, ...]:
@@ -125,6 +128,7 @@ def deliverable_on(lookup: Lookup, root: str, on: dt.date) -> Deliverable:
         sources=period.sources,
         warnings=warnings,
         upcoming=upcoming,
+        confirmed_by=terms.confirmed_on(on),
     )
 
 

@@ -9,6 +9,7 @@ from occledger.domain.acts.permissions import needs_second_person
 from occledger.domain.basket import describe_basket
 from occledger.domain.events import MEMO_STREAM, PEOPLE_STREAM, ROOT_STREAM, Body, Established, Event, Fact
 from occledger.domain.reading import Reading
+from occledger.domain.statements import source_name
 from occledger.domain.wording import terms_in_words
 from occledger.projections.audit.fields import ValueChange
 from occledger.projections.audit.proposals import changes_proposed, control_in_words
@@ -72,6 +73,8 @@ def audit_record(position: int, topic: str, link: str, event: Event, changes: tu
 
 def memo_id_in(event: Event) -> str | None:
     body = event.body
+    if isinstance(body, events.StatementRecorded):
+        return None
     if isinstance(body, Fact | events.FactsWithdrawn | events.ActionCancelled):
         return body.memo.id
     if isinstance(body, events.FindingAcknowledged | events.ActUndone):
@@ -118,6 +121,8 @@ def _summary(body: Body, root: str) -> str:
             return f"what the memo said of {root} is withdrawn"
         case events.ActionCancelled():
             return f"the anticipated action on {root} is cancelled, as known on {body.known}"
+        case events.StatementRecorded(statement=said):
+            return f"received {body.name}: {source_name(said.source)} of {said.on}, roots listed: {len(said.baskets)}"
         case events.FindingAcknowledged():
             return f"acknowledged {body.code}: {body.message}"
         case events.WatchAdded():

@@ -21,6 +21,8 @@ _NEXT_STEPS = {
     "memo_held": "Read it with `show {id}`. Then `ingest` a better copy, `correct {id}`, or `void {id}`.",
     "stray_copy": "Compare that copy with the reading in `show {id}`. If the copy is right, `correct {id}`.",
     "correction_unsigned": "Have someone other than its author check it with `show {id}`, then `signoff {id}`.",
+    "source_disagrees": "Look for a later memo on {root} and `ingest` it. If the source is wrong, have it mended, or "
+    "acknowledge this.",
     "conflicting_terms": _READ_BOTH,
     "possible_repeat": "Read both memos. If they make one adjustment, `void` the one that does not stand.",
     "unmatched_update": _READ_BOTH,
@@ -39,6 +41,7 @@ _NEXT_STEPS = {
     "update_without_original": "Search OCC's memos for the one that {memo} updates, and `ingest` it.",
     "final_memo_missing": "Search OCC's memos for the final terms of {root}, and `ingest` that memo.",
     "missing_memo": "Search OCC's memos on {root} for the one that is missing, and `ingest` it.",
+    "roots_not_in_ledger": "Search OCC's memos for the roots that you hold, and `ingest` them.",
     "index_capped": "Export shorter ranges of dates, each with fewer rows, and review against each.",
     "deliverable_not_restated": "Work out the deliverable from `show {id}`, and `correct {id}` to state it.",
     "expiration_unknown": "Look for the memo in which OCC accelerates the expirations of {root}, and `ingest` it.",

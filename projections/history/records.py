@@ -12,8 +12,9 @@ from occledger.domain.basket import Basket
 from occledger.domain.events import MemoRef
 from occledger.domain.reading import Formula, Kind
 from occledger.domain.roots import Instrument
+from occledger.domain.statements import source_name
 
-VIEW_VERSION = 6
+VIEW_VERSION = 7
 
 Basis = Literal["memo", "assumed_standard"]
 NoTerms = Literal["not_effective", "retired", "gap"]
@@ -171,6 +172,37 @@ class DatedWarning(Struct, frozen=True):
     roots: tuple[str, ...] = ()
 
 
+class Confirmation(Struct, frozen=True):
+    """An outside source gave the same terms for that day."""
+
+    source: str
+    on: dt.date
+
+    def __str__(self) -> str:
+        return f"{source_name(self.source)} of {self.on}"
+
+
+class ConfirmedDays(Struct, frozen=True, array_like=True):
+    """The days on which a source agreed. They count until `end`, when the terms changed or the source differed."""
+
+    source: str
+    first: dt.date
+    last: dt.date
+    end: dt.date | None
+    # In hexadecimal, with a bit for each day from the first: a year of dates would slow every answer.
+    days: str
+
+    @classmethod
+    def of(cls, source: str, days: list[dt.date], end: dt.date | None) -> "ConfirmedDays":
+        return cls(source, days[0], days[-1], end, f"{sum(1 << (day - days[0]).days for day in days):x}")
+
+    def latest_by(self, day: dt.date) -> Confirmation:
+        if day >= self.last:
+            return Confirmation(self.source, self.last)
+        bits = int(self.days, 16) & ((2 << (day - self.first).days) - 1)
+        return Confirmation(self.source, self.first + dt.timedelta(bits.bit_length() - 1))
+
+
 class Terms(Struct, omit_defaults=True):
     """All that it takes to answer for a root on any day."""
 
@@ -184,6 +216,10 @@ class Terms(Struct, omit_defaults=True):
     # These warnings apply on every day.
     warnings: tuple[SourcedWarning, ...] = ()
     dated_warnings: tuple[DatedWarning, ...] = ()
+    confirmed: tuple[ConfirmedDays, ...] = ()
+
+    def confirmed_on(self, day: dt.date) -> tuple[Confirmation, ...]:
+        return tuple([x.latest_by(day) for x in self.confirmed if x.first <= day and (x.end is None or day < x.end)])
 
     def dated_on(self, first: dt.date, last: dt.date | None = None) -> tuple[SourcedWarning, ...]:
         """The dated warnings that apply on that day, or on any through `last`."""

@@ -19,6 +19,7 @@ from support.memos import SAMPLES, adjustment, called_off, cash_in_lieu, ingest
 from support.pdfs import memo_pdf
 from support.postgres import Cluster, find_binaries
 from support.sql import execute
+from support.statements import master, report
 
 # No release has this version, so every release rebuilds the read tables, whatever has become of its own.
 EARLIER_VIEWS = "UPDATE ledger_meta SET value = '0' WHERE name = 'views'"
@@ -91,6 +92,18 @@ def record_people(ledger):
     ledger.approve(ledger.set_four_eyes(False, actor=admin).proposal, actor=checker)
 
 
+def record_watches(ledger):
+    ledger.watch_add(["QAA", "QBB"])
+    ledger.watch_remove("QBB")
+
+
+def record_statements(ledger):
+    baskets = {"QAA1": "100 QAA + 6 QXX + $30", "QGG1": "100 QGG + 9 QXX", "QHH1": "100 QHH + $0", "QZZ1": "5 QZZ"}
+    ledger.reconcile([report("2021-07-01", baskets)])
+    ledger.reconcile([master("root,cash,multiplier,fee", "QBB,25,100,", "QFF1,1,,2")], on="2021-04-06")
+    ledger.undo(ledger.checkpoint().position, reason="the wrong file")
+
+
 def dump(export):
     binaries = find_binaries()
     with Cluster(binaries) as cluster:
@@ -109,6 +122,8 @@ def main(folder):
         with Ledger(db, actor="operations") as ledger:
             record_memos(ledger)
             record_decisions(ledger)
+            record_watches(ledger)
+            record_statements(ledger)
             record_people(ledger)
             head = ledger.export(export).head
         if absent := TOPICS.keys() - {topic for (topic,) in execute(db, "SELECT topic FROM ledger_events")}:

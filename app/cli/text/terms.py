@@ -28,7 +28,12 @@ def deliverable(answer: Deliverable) -> Iterator[str]:
     yield from labelled("Pending", answer.pending)
     yield from labelled("Upcoming", map(change, answer.upcoming))
     yield from labelled("Sources", [", ".join(map(source, answer.sources))])
+    yield from confirmations(answer)
     yield from warning_lines(answer.warnings)
+
+
+def confirmations(answer: Deliverable) -> Iterator[str]:
+    return labelled("Confirmed by", map(str, answer.confirmed_by))
 
 
 def basket(parts: Basket) -> list[str]:

@@ -67,6 +67,7 @@ def explanation(found: Explanation) -> Iterator[str]:
     for memo in found.memos:
         yield f"{terms.source(memo.source)}, recorded {moment_in_words(memo.recorded_at)} by {memo.actor}"
         yield from _history(memo.correction, memo.signoffs)
+    yield from terms.confirmations(found.answer)
     yield from warning_lines(found.answer.warnings)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from msgspec import Struct
 from msgspec.structs import replace
 
-from occledger.domain.events import FINDING_STREAM, FindingAcknowledged, MemoReceived
+from occledger.domain.events import FINDING_STREAM, FindingAcknowledged, MemoReceived, StatementRecorded
 from occledger.domain.memo import Memo
 from occledger.infra.store.proof.chain import Checkpoint, checkpoint_of
 from occledger.infra.store.read_tables import trails
@@ -53,7 +53,7 @@ def evidence(
         head = checkpoint_of(trails.last_counted(asked))
         # With a bound of time, terms are folded from the events, and an altered read table cannot show in them.
         snapshot = Snapshot(asked.connection, asked.known_on, head.recorded_at or asked.recorded_at, head.position)
-        if not (trail := trails.root_trail(snapshot, name)):
+        if not (trail := trails.root_trail(snapshot, name, day)):
             raise unnamed(asked, name)
         links = [(each.record, trails.checked_previous(snapshot, each.record)) for each in trail]
         ids = dict.fromkeys(filter(None, _ids(trail)))
@@ -65,7 +65,10 @@ def evidence(
             if isinstance(x.event.body, MemoReceived)
         }
         received |= {(copy.original, copy.part): (memo.id, copy) for memo in memos for copy in memo.copies}
-        copies = [(memo_id, copy, trails.checked_original(snapshot, copy)) for memo_id, copy in received.values()]
+        statements = {x.event.body.original: x.event.body for x in trail if isinstance(x.event.body, StatementRecorded)}
+        filed: list[tuple[str, MemoReceived | StatementRecorded]] = [*received.values()]
+        filed += [("statement", each) for each in statements.values()]
+        copies = [(memo_id, copy, trails.checked_original(snapshot, copy)) for memo_id, copy in filed]
         lineage, timeline = None, []
         with suppress(NoAnswer):
             group = snapshot.group(name)

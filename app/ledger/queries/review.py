@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from occledger.domain.errors import BadInput
 from occledger.domain.events import FINDING_STREAM, Event, FindingAcknowledged, undone_by
+from occledger.domain.statements import OCC
 from occledger.infra.store.events import log
 from occledger.infra.store.read_tables import projector
 from occledger.infra.store.read_tables.snapshot import Snapshot
@@ -18,6 +19,7 @@ from occledger.projections.answers.watched import Watched
 from occledger.projections.findings import clock as clock_findings
 from occledger.projections.findings import index as index_findings
 from occledger.projections.findings import memos as memo_findings
+from occledger.projections.findings import statements as statement_findings
 from occledger.projections.findings.components import Components
 from occledger.projections.findings.finding import CODES, Acknowledgement, Finding, worklist
 from occledger.projections.findings.index import MemoIndex, Tracked
@@ -121,6 +123,7 @@ def _findings(
     components = Components(on)
     for terms in all_terms:
         found += review.findings(terms)
+        found += statement_findings.disagreements(terms)
         held = components.add_baskets(terms)
         for security in [terms] if only is None else filter(None, map(snapshot.terms, held)):
             components.add_security(security)
@@ -133,10 +136,19 @@ def _findings(
     )
     cuts = [index_findings.capped(*numbers) for numbers in index.capped] if index else []
     found += _about_clocks(snapshot)
+    found += _about_completeness(snapshot) if root is None else ()
     listed = worklist([*cuts, *(each for each in found if root is None or root in each.roots)])
     others = {each.memo_id for each in listed if each.memo_id} - known_memos.memos.keys()
     about = known_memos.memos | snapshot.summaries(others)
     return [described(each, about, watching) for each in listed]
+
+
+def _about_completeness(snapshot: Snapshot) -> Iterator[Finding]:
+    if reports := [each for each in snapshot.statements.standing() if each.source == OCC]:
+        on = max(each.on for each in reports)
+        listed = {root for each in reports if each.on == on for root in snapshot.statements.baskets(each.position)}
+        missing = [root for root in listed if not ((terms := snapshot.terms(root)) and terms.periods)]
+        yield from statement_findings.not_in_ledger(on, missing, len(listed))
 
 
 def _about_clocks(snapshot: Snapshot) -> Iterator[Finding]:

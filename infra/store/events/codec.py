@@ -35,6 +35,7 @@ TOPICS: dict[str, type[Body]] = {
     "finding_acknowledged.v1": events.FindingAcknowledged,
     "watch_added.v1": events.WatchAdded,
     "watch_removed.v1": events.WatchRemoved,
+    "statement_recorded.v1": events.StatementRecorded,
     "undone.v1": events.ActUndone,
     "account_added.v1": events.AccountAdded,
     "account_changed.v1": events.AccountChanged,

@@ -9,7 +9,7 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from occledger.domain.errors import DatabaseError
-from occledger.domain.events import MemoReceived
+from occledger.domain.events import MemoReceived, StatementRecorded
 from occledger.infra.store.events import codec
 from occledger.infra.store.events.log import GENESIS, Record, link
 from occledger.infra.store.events.originals import Original
@@ -122,7 +122,7 @@ class Chain:
             if before and at < before and self._is_whole:
                 message = f"{_named(record)} is dated {at.isoformat()}, earlier than the event before it"
                 self.warnings.append(Flaw("time_order", message, position))
-        if isinstance(body := event.body, MemoReceived):
+        if isinstance(body := event.body, MemoReceived | StatementRecorded):
             first = self._awaited.setdefault(body.original, (position, record.stream, body.text))
             if first[2] != body.text and self._is_whole:
                 message = f"{_named(record)} gives its original another text than event {first[0]} does"

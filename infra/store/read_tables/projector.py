@@ -1,7 +1,9 @@
 """Writes the read tables: for the streams that a transaction touched, or from the first event."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import cache, partial
 from typing import Any
 
 import msgspec
@@ -15,9 +17,11 @@ from occledger.domain.timeline import Timeline, ties, unsigned_correction, void_
 from occledger.infra.store.database import schema
 from occledger.infra.store.events import clock, log
 from occledger.infra.store.read_tables import tables, words
+from occledger.infra.store.read_tables.statements import Statements
+from occledger.projections.answers.reconciliation import with_statements
 from occledger.projections.history.memo_summary import NOTICE_TERMS, notice_term, search_terms, summarise
 from occledger.projections.history.notices import warn_of_notices
-from occledger.projections.history.records import RootView
+from occledger.projections.history.records import RootView, Terms
 from occledger.projections.history.unapproved import warn_of_unapproved
 from occledger.projections.history.void_memos import fold_with_void_memos
 
@@ -45,7 +49,15 @@ def project_roots(connection: Connection, touched: set[str], load: Callable[[Col
             yield from others
 
     timelines = {timeline.root: timeline for timeline in load(tables.closure(touched, neighbours))}
-    _write(connection, schema.roots, _root_rows(_completed(connection, timelines, lambda record: True)))
+    completed = _completed(connection, timelines, lambda record: True)
+    _write(connection, schema.roots, _root_rows(completed, Statements(connection)))
+
+
+def project_statements(connection: Connection, after: int) -> set[str]:
+    """Indexes the statements after a position, and returns the roots of the ledger that they bear on."""
+    mentions, roots = Statements(connection).added_after(after)
+    schema.insert(connection, schema.mentions, mentions, replace=True)
+    return set(tables.related(connection, roots))
 
 
 def project_times(connection: Connection, before: log.Record) -> None:
@@ -54,14 +66,24 @@ def project_times(connection: Connection, before: log.Record) -> None:
         _write(connection, schema.mentions, _set_back_rows([before, first]))
 
 
-def fold_groups(timelines: Mapping[str, Timeline]) -> dict[str, RootView]:
+def fold_groups(timelines: Mapping[str, Timeline], statements: Statements | None = None) -> dict[str, RootView]:
     """`timelines` must hold whole groups."""
     views: dict[str, RootView] = {}
+    groups: dict[str, frozenset[str]] = {}
     for group in _groups({root: timeline.related for root, timeline in timelines.items()}):
         folded = fold_with_void_memos([timelines[root] for root in group])
         warn_of_notices(folded, {notice for root in group for notice in timelines[root].notices})
         warn_of_unapproved([timelines[root] for root in group], folded)
         views.update(folded)
+        groups.update(dict.fromkeys(folded, frozenset(group)))
+
+    @cache
+    def known_on(root: str, day: dt.date) -> Terms | None:
+        view = fold_groups({each: timelines[each].known_on(day) for each in groups[root]}).get(root)
+        return view.terms if view else None
+
+    for root, stated in statements.about(views) if statements else ():
+        views[root].terms = with_statements(views[root].terms, stated, partial(known_on, root))
     return views
 
 
@@ -79,6 +101,8 @@ def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
         yield schema.mentions, mentions
         yield schema.mentions, list(words.rows(connection, (x for events in histories.values() for x in events)))
     yield schema.mentions, _set_back_rows(log.scan(connection))
+    statements, stated = Statements.replayed(connection)
+    yield schema.mentions, [{"term": term, "memo": value} for term, value in stated]
     links = {
         name.removeprefix(ROOT_STREAM): {other for record in records for other in ties(record.event().body)}
         for name, records in log.streams_under(connection, ROOT_STREAM)
@@ -86,7 +110,7 @@ def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
     }
     for groups in log.chunks(_groups(links), 100):
         timelines = load_timelines(connection, [root for group in groups for root in group], index=notices)
-        yield schema.roots, _root_rows(timelines)
+        yield schema.roots, _root_rows(timelines, statements)
 
 
 def rebuild(connection: Connection) -> dict[str, int]:
@@ -208,7 +232,7 @@ def _set_back_rows(records: Iterable[log.Record]) -> list[Row]:
     return [{"term": clock.SET_BACK, "memo": str(position)} for position in clock.set_back(records)]
 
 
-def _root_rows(timelines: Mapping[str, Timeline]) -> list[Row]:
+def _root_rows(timelines: Mapping[str, Timeline], statements: Statements) -> list[Row]:
     return [
         {
             "root": root,
@@ -216,7 +240,7 @@ def _root_rows(timelines: Mapping[str, Timeline]) -> list[Row]:
             "terms": _encode(view.terms).decode(),
             "listings": _encode(view.listings).decode(),
         }
-        for root, view in fold_groups(timelines).items()
+        for root, view in fold_groups(timelines, statements).items()
     ]
 
 

@@ -11,6 +11,7 @@ from occledger.domain.events import MEMO_STREAM
 from occledger.domain.memo import Memo
 from occledger.infra.store.events import clock, log
 from occledger.infra.store.read_tables import projector, tables
+from occledger.infra.store.read_tables.statements import Statements
 from occledger.projections.history.memo_summary import MemoSummary, original_term, summarise
 from occledger.projections.history.records import RootView, Terms
 
@@ -38,6 +39,10 @@ class Snapshot:
     @cached_property
     def times(self) -> clock.Times:
         return clock.Times(self.connection)
+
+    @cached_property
+    def statements(self) -> Statements:
+        return Statements(self.connection, self.through, self.known_on)
 
     def as_known_on(self, day: dt.date | None) -> "Snapshot":
         return Snapshot(self.connection, day, self.recorded_at, self.through)
@@ -153,7 +158,7 @@ class Snapshot:
         timelines = projector.load_timelines(self.connection, tables.groups_of(self.connection, roots), self.counts)
         if self.known_on:
             timelines = {root: timeline.known_on(self.known_on) for root, timeline in timelines.items()}
-        return projector.fold_groups(timelines)
+        return projector.fold_groups(timelines, self.statements)
 
     def _was_known(self, memo: Memo) -> bool:
         return not memo.copies or self.was_published(memo.reading.date)

@@ -20,6 +20,7 @@ from occledger.domain.events import (
     MemoReread,
     ProposalMade,
     ProposalNoted,
+    StatementRecorded,
     TermsStated,
     not_undone,
 )
@@ -54,8 +55,11 @@ def whole_trail(snapshot: Snapshot, after: int, topics: Collection[str] | None) 
         yield from _published(snapshot, _counted(snapshot, chunk))
 
 
-def root_trail(snapshot: Snapshot, root: str) -> list[Logged]:
-    """The root's own events, those that lead into it, and those of every memo that names it or shapes its terms."""
+def root_trail(snapshot: Snapshot, root: str, statements_on: dt.date | None = None) -> list[Logged]:
+    """The root's own events, those that lead into it, and those of every memo that names it or shapes its terms.
+
+    Of the statements that repeat each other it has the first and the last, and the latest by `statements_on`.
+    """
     related = tables.related(snapshot.connection, [root]).get(root, [])
     found = _published(snapshot, _streams(snapshot, ROOT_STREAM, [root]))
     for other in related:
@@ -81,6 +85,8 @@ def root_trail(snapshot: Snapshot, root: str) -> list[Logged]:
             if root_in(each.event) == root or (root_in(each.event) is None and memo_id_in(each.event) in ids)
         ],
     )
+    cited = (log.at(snapshot.connection, each) for each in snapshot.statements.in_trail(root, statements_on))
+    found += _published(snapshot, _streams(snapshot, "", {each.stream for each in cited if each}))
     return _in_order([*found, *_published(snapshot, _proposals(snapshot, ids))])
 
 
@@ -142,7 +148,7 @@ def unknown_memo(memo_id: str, bounded: bool = False) -> UnknownMemo:
     return UnknownMemo(f"this ledger {'did not then hold' if bounded else 'does not hold'} memo {name}")
 
 
-def checked_original(snapshot: Snapshot, copy: MemoReceived) -> Original:
+def checked_original(snapshot: Snapshot, copy: MemoReceived | StatementRecorded) -> Original:
     stored = originals.fetch(snapshot.connection, copy.original)
     # SQLite lets a column hold a value of any type.
     is_typed = isinstance(stored.content, bytes) and isinstance(stored.extracted, str | None)
@@ -218,6 +224,8 @@ def _published(snapshot: Snapshot, found: list[Logged]) -> list[Logged]:
     days = _memo_dates(snapshot, {memo_id for each in found if (memo_id := memo_id_in(each.event))})
 
     def day_of(event: Event) -> dt.date | None:
+        if isinstance(event.body, StatementRecorded):
+            return event.body.statement.on
         body = event.body
         if isinstance(body, ProposalMade):
             body = next(iter(body.cancellations.values()), body)

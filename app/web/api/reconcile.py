@@ -1,0 +1,33 @@
+"""The check against outside statements."""
+
+from fastapi import Response
+
+from occledger.domain.errors import BadInput
+from occledger.infra.reports.reconciliation import write_comparisons
+from occledger.projections.answers.reconciliation import Comparison
+from occledger.web.api.description import api
+from occledger.web.api.parameters import SHEETS, DryRun, Excel, Format, Name, On, file_name
+from occledger.web.exchange import Author, TheLedger, spooled
+from occledger.web.forms import Files
+
+
+@api.route(
+    "POST", "/reconcile", "Compare and record outside statements", takes=bytes, gives=list[Comparison], files=SHEETS
+)
+def reconcile(
+    ledger: TheLedger,
+    author: Author,
+    files: Files,
+    on: On = None,
+    name: Name = None,
+    dry_run: DryRun = False,
+    format: Format = "json",
+    excel: Excel = False,
+) -> Response:
+    """`on` is the day of a file that gives none. If any file is refused, none is recorded."""
+    if name and len(files) > 1:
+        raise BadInput(f"name is for one file, and {len(files)} were sent")
+    named = [(name or file.name or "upload", file.content) for file in files]
+    found = ledger.reconcile(named, on=on, actor=author, dry_run=dry_run)
+    called = file_name("reconciliation", format)
+    return spooled(lambda out: write_comparisons(out, format, found), format, called, for_excel=excel)[0]

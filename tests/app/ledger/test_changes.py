@@ -18,6 +18,7 @@ from support.cases import held, split
 from support.findings import notice
 from support.histories import Memo, Model, history
 from support.memos import adjustment, cash_in_lieu, ingest
+from support.statements import report
 
 SEEDS = range(int(os.environ.get("OCCLEDGER_TEST_SEEDS", "4")))
 SPIN_OFF = adjustment(82001, "2021-02-01", "ABC>ABC1", "2021-02-10", "100 ABC + 20 XYZ + lieu 0.5 XYZ")
@@ -148,6 +149,15 @@ def test_a_waiting_proposal_and_its_outcome_each_change_the_roots(holding):
         assert consumer.catch_up()["ABC1"] == [82002]
         decide(ledger.proposals()[0].id)
         assert consumer.catch_up()["ABC1"] == [82002]
+
+
+def test_a_statement_that_disagrees_changes_the_root_until_it_is_undone(holding):
+    consumer = Consumer(ledger := holding(SPIN_OFF, PRICED))
+    ledger.reconcile([report("2021-03-01", {"ABC1": "100 ABC + 21 XYZ + $5.00"})])
+    assert consumer.catch_up() == {"ABC1": []}
+    assert [each["code"] for each in consumer.rows["ABC1"][-1]["warnings"]] == ["source_disagrees"]
+    ledger.undo(ledger.checkpoint().position, reason="the wrong file")
+    assert consumer.catch_up() == {"ABC1": []}
 
 
 def test_roots_that_no_later_event_can_reach_are_not_folded(holding, monkeypatch):

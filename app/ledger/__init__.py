@@ -37,6 +37,7 @@ from occledger.ledger.arguments import Day, File, Moment, Prices, day_or_today, 
 from occledger.ledger.queries import people, trail
 from occledger.ledger.queries.changes import changes
 from occledger.ledger.queries.evidence import EvidencePack, evidence
+from occledger.ledger.queries.missing import compare_index
 from occledger.ledger.queries.no_answers import explaining, with_suggestions
 from occledger.ledger.queries.people import Policy, User
 from occledger.ledger.queries.review import Index, codes_of, find, review
@@ -65,6 +66,7 @@ from occledger.projections.audit.explanations import Explanation
 from occledger.projections.audit.memo_record import MemoRecord
 from occledger.projections.audit.proposals import Proposal
 from occledger.projections.audit.trail import AuditRecord
+from occledger.projections.findings.comparison import IndexComparison
 from occledger.projections.findings.finding import Finding
 from occledger.projections.history.records import Entry
 
@@ -604,6 +606,14 @@ class Ledger:
         with self._snapshot(known_on, recorded_at) as snapshot:
             found = review(snapshot, day, index, name, wanted, days)
         return [each for each in found if include_acknowledged or each.acknowledgement is None]
+
+    def compare_index(
+        self, index: Index, on: Day | None = None, *, known_on: Day | None = None, recorded_at: Moment | None = None
+    ) -> IndexComparison:
+        """How many of the memos in an index, as `review` takes it, the ledger has; and every one that it lacks."""
+        day = day_or_today(on)
+        with self._snapshot(known_on, recorded_at) as snapshot:
+            return compare_index(snapshot, index, day)
 
     def acknowledge(
         self,

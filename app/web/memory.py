@@ -15,6 +15,7 @@ from occledger.infra.store.proof.chain import Checkpoint
 from occledger.ledger import Ledger
 from occledger.ledger.arguments import today
 from occledger.projections.answers.master import UpcomingChange
+from occledger.projections.findings.comparison import IndexComparison
 from occledger.projections.findings.finding import Finding
 from occledger.web.access import Denied
 from occledger.web.guard import MAX_REQUEST_BYTES
@@ -84,12 +85,16 @@ class CachedLists:
         self._ledger = ledger
         self._findings, self._with_index = _CachedList[Finding](), _CachedList[Finding]()
         self._upcoming = _CachedList[UpcomingChange]()
+        self._comparison = _CachedList[IndexComparison]()
         self._preparing: threading.Thread | None = None
 
     def findings(self, index: bytes | None = None) -> list[Finding]:
         """Acknowledged ones too."""
         ledger, cached = self._ledger, self._findings if index is None else self._with_index
         return cached.at(ledger.checkpoint(), lambda: ledger.review(index=index, include_acknowledged=True), index)
+
+    def comparison(self, index: bytes) -> IndexComparison:
+        return self._comparison.at(self._ledger.checkpoint(), lambda: [self._ledger.compare_index(index)], index)[0]
 
     def upcoming(self) -> list[UpcomingChange]:
         return self._upcoming.at(self._ledger.checkpoint(), self._ledger.upcoming)
@@ -121,6 +126,7 @@ class CachedLists:
         if after.position == before.position + 1 and is_in_order:
             self._findings.advance(before, after, marked)
             self._with_index.advance(before, after, marked)
+            self._comparison.advance(before, after, lambda comparison: comparison)
             self._upcoming.advance(before, after, lambda change: change)
         return found
 

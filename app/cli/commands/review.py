@@ -20,9 +20,14 @@ from occledger.cli.common import (
     example,
     opened,
     reason_for,
+    say,
+    table,
+    tell,
 )
+from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:
+    from occledger.projections.findings.comparison import IndexComparison
     from occledger.projections.findings.finding import Finding
 
 commands = typer.Typer()
@@ -30,7 +35,7 @@ commands = typer.Typer()
 Index = Annotated[
     list[Path] | None,
     typer.Option(
-        "--index", metavar="FILE", readable=False, help="An export of OCC's memo search, as CSV or xlsx. Repeatable."
+        "--index", metavar="FILE", readable=False, help="An export of OCC's memo search, or its saved feed. Repeatable."
     ),
 ]
 
@@ -40,6 +45,9 @@ def review(
     root: Annotated[str | None, typer.Argument(metavar="[ROOT]", help="Only the findings on this root.")] = None,
     on: On = None,
     index: Index = None,
+    missing: Annotated[
+        bool, typer.Option("--missing", help="Instead of findings, list every memo of the index that the ledger lacks.")
+    ] = False,
     codes: Annotated[
         list[str] | None, typer.Option("--code", metavar="CODE", help="Only findings of this kind. Repeatable.")
     ] = None,
@@ -59,10 +67,20 @@ def review(
     as_json: Json = False,
 ) -> None:
     """List what needs a person, and what to do about it."""
+    from occledger.infra.memo_index.export import read_index
+
     with opened(db, as_json) as ledger:
+        if missing and (not index or root or codes):
+            raise BadInput("--missing lists all that an --index has and the ledger lacks, and takes no root or --code")
+        # Once, since a pipe cannot be read again.
+        listed = read_index(index, dated=known_on is not None) if index else None
+        comparison = ledger.compare_index(listed, on, known_on=known_on, recorded_at=recorded_at) if listed else None
+        if comparison and missing:
+            answer(comparison, as_json, _missing_in_words)
+            raise typer.Exit(NEEDS_A_PERSON if comparison.missing else 0)
         findings = ledger.review(
             on,
-            index=index,
+            index=listed,
             root=root,
             codes=codes,
             include_acknowledged=include_acknowledged,
@@ -72,7 +90,11 @@ def review(
             open_days=open_days,
             anticipated_days=anticipated_days,
         )
-    answer(findings, as_json, _list_in_words)
+    answer(findings, as_json, lambda _: _list_in_words(findings, bool(comparison and comparison.missing)))
+    if comparison:
+        counts = f"Index: {comparison}." + " Add --missing to list them." * bool(comparison.missing)
+        # Standard output stays one JSON list.
+        tell(counts) if as_json else say([counts])
     if any(finding.acknowledgement is None for finding in findings):
         raise typer.Exit(NEEDS_A_PERSON)
 
@@ -104,14 +126,24 @@ def _would_acknowledge(finding: "Finding") -> Iterator[str]:
     yield f"  {_one_line(finding.message)}"
 
 
-def _list_in_words(findings: list["Finding"]) -> Iterator[str]:
+def _missing_in_words(comparison: "IndexComparison") -> Iterator[str]:
+    if comparison.memos:
+        rows = ((f"#{x.number}", x.posted, "yes" if x.tracked else "no", x.title) for x in comparison.memos)
+        yield from table(("Memo", "Posted", "Tracked", "Title"), rows)
+    yield f"Index: {comparison}."
+    if comparison.capped:
+        yield "warning: the export is at OCC's cap, so more may be missing than it lists"
+
+
+def _list_in_words(findings: list["Finding"], lacks_memos: bool) -> Iterator[str]:
     for finding in findings:
         yield from _in_words(finding)
         yield ""
     by_code = Counter(finding.code for finding in findings if finding.acknowledgement is None)
     left = by_code.total()
     seen = len(findings) - left
-    yield f"{left or 'No'} open finding{'' if left == 1 else 's'}" + (f", {seen} acknowledged" if seen else "")
+    total = f"{left or 'No'} open finding{'' if left == 1 else 's'}" + (f", {seen} acknowledged" if seen else "")
+    yield f"{total}, but the ledger lacks memos that the index lists" if lacks_memos and not left else total
     if len(by_code) > 1:
         yield from (f"  {count:>{len(str(left))}} {code}" for code, count in by_code.items())
 

@@ -18,7 +18,7 @@ from occledger.infra.store.store import Store
 from occledger.ledger.arguments import Bounds, today
 from occledger.ledger.queries.answer_history import as_published, as_recorded
 from occledger.ledger.queries.no_answers import explaining
-from occledger.ledger.queries.review import acknowledgements, review
+from occledger.ledger.queries.review import USUAL_DAYS, acknowledgements, review
 from occledger.ledger.queries.trail import record_of, side_of, unnamed
 from occledger.projections.answers.deliverables import NoAnswer, deliverable_on
 from occledger.projections.answers.lineage import lineage_of, timeline_of
@@ -114,7 +114,7 @@ def evidence(
 
 def _findings(snapshot: Snapshot, root: str, on: dt.date, trail: list[trails.Logged]) -> list[Finding]:
     """Those that stand. One that came from an index is known only if it was acknowledged."""
-    found = review(snapshot, on, None, root, set(), (10, 0, 60))
+    found = review(snapshot, on, None, root, set(), USUAL_DAYS)
     bodies = {each.event.originator_id.removeprefix(FINDING_STREAM): each.event.body for each in trail}
     seen = acknowledgements(snapshot, [key for key, body in bodies.items() if isinstance(body, FindingAcknowledged)])
     for finding_id, acknowledgement in seen.items():

@@ -2,11 +2,12 @@
 
 from typing import Annotated, Any
 
-from fastapi import Depends, Query
+from fastapi import Depends, Query, Response
 from msgspec import Struct
 
+from occledger.projections.findings.comparison import IndexComparison
 from occledger.projections.findings.finding import Finding
-from occledger.web.api.description import api, decoded
+from occledger.web.api.description import api, decoded, json_response
 from occledger.web.api.parameters import Body, DryRun, Known, On
 from occledger.web.exchange import Author, TheLedger
 from occledger.web.forms import Files
@@ -34,9 +35,23 @@ def review(ledger: TheLedger, options: ReviewOptions, known: Known) -> list[Find
     return ledger.review(**options, **known)
 
 
-@api.route("POST", "/review", "What needs a person, given an export of OCC's memo search", takes=bytes)
-def review_with_index(ledger: TheLedger, index: Files, options: ReviewOptions, known: Known) -> list[Finding]:
-    return ledger.review(index=[file.content for file in index], **options, **known)
+@api.route("POST", "/review", "What needs a person, given an index of OCC's memos", takes=bytes, gives=list[Finding])
+def review_with_index(ledger: TheLedger, index: Files, options: ReviewOptions, known: Known) -> Response:
+    """The index is an export of OCC's memo search, or a saved copy of its feed.
+
+    The headers `X-Occledger-Listed`, `-Present`, `-Missing` and `-Missing-Not-Tracked` count its memos.
+    """
+    files = [file.content for file in index]
+    response = json_response(ledger.review(index=files, **options, **known))
+    comparison = ledger.compare_index(files, options["on"], **known)
+    for count in ("listed", "present", "missing", "missing_not_tracked"):
+        response.headers[f"X-Occledger-{count.title().replace('_', '-')}"] = str(getattr(comparison, count))
+    return response
+
+
+@api.route("POST", "/review/missing", "Every memo that an index lists and the ledger lacks", takes=bytes)
+def compare_index(ledger: TheLedger, index: Files, known: Known, on: On = None) -> IndexComparison:
+    return ledger.compare_index([file.content for file in index], on, **known)
 
 
 class SeveralFindings(Struct, forbid_unknown_fields=True):

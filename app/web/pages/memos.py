@@ -105,7 +105,7 @@ def _correction_page(
     refusal: LedgerError | None = None,
 ) -> Response:
     faults = correction_form.faults_of(entry)
-    if refusal and form.get("do") == "record" and not form.get("reason"):
+    if refusal and form.get("do") in ("record", "next") and not form.get("reason"):
         faults["reason"] = "A reason is required"
     context = {"entry": entry, "focus": focus, "preview": preview, "faults": faults}
     return _beside_text(request, "correct", record, form, refusal, context)

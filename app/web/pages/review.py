@@ -46,6 +46,7 @@ def review(
         codes=Counter(each.code for each in listed),
         acknowledged=acknowledged,
         export=export,
+        comparison=lists.comparison(export.content) if export else None,
         done=[each for each in every if each.id in just_done and each.acknowledgement],
     )
 
@@ -56,6 +57,15 @@ def next_in_queue(lists: TheCachedLists, after: str = "") -> Response:
     waiting = (each.memo_id for each in lists.findings() if each.code in _TO_CORRECT and not each.acknowledgement)
     memo_id = next((each for each in waiting if each != after), None)
     return go_to(f"/memos/{memo_id}/correct" if memo_id else "/review")
+
+
+@router.get("/review/missing")
+def missing(
+    request: Request, lists: TheCachedLists, uploads: TheUploads, actor: Actor, index: str, page: int = 1
+) -> Response:
+    export = uploads.fetch(actor, index)
+    comparison = lists.comparison(export.content)
+    return render(request, "missing", export=export, comparison=comparison, memos=paged(comparison.memos, page))
 
 
 @router.post("/review/index")

@@ -78,6 +78,37 @@ def test_the_api_takes_each_person_s_token(desk, team):
     assert team.ledger.show(50102).status == "void"
 
 
+def test_every_kind_of_proposal_has_its_page_waiting_and_closed(desk, team):
+    ledger, ida = team.ledger, team.ida
+    numbers = [
+        ledger.void(50102, reason="<b>withdrawn</b>", actor=ida).proposal,
+        ledger.cancel("BPFH", reason="the vote failed", actor=ida).proposal,
+        ledger.undo(1, reason="the wrong folder", actor=ida).proposal,
+        ledger.set_four_eyes(False, actor=ida).proposal,
+    ]
+    paths = ["/proposals", "/memos/50102", "/audit", *(f"/proposals/{each}" for each in numbers)]
+    for name in ("ida", "vic", "ben"):
+        sign_in(desk, name)
+        pages = [desk.get(path) for path in paths]
+        assert {page.status_code for page in pages} == {200}
+        assert ("/approve" in pages[0].text, "<b>withdrawn" in pages[0].text) == (name == "ben", False)
+    for number in (1, 3, 4):
+        assert desk.post(f"/proposals/{number}/approve", data={}, headers=OURS).status_code == 303
+    assert [each.status for each in ledger.proposals(include_closed=True)] == ["approved", "lapsed", *["approved"] * 2]
+    assert {desk.get(path).status_code for path in paths} == {200}
+    assert ledger.verify().ok
+
+
+def test_an_admin_manages_accounts_in_the_desk(desk, team):
+    sign_in(desk, "ida")
+    for form in ({"do": "add", "role": "viewer", "password": PASSWORD}, {"do": "role", "role": "maker"}):
+        assert desk.post("/users", data={"name": "eve", **form}, headers=OURS).status_code == 303
+    assert "already an account" in desk.post("/users", data={"name": "EVE", "do": "add"}, headers=OURS).text
+    assert sign_in(desk, "eve").status_code == 303
+    assert "occ_" in desk.post("/account/token", headers=OURS).text
+    assert [(each.role, each.tokens) for each in team.ledger.users() if each.name == "eve"] == [("maker", 1)]
+
+
 def test_one_person_s_desk_changes_nothing_under_the_policy(team, serve):
     desk = serve(team.ledger, Access(Token("ben")))
     assert desk.get("/proposals").status_code == 200

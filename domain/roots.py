@@ -53,6 +53,6 @@ def lookalikes(root: str) -> list[str]:
     """What may have been meant: one character misread (DHC1 for DHCI), two swapped, or one typed twice."""
     found = [root[:at] + other + root[at + 1 :] for at, each in enumerate(root) for other in _LOOK_ALIKE.get(each, "")]
     for at in range(len(root) - 1):
-        first, second = root[at : at + 2]
+        first, second = root[at], root[at + 1]
         found.append(root[:at] + second + (first if first != second else "") + root[at + 2 :])
     return [name for name in dict.fromkeys(found) if ROOT.fullmatch(name)]

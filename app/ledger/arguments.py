@@ -95,12 +95,11 @@ def moment_of(value: Moment | None, name: str, time_of_day: dt.time = dt.time.ma
     """A time without a zone is UTC, and a bare date is the end of that day."""
     if value is None:
         return None
-    if isinstance(value, str):
-        value = _typed_moment(value.strip(), name)
-    day = day_of(value, name)
-    if not isinstance(value, dt.datetime):
+    moment = _typed_moment(value.strip(), name) if isinstance(value, str) else value
+    day = day_of(moment, name)
+    if not isinstance(moment, dt.datetime):
         return dt.datetime.combine(day, time_of_day, dt.UTC)
-    return value.astimezone(dt.UTC) if value.tzinfo else value.replace(tzinfo=dt.UTC)
+    return moment.astimezone(dt.UTC) if moment.tzinfo else moment.replace(tzinfo=dt.UTC)
 
 
 def _typed_moment(text: str, name: str) -> dt.date:

@@ -103,7 +103,8 @@ def test_an_admin_manages_accounts_in_the_desk(desk, team):
     sign_in(desk, "ida")
     for form in ({"do": "add", "role": "viewer", "password": PASSWORD}, {"do": "role", "role": "maker"}):
         assert desk.post("/users", data={"name": "eve", **form}, headers=OURS).status_code == 303
-    assert "already an account" in desk.post("/users", data={"name": "EVE", "do": "add"}, headers=OURS).text
+    again = {"name": "EVE", "do": "add", "role": "admin"}
+    assert "already an account" in desk.post("/users", data=again, headers=OURS).text
     assert sign_in(desk, "eve").status_code == 303
     assert "occ_" in desk.post("/account/token", headers=OURS).text
     assert [(each.role, each.tokens) for each in team.ledger.users() if each.name == "eve"] == [("maker", 1)]

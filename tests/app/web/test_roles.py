@@ -13,7 +13,7 @@ from support.people import cheap_hashes, team_of
 PUBLIC = {"GET /sign-in", "POST /sign-in"}
 # Any other GET is a viewer's, and any other POST a maker's.
 NEEDED = {
-    "viewer": r"POST (/api)?/(positions|review|verify|reconcile/preview)(/index|/missing)?|POST /(account/\w+|sign-out)",
+    "viewer": r"POST (/api)?/(positions|review(/index|/missing)?|verify|reconcile/preview|account/\w+|sign-out)",
     "maker": r"GET /(memos/{memo}/correct|audit/{position}/undo)",
     "checker": r"POST (/api)?/(proposals/{\w+}/(approve|reject)|memos/{memo}/signoff)",
     "admin": r"\w+ (/api)?/users|POST (/api)?/policy",

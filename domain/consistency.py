@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
 
+from occledger.domain.amendments import lacking
 from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, plain, securities, total_cash
 from occledger.domain.reading import Contract, Formula, Problem, Reading, Span, Status
 from occledger.domain.roots import ROOT, bare, instrument_of
@@ -52,7 +53,7 @@ _FURTHEST_BACK = dt.timedelta(days=5 * 366)
 
 def check_reading(reading: Reading) -> tuple[Problem, ...]:
     """What is wrong with a reading on its own terms. Empty for one that may change the ledger."""
-    problems = [*_dates(reading), *_roots(reading), *_priced_fractions(reading)]
+    problems = [*_dates(reading), *_roots(reading), *_priced_fractions(reading), *_amendments(reading)]
     if reading.status is Status.READ and not reading.contracts:
         problems.append(Problem("no_terms", "the reading has no contracts: a memo without any is a notice"))
     if reading.status is Status.NOTICE and reading.contracts:
@@ -79,6 +80,7 @@ def _dates(reading: Reading) -> Iterator[Problem]:
         *(contract.effective for contract in reading.contracts),
         *(recital.effective for recital in reading.recitals),
         *(settlement.effective for settlement in reading.settlements),
+        *(amendment.effective for amendment in reading.amended),
         *(acceleration.expiration for acceleration in reading.accelerations),
     )
     if impossible := [day for day in days if day and not _FIRST_DAY <= day < _LAST_DAY]:
@@ -137,6 +139,23 @@ def _priced_fractions(reading: Reading) -> Iterator[Problem]:
             if abs(quantity * price - amount) > slack:
                 message = f"{quantity} x ${price} is ${quantity * price:,.2f}, but the memo says ${amount}"
                 yield Problem("cash_in_lieu_arithmetic", message, priced.span)
+
+
+def _amendments(reading: Reading) -> Iterator[Problem]:
+    for each in reading.amended:
+        if missing := lacking(each):
+            yield Problem("no_terms", f"the amendment of {each.root} lacks its {' and '.join(missing)}", each.span)
+        figures = (each.quantity, each.earlier_quantity, each.kept_quantity, each.price, each.amount, each.total)
+        if not all(_sound(figure) for figure in figures if figure is not None):
+            yield Problem("quantity", f"the amendment of {each.root} has an impossible figure", each.span)
+        for symbol in (each.symbol, each.new_symbol, each.kept_symbol):
+            if symbol is not None and not _TICKER.fullmatch(symbol):
+                yield Problem("root_form", f"{symbol[:20]!r} is not a ticker", each.span)
+        if reading.date and each.effective and abs(each.effective - reading.date) > _FURTHEST_AHEAD:
+            yield Problem("dates", f"{each.effective} is too far from the memo's date {reading.date}", each.span)
+        others = [other for other in reading.amended if other.root == each.root]
+        if len(others) > 1 or reading.called_off or any(x.old_root == each.root for x in reading.contracts):
+            yield Problem("duplicate", f"{each.root} is amended, and also changed in another way", each.span)
 
 
 def _contract(contract: Contract) -> list[Problem]:

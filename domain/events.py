@@ -6,7 +6,17 @@ from typing import Literal
 
 from msgspec import Struct
 
-from occledger.domain.reading import Acceleration, Contract, Kind, PricedFraction, Problem, Reading, Recital, Settlement
+from occledger.domain.reading import (
+    Acceleration,
+    Amendment,
+    Contract,
+    Kind,
+    PricedFraction,
+    Problem,
+    Reading,
+    Recital,
+    Settlement,
+)
 from occledger.domain.statements import Statement
 
 Established = Literal["asserted", "proxy", "password", "token"]
@@ -155,6 +165,12 @@ class DeliverySettled(Fact, frozen=True):
 
 class ExpirationAccelerated(Fact, frozen=True):
     acceleration: Acceleration
+
+
+class TermsAmended(Fact, frozen=True):
+    """A change to the terms that an earlier memo gave."""
+
+    amendment: Amendment
 
 
 class ActionCalledOff(Fact, frozen=True):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 
+from occledger.domain.amendments import amendment_in_words
 from occledger.domain.basket import Basket, Shares, plain, substance
 from occledger.domain.reading import Contract, Reading, Status
 from occledger.domain.wording import adjustment_in_words
@@ -67,6 +68,8 @@ def _fields(reading: Reading) -> Iterator[tuple[str, str]]:
             if contract.strike_increment:
                 yield f"rounding of the strikes of {contract.new_root}", plain(contract.strike_increment)
             yield from _annotations(contract.new_root, contract.deliverable or ())
+    for amendment in reading.amended:
+        yield f"amendment of {amendment.root}", amendment_in_words(amendment)
     for acceleration in reading.accelerations:
         yield f"expiration of {acceleration.root}", str(acceleration.expiration)
 

@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import Literal
 
 import msgspec
-from msgspec import Struct
+from msgspec import UNSET, Struct
 from msgspec.structs import replace
 
 from occledger.domain.authorship import Edit, authors_of
@@ -208,6 +208,7 @@ def without_spans(reading: Reading) -> Reading:
         cash_in_lieu=tuple(replace(fraction, span=None) for fraction in reading.cash_in_lieu),
         settlements=tuple(replace(settlement, span=None) for settlement in reading.settlements),
         accelerations=tuple(replace(acceleration, span=None) for acceleration in reading.accelerations),
+        amendments=tuple(replace(amendment, span=None) for amendment in reading.amended) or UNSET,
         problems=tuple(replace(problem, span=None) for problem in reading.problems),
         warnings=tuple(replace(warning, span=None) for warning in reading.warnings),
     )
@@ -228,5 +229,6 @@ def _completeness(copy: MemoReceived) -> tuple[object, ...]:
     # A copy cut off before its terms can pass for a notice, so a held copy outranks one.
     rank = {Status.READ: 2, Status.NEEDS_REVIEW: 1}.get(reading.status, 0)
     facts = len(reading.recitals) + len(reading.cash_in_lieu) + len(reading.settlements) + len(reading.accelerations)
+    facts += len(reading.amended)
     spans = len(reading.spans) + sum(len(contract.spans) for contract in reading.contracts)
     return rank, len(reading.contracts), facts, -len(reading.warnings), spans, copy.original

@@ -71,7 +71,7 @@ def cited(reading: Reading) -> tuple[int, ...]:
 def may_change_terms(reading: Reading) -> bool:
     """Whether this is a notice from which the ledger took nothing, and whose kind is not known to be harmless."""
     applied = reading.called_off or reading.cash_in_lieu or reading.settlements or reading.accelerations
-    if reading.status is not Status.NOTICE or applied:
+    if reading.status is not Status.NOTICE or applied or reading.amended:
         return False
     return not (_NO_ACTION.issuperset(reading.kinds) and _has_routine_title(reading))
 

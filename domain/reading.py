@@ -135,6 +135,48 @@ class Acceleration(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
     span: Span | None = None
 
 
+class Amended(StrEnum):
+    POSTPONED = "postponed"
+    MOVED = "moved"
+    CONFIRMED = "confirmed"
+    NEW_ROOT = "new_root"
+    RECOUNTED = "recounted"
+    PRICED = "priced"
+    ROUNDED_UP = "rounded_up"
+    CASH_FIXED = "cash_fixed"
+    CASH_ADDED = "cash_added"
+    CASH_SETTLED = "cash_settled"
+    REMOVED = "removed"
+    RENAMED = "renamed"
+    EXTENDED = "extended"
+
+
+class Amendment(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """One change to terms that an earlier memo gave. What the memo repeats of those terms is kept as a check."""
+
+    root: str
+    change: Amended
+    # For rights that are extended, their new last day.
+    effective: dt.date | None = None
+    earlier_day: dt.date | None = None
+    new_root: str | None = None
+    earlier_root: str | None = None
+    # The component that changes.
+    symbol: str | None = None
+    new_symbol: str | None = None
+    quantity: Decimal | None = None
+    earlier_quantity: Decimal | None = None
+    # Dollars for one share, for one contract, and all the cash of a contract afterwards.
+    price: Decimal | None = None
+    amount: Decimal | None = None
+    total: Decimal | None = None
+    # Shares that are delivered afterwards, and whether the deliverable then has only one component.
+    kept_symbol: str | None = None
+    kept_quantity: Decimal | None = None
+    alone: bool = False
+    span: Span | None = None
+
+
 class Reading(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     status: Status
     number: int | None = None
@@ -161,18 +203,26 @@ class Reading(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     cash_in_lieu: tuple[PricedFraction, ...] = ()
     settlements: tuple[Settlement, ...] = ()
     accelerations: tuple[Acceleration, ...] = ()
+    # Unset, it is no part of a digest.
+    amendments: tuple[Amendment, ...] | UnsetType = UNSET
     # Problems hold a memo for review. Warnings do not.
     problems: tuple[Problem, ...] = ()
     warnings: tuple[Problem, ...] = ()
     # Keys are the names of the plain fields above, and `roots.N` and `cites.N`.
     spans: dict[str, Span] = {}
 
+    @property
+    def amended(self) -> tuple[Amendment, ...]:
+        return () if self.amendments is UNSET else self.amendments
+
     def named_roots(self) -> tuple[str, ...]:
-        facts: tuple[Recital | PricedFraction | Settlement | Acceleration, ...] = (
+        facts: tuple[Recital | PricedFraction | Settlement | Acceleration | Amendment, ...] = (
             *self.recitals,
             *self.cash_in_lieu,
             *self.settlements,
             *self.accelerations,
+            *self.amended,
         )
         in_terms = (root for contract in self.contracts for root in (contract.old_root, contract.new_root))
-        return tuple(dict.fromkeys((*self.roots, *in_terms, *(fact.root for fact in facts))))
+        given = (each.new_root for each in self.amended if each.new_root)
+        return tuple(dict.fromkeys((*self.roots, *in_terms, *(fact.root for fact in facts), *given)))

@@ -22,6 +22,7 @@ from occledger.domain.events import (
     MemoRef,
     ProposalCleared,
     ProposalNoted,
+    TermsAmended,
     TermsAnnounced,
     TermsAnticipated,
     TermsBecameEffective,
@@ -129,6 +130,8 @@ def ties(body: Body) -> tuple[str, ...]:
     """The roots whose history depends on this event, besides that of its stream."""
     if isinstance(body, TermsStated):
         return (body.terms.new_root, *body.siblings)
+    if isinstance(body, TermsAmended) and body.amendment.new_root:
+        return (body.amendment.new_root,)
     if isinstance(body, AdjustmentRecited):
         return (unadjusted_root(body.recital.root, body.recital.instrument),)
     return ()
@@ -192,6 +195,7 @@ def _facts(memo: MemoRef, reading: Reading) -> Iterator[tuple[str, Fact]]:
         fractions = tuple(fraction for fraction in reading.cash_in_lieu if fraction.root == root)
         yield root, CashInLieuDetermined(memo, fractions, completed.pop(root, None))
     yield from ((root, TermsDetermined(memo, contract)) for root, contract in completed.items())
+    yield from ((each.root, TermsAmended(memo, each)) for each in reading.amended)
     yield from ((settlement.root, DeliverySettled(memo, settlement)) for settlement in reading.settlements)
     if not reading.anticipated:
         yield from ((each.root, ExpirationAccelerated(memo, each)) for each in reading.accelerations)

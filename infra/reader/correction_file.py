@@ -15,7 +15,7 @@ from occledger.domain.acts.corrections import basis_of, require_well_formed
 from occledger.domain.days import parse_day
 from occledger.domain.errors import BadInput
 from occledger.domain.memo import Memo
-from occledger.domain.reading import Kind, Reading, Status
+from occledger.domain.reading import Amended, Kind, Reading, Status
 from occledger.domain.roots import Instrument, instrument_of
 
 MAX_BYTES = 1 << 20
@@ -28,6 +28,8 @@ _HELP = [
     'instrument is "option" or "future". An empty deliverable, [], means that the shares were cancelled.',
     'strike_rounding is the increment to which strikes are rounded ("0.125" for eighths), or null for cents.',
     f"kinds: {', '.join(Kind)}",
+    "amendments change terms that an earlier memo gave, in a notice. Give only the fields that the memo states.",
+    f"change: {', '.join(Amended)}",
     "_examples shows the shape of each item. Keys that start with _ are no part of the reading.",
 ]
 _EXAMPLES = {
@@ -42,15 +44,25 @@ _EXAMPLES = {
     "cash_in_lieu": [{"root": "ABC1", "symbol": "ABC", "quantity": "0.25", "price": "40.00", "amount": "10.00"}],
     "settlements": [{"root": "ABC1", "exercised_from": "2024-06-03", "exercised_through": "2024-06-12"}],
     "accelerations": [{"root": "ABC1", "expiration": "2024-06-21"}],
+    "amendments": [{"root": "ABC1", "change": "removed", "effective": "2024-06-21", "symbol": "ABCR"}],
 }
 # A formula's `text` follows from its figures, which are what the ledger prices with.
 _THE_READERS = ("spans", "span", "problems", "warnings", "text")
-_SYMBOLS = ("from", "to", "root", "roots", "symbol", "cusip")
+_SYMBOLS = ("from", "to", "root", "roots", "symbol", "cusip", "new_root", "earlier_root", "new_symbol", "kept_symbol")
 _FIGURES = frozenset(
     {"multiplier", "strike_divisor", "strike_reduction", "strike_rounding", "contract_multiplier"}
-    | {"quantity", "amount", "price", "allocation", "cash", "shares"}
+    | {"quantity", "amount", "price", "allocation", "cash", "shares", "total", "earlier_quantity", "kept_quantity"}
 )
-_DAYS = ("date", "effective", "record_date", "payable_date", "expiration", "exercised_from", "exercised_through")
+_DAYS = (
+    "date",
+    "earlier_day",
+    "effective",
+    "record_date",
+    "payable_date",
+    "expiration",
+    "exercised_from",
+    "exercised_through",
+)
 _STEP = re.compile(r"\[([0-9]+)\]|\.(\w+)")
 _NO_FIGURE = 'is not a number written as "1234.50"'
 _MEANINGS = {
@@ -77,13 +89,14 @@ class Edited(NamedTuple):
 
 def template(memo: Memo) -> str:
     reading = memo.reading
-    is_notice = reading.status is Status.NOTICE or (reading.called_off and not reading.contracts)
+    is_notice = reading.status is Status.NOTICE or ((reading.called_off or reading.amended) and not reading.contracts)
     body = _tidied(json.loads(msgspec.json.encode(reading)))
     in_terms = replace(reading, roots=()).named_roots()
     body |= {"status": "notice" if is_notice else "read", "roots": [x for x in reading.roots if x not in in_terms]}
     if not is_notice and not reading.contracts:
         instruments = dict.fromkeys(map(instrument_of, reading.roots or ("",)))
         body["contracts"] = [_blank_contract(reading, instrument) for instrument in instruments]
+    body.setdefault("amendments", [])
     for contract in body["contracts"]:
         contract.setdefault("strike_rounding", None)
         if memo.status == "needs_review" and contract["deliverable"] is None:
@@ -126,6 +139,8 @@ def _blanks(value: Any, path: str) -> Iterator[str]:
 
 
 def _as_stored(body: dict[str, Any]) -> dict[str, Any]:
+    if body.get("amendments") in (None, []):
+        body.pop("amendments", None)
     contracts = body.get("contracts")
     for contract in contracts if isinstance(contracts, list) else ():
         if isinstance(contract, dict) and isinstance(contract.get("formula"), dict):
@@ -225,7 +240,7 @@ def _tidied(value: Any, name: str = "") -> Any:
     if not isinstance(value, str):
         return value
     value = unicodedata.normalize("NFC", value.strip())
-    if name in ("status", "kinds", "instrument", "type"):
+    if name in ("status", "kinds", "instrument", "type", "change"):
         return value.lower()
     if name in ("number", "cites") and (number := re.fullmatch(r"#?([0-9]{1,12})", value)):
         return int(number[1])

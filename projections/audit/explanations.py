@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from occledger.domain.basket import Cash, describe, is_open, plain
 from occledger.domain.memo import Memo
-from occledger.domain.reading import Contract, PricedFraction, Recital, Settlement, Span
+from occledger.domain.reading import Amendment, Contract, PricedFraction, Recital, Settlement, Span
 from occledger.projections.answers.deliverables import Deliverable
 from occledger.projections.audit.fields import MemoField, basket_fields, current_fields, formula_in_words
 from occledger.projections.audit.memo_record import Correction, MemoRecord, SignOff, quote
@@ -144,6 +144,7 @@ class _Search:
         self.setting = [each for each in self.own if _sets_terms_on(each, answer.effective)]
         # Cash in lieu that is priced under one root of the contracts is owed under the others too.
         self.borrowed = [each for each in statements if _basket_root(each) in other_roots and not self._is_own(each)]
+        self.amending = [each for each in statements if isinstance(each.field.part, Amendment) and self._concerns(each)]
 
     def values(self) -> Iterator[ExplainedValue]:
         answer = self.answer
@@ -152,10 +153,23 @@ class _Search:
             yield self._value(name, value)
         for name, neutral in _NEUTRAL.items():
             yield from (each.explains(name) for each in _first(self.setting, name) if each.field.value != neutral)
+        yield from (each.explains("amendment") for each in self.amending)
         if answer.stage in (Stage.CASH_IN_LIEU_DETERMINED, Stage.SETTLED):
             yield from (each.explains("cash in lieu") for each in self._about(PricedFraction, answer.root))
         if answer.stage is Stage.SETTLED:
             yield from (each.explains("settlement") for each in self._about(Settlement, answer.root)[:1])
+
+    def _concerns(self, statement: _Statement) -> bool:
+        return statement.field.scope.partition(" ")[0] in (self.answer.root, *self.other_roots)
+
+    def _amended(self, name: str, value: str) -> ExplainedValue:
+        """A value is the earlier memo's, unless an amendment changed it."""
+        earlier = (each for each in self.statements if isinstance(each.field.part, Contract) and self._concerns(each))
+        for each in _first(earlier, name, value):
+            return each.explains(name, f"left as it was by {self.amending[0].source}")
+        inputs = tuple(each.explains("amendment") for each in self.amending)
+        note = "it follows from the earlier terms and their amendment"
+        return ExplainedValue(name=name, value=value, basis="computed", inputs=inputs, note=note)
 
     def _is_own(self, statement: _Statement) -> bool:
         part, start = statement.field.part, self.answer.effective
@@ -183,6 +197,8 @@ class _Search:
         for each in found:
             other = _basket_root(each)
             return each.explains(name, f"stated for {other}" if other not in (None, answer.root) else None)
+        if self.amending:
+            return self._amended(name, value)
         if name.startswith("cash"):
             note = "no memo prints this amount: it is the earlier cash plus the cash in lieu since priced"
             return ExplainedValue(name=name, value=value, basis="computed", inputs=self._addends(value), note=note)

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from occledger.domain.amendments import amendment_in_words
 from occledger.domain.basket import Basket, Cash, CashInLieu, Component, Shares, describe, plain
 from occledger.domain.events import MemoCorrected, MemoReceived, MemoReread
 from occledger.domain.memo import Memo
-from occledger.domain.reading import Contract, Formula, PricedFraction, Reading, Recital, Settlement, Span
+from occledger.domain.reading import Amendment, Contract, Formula, PricedFraction, Reading, Recital, Settlement, Span
 
-Part = Contract | Recital | PricedFraction | Settlement | None
+Part = Contract | Recital | PricedFraction | Settlement | Amendment | None
 
 
 class MemoField(NamedTuple):
@@ -120,6 +121,7 @@ def _fields(reading: Reading) -> Iterator[MemoField]:
         *((f"{each.root} recited", each, _recital(each)) for each in reading.recitals),
         *((f"{each.root} cash in lieu", each, _fraction(each)) for each in reading.cash_in_lieu),
         *((f"{each.root} settlement", each, _settlement(each)) for each in reading.settlements),
+        *((each.root, each, _present("amendment", amendment_in_words(each), each.span)) for each in reading.amended),
         *(
             (f"{each.root} acceleration", None, _present("expiration", each.expiration, each.span))
             for each in reading.accelerations

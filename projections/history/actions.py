@@ -32,6 +32,12 @@ class Action:
     ended_on: dt.date | None = None
     # The reason, where a person called the action off.
     reason: str | None = None
+    # The earlier memos whose terms this one changes without restating them.
+    amends: tuple[MemoRef, ...] = ()
+    # It was firm until it lost its day.
+    postponed: bool = False
+    # A later memo gave the action another root, since this one was not free: it may name other contracts.
+    root_withdrawn: bool = False
     repeats: list[MemoRef] = field(default_factory=list)
     warnings: list[SourcedWarning] = field(default_factory=list)
     days: frozenset[dt.date] = field(init=False)

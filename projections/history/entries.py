@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator
 
+from occledger.domain.amendments import amendment_in_words
 from occledger.domain.basket import describe_basket, plain
 from occledger.domain.events import (
     CashInLieuDetermined,
@@ -10,6 +11,7 @@ from occledger.domain.events import (
     ExpirationAccelerated,
     Fact,
     MemoRef,
+    TermsAmended,
     TermsDetermined,
 )
 from occledger.domain.wording import terms_in_words
@@ -59,6 +61,8 @@ def follow_up_entry(root: str, fact: Fact) -> Entry:
             first, last = settlement.exercised_from, settlement.exercised_through
             note = f"for exercises from {first} through {last}" if first and last else "settlement is no longer delayed"
             return _entry(root, fact.memo, Stage.SETTLED, note, settlement.effective)
+        case TermsAmended():
+            return _entry(root, fact.memo, Stage.DETERMINED, amendment_in_words(fact.amendment))
         case ExpirationAccelerated():
             return _entry(root, fact.memo, Stage.ACCELERATED, f"later series expire on {fact.acceleration.expiration}")
     assert isinstance(fact, TermsDetermined)

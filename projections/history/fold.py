@@ -14,6 +14,7 @@ from occledger.domain.events import (
     ExpirationAccelerated,
     Fact,
     MemoHeld,
+    TermsAmended,
     TermsDetermined,
     TermsStated,
 )
@@ -21,6 +22,7 @@ from occledger.domain.roots import Instrument
 from occledger.domain.timeline import Timeline
 from occledger.projections.history.actions import RECENT, Action, in_memo_order, published
 from occledger.projections.history.adjustments import Adjustment, Adjustments
+from occledger.projections.history.amendments import Restated, inherit, not_applied, restate
 from occledger.projections.history.entries import action_entries, adjustment_entry, follow_up_entry, without_redundant
 from occledger.projections.history.follow_ups import FollowUps
 from occledger.projections.history.open_terms import warn_of_open_terms
@@ -42,18 +44,26 @@ from occledger.projections.history.records import (
 
 def fold(timelines: Iterable[Timeline]) -> dict[str, RootView]:
     """`timelines` must hold every root that is related to any of them."""
-    return _Fold(sorted(timelines, key=lambda timeline: timeline.root)).views()
+    group = sorted(timelines, key=lambda timeline: timeline.root)
+
+    def views(restated: Restated) -> dict[str, RootView]:
+        return _Fold(group, restated).views()
+
+    return views(restate(in_memo_order(group), views))
 
 
 class _Fold:
-    def __init__(self, timelines: list[Timeline]) -> None:
+    def __init__(self, timelines: list[Timeline], restated: Restated) -> None:
         self.timelines = timelines
-        self.facts = in_memo_order(timelines)
+        self.facts, self.bases = restated.facts, restated.bases
         self.instruments: dict[str, Instrument] = {}
         self.warnings: dict[str, list[SourcedWarning]] = defaultdict(list)
         self.anticipated: dict[str, list[Change]] = defaultdict(list)
         self.listings: dict[str, dict[str, RootListing]] = defaultdict(dict)
         self.entries: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+
+        for root, warning in restated.warnings:
+            self.warnings[root].append(warning)
 
         self.actions = resolve_actions(timelines, self.facts)
         adjustments = Adjustments(self.actions)
@@ -76,6 +86,9 @@ class _Fold:
             action: self.adjusted.get(action) or self.periods.would_adjust(action.terms[0], action.memo)
             for action in self.actions
         }
+        for adjustment, linked in self.periods.adjusted_period.items():
+            if base := self.bases.get((adjustment.memo.id, linked.root)):
+                inherit(linked.period, base)
         self._apply_follow_ups()
         self._add_adjustments()
         for action, linked in affected.items():
@@ -106,8 +119,18 @@ class _Fold:
                     self._add_follow_up(root, fact, follow_ups.settle(root, fact))
                 case ExpirationAccelerated() if placed := self._place_acceleration(root, fact):
                     self._add_follow_up(placed[0], fact, follow_ups.accelerate(placed[0], fact, placed[1]))
+                case TermsAmended():
+                    self._warn_if_not_applied(root, fact)
                 case MemoHeld():
                     self._warn_of_held_memo(root, fact)
+
+    def _warn_if_not_applied(self, root: str, fact: TermsAmended) -> None:
+        if any(each.memo.id == fact.memo.id and root in (each.old_root, each.new_root) for each in self.actions):
+            return
+        reasons = (warning for each in self.actions if each.old_root == root for warning in each.warnings)
+        warning = next((each for each in reasons if each.source.id == fact.memo.id), None)
+        for name in dict.fromkeys((root, fact.amendment.new_root or root)):
+            self.warnings[name].append(warning or not_applied(fact, "the memo that it changes is not in this ledger"))
 
     def _warn_of_held_memo(self, root: str, fact: MemoHeld) -> None:
         """Warns on the root, and on any root that it is about to become, as the held memo may update that change."""
@@ -167,7 +190,7 @@ class _Fold:
                 self.warnings[root] += action.warnings
             if old != new:
                 self._listing(old, linked).anticipated += (Edge(old, new, None, action.memo.number, action.memo.id),)
-        if not listed:
+        if not listed and not action.root_withdrawn:
             why = {
                 "anticipated": f"is only anticipated ({source}): no memo here says that the action took place",
                 "superseded": f"was given by {source}, which {action.ended_by} superseded",

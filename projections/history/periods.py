@@ -208,7 +208,7 @@ def add_source(period: Period, source: Source) -> None:
 
 def _period(adjustment: Adjustment, origin: LinkedPeriod | None) -> Period:
     terms, source, action = adjustment.terms, adjustment.source, adjustment.action
-    memos = [action.memo, *action.repeats, adjustment.memo] if action else [adjustment.memo]
+    memos = [action.memo, *action.repeats, *action.amends, adjustment.memo] if action else [adjustment.memo]
     period = Period(
         adjustment.day,
         "memo",

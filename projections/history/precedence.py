@@ -4,10 +4,20 @@ import datetime as dt
 from collections import defaultdict
 from itertools import accumulate, groupby
 
-from occledger.domain.events import ActionCalledOff, AdjustmentRecited, Fact, MemoRef, TermsStated, UpdateNoted
+from occledger.domain.amendments import OF_AN_ACTION
+from occledger.domain.events import (
+    ActionCalledOff,
+    AdjustmentRecited,
+    Fact,
+    MemoRef,
+    TermsAmended,
+    TermsStated,
+    UpdateNoted,
+)
 from occledger.domain.identity import effect
 from occledger.domain.timeline import Timeline
 from occledger.projections.history.actions import RECENT, Action, action_of, in_memo_order, published, stays_standard
+from occledger.projections.history.amendments import amend_action
 from occledger.projections.history.records import SourcedWarning, source_of
 from occledger.projections.history.same_action import (
     fulfils,
@@ -23,7 +33,8 @@ def resolve_actions(timelines: list[Timeline], facts: list[tuple[str, Fact]] | N
     """`facts` is `in_memo_order(timelines)`, from a caller that has it already."""
     actions: dict[str, list[Action]] = {timeline.root: [] for timeline in timelines}
     renamings: dict[str, list[Action]] = defaultdict(list)
-    for (root, memo), group in groupby(facts or in_memo_order(timelines), key=lambda each: (each[0], each[1].memo)):
+    ordered = in_memo_order(timelines) if facts is None else facts
+    for (root, memo), group in groupby(ordered, key=lambda each: (each[0], each[1].memo)):
         said = [fact for _, fact in group]
         # An action that took effect long before all that a memo speaks of is beyond its reach.
         since = min([published(memo), *(x.terms.effective or dt.date.max for x in said if isinstance(x, TermsStated))])
@@ -38,6 +49,11 @@ def resolve_actions(timelines: list[Timeline], facts: list[tuple[str, Fact]] | N
                 actions[root].append(action)
                 if action.retires_its_ticker and only_renames(memo):
                     renamings[action.new_root].append(action)
+        elif amending := [x for x in said if isinstance(x, TermsAmended) and x.amendment.change in OF_AN_ACTION]:
+            if amended := amend_action(amending[0], current):
+                actions[amended.old_root].append(amended)
+                if amended.retires_its_ticker and only_renames(amended.memo):
+                    renamings[amended.new_root].append(amended)
         elif any(isinstance(fact, ActionCalledOff) for fact in said):
             _call_off(memo, current)
         elif any(isinstance(fact, UpdateNoted) for fact in said):
@@ -210,7 +226,7 @@ def _call_off(memo: MemoRef, current: list[Action]) -> None:
     pending = [action for action in current if action.is_pending_on(day)]
     recent = [action for action in current if action not in pending and day - max(action.days) <= RECENT]
     alike = [action for action in (*pending, *recent) if kinds_agree(memo, action.memo)]
-    cited = [action for action in alike if action.memo.number in memo.cites]
+    cited = [action for action in alike if any(x.number in memo.cites for x in (action.memo, *action.amends))]
     awaited = [action for action in alike if action in pending]
     awaited = [action for action in awaited if action.anticipated] or awaited
     chosen = cited or (awaited if len(awaited) == 1 else [])

@@ -74,6 +74,13 @@ def record_decisions(ledger):
     ledger.undo(ledger.cancel("BPFH", reason="the bid lapsed").events[0].position, reason="the wrong root")
 
 
+def record_amendment(ledger):
+    ingest(ledger, adjustment(80014, "2021-07-01", "QKK>QKK1", "2021-07-12", "100 QKK + 4 QXX"))
+    ingest(ledger, called_off(80015, "2021-07-08", "QKK", cites=[80014]))
+    moved = {"called_off": False, "kinds": [], "amendments": [{"root": "QKK", "change": "postponed"}]}
+    ledger.correct(80015, json.dumps(json.loads(ledger.correction_template(80015)) | moved), reason="only postponed")
+
+
 def record_people(ledger):
     for name, role in (("operations", "admin"), ("maker", "maker"), ("checker", "checker"), ("leaver", "viewer")):
         ledger.add_user(name, role, password="a stored ledger")
@@ -122,6 +129,7 @@ def main(folder):
         with Ledger(db, actor="operations") as ledger:
             record_memos(ledger)
             record_decisions(ledger)
+            record_amendment(ledger)
             record_watches(ledger)
             record_statements(ledger)
             record_people(ledger)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from occledger.domain.errors import BadInput
-from occledger.domain.reading import Kind
+from occledger.domain.reading import Amended, Kind
 from occledger.domain.roots import instrument_of, parse_root
 from occledger.ledger.arguments import day_of
 
@@ -163,6 +163,28 @@ _SETTLEMENT = Shape(
     ),
 )
 _ACCELERATION = Shape("acceleration", "Accelerated expiration", (_ROOT, Field("expiration", "Expires", "day", True)))
+_AMENDMENT = Shape(
+    "amendment",
+    "Change to earlier terms",
+    (
+        _ROOT,
+        _choice("change", "Change", *((each.value, each.replace("_", " ").capitalize()) for each in Amended)),
+        Field("effective", "Effective", "day"),
+        Field("earlier_day", "Earlier day", "day"),
+        Field("new_root", "New root", "root"),
+        Field("earlier_root", "Earlier new root", "root"),
+        Field("symbol", "Ticker", "code"),
+        Field("new_symbol", "New ticker", "code"),
+        Field("quantity", "Quantity", "number"),
+        Field("earlier_quantity", "Earlier quantity", "number"),
+        Field("price", "Per share, $", "number"),
+        Field("amount", "Per contract, $", "number"),
+        Field("total", "All cash afterwards, $", "number"),
+        Field("kept_symbol", "Ticker kept", "code"),
+        Field("kept_quantity", "Quantity kept", "number"),
+        Field("alone", "One component is left", "flag"),
+    ),
+)
 _KIND = Shape(
     "kind",
     "Kind of action",
@@ -193,6 +215,7 @@ MEMO = Shape(
         "cash_in_lieu": (_PRICED,),
         "settlements": (_SETTLEMENT,),
         "accelerations": (_ACCELERATION,),
+        "amendments": (_AMENDMENT,),
         "kinds": (_KIND,),
     },
 )
@@ -254,7 +277,7 @@ def _filled(shapes: tuple[Shape, ...], record: dict[str, Any]) -> Entry:
     elif shape is MEMO:
         record["kinds"] = [{"kind": kind} for kind in record["kinds"]]
     values = {each.name: _shown(each, record.get(each.name)) for each in shape.fields}
-    lists = {name: [_filled(kinds, each) for each in record[name] or ()] for name, kinds in shape.lists.items()}
+    lists = {name: [_filled(kinds, each) for each in record.get(name) or ()] for name, kinds in shape.lists.items()}
     return Entry(shape, values, lists)
 
 

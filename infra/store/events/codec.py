@@ -27,6 +27,7 @@ TOPICS: dict[str, type[Body]] = {
     "cash_in_lieu_determined.v1": events.CashInLieuDetermined,
     "settled.v1": events.DeliverySettled,
     "accelerated.v1": events.ExpirationAccelerated,
+    "amended.v1": events.TermsAmended,
     "called_off.v1": events.ActionCalledOff,
     "update_noted.v1": events.UpdateNoted,
     "memo_held.v1": events.MemoHeld,

@@ -11,7 +11,7 @@ from occledger.domain.errors import FileRefused
 from occledger.domain.identity import disagreements, fingerprint, memo_id
 from occledger.domain.reading import Problem, Reading, Status
 from occledger.infra.documents.files import MemoFile, memo_files
-from occledger.infra.documents.text import Document, documents
+from occledger.infra.documents.text import ExtractedText, documents
 from occledger.infra.reader.bundles import has_heading, separate_memos
 from occledger.infra.reader.memo import read_memo
 from occledger.infra.reader.segments.commentary import other_kind
@@ -68,7 +68,7 @@ def _readings(name: str, data: bytes) -> list[FileReading]:
     return readings
 
 
-def _memos_in(name: str, document: Document) -> Iterator[FileReading]:
+def _memos_in(name: str, document: ExtractedText) -> Iterator[FileReading]:
     within = f"the attachment {document.attachment}: " if document.attachment else ""
     if document.refusal:
         yield _refused(name, within + document.refusal)

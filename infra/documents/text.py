@@ -42,7 +42,7 @@ _CONTROL = pattern(r"[\x00-\x08\x0e-\x19]")
 _UNSTORABLE = pattern(r"[\x00\ud800-\udfff]")
 
 
-class Document(NamedTuple):
+class ExtractedText(NamedTuple):
     """A file, or one part of a mail. It has a text or a refusal."""
 
     text: str = ""
@@ -51,22 +51,22 @@ class Document(NamedTuple):
     is_mail_body: bool = False
 
 
-def documents(data: bytes) -> list[Document]:
+def documents(data: bytes) -> list[ExtractedText]:
     """The file itself, or the body and attachments of a mail. There is at least one."""
-    return list(_documents(MailPart(None, data, None, False), 0)) or [Document(refusal=_EMPTY)]
+    return list(_documents(MailPart(None, data, None, False), 0)) or [ExtractedText(refusal=_EMPTY)]
 
 
-def _documents(part: MailPart, depth: int) -> Iterator[Document]:
+def _documents(part: MailPart, depth: int) -> Iterator[ExtractedText]:
     is_body = bool(depth) and part.name is None
     try:
         within = None if is_body else mail_parts(part.data.removeprefix(codecs.BOM_UTF8))
         if within is None:
-            yield Document(_checked_text(part.data, part.charset, part.is_html), None, part.name, is_body)
+            yield ExtractedText(_checked_text(part.data, part.charset, part.is_html), None, part.name, is_body)
             return
         if depth >= MAX_ARCHIVE_DEPTH:
             raise FileRefused(f"mail files are nested more than {MAX_ARCHIVE_DEPTH} deep")
     except FileRefused as refusal:
-        yield Document("", str(refusal), part.name, is_body)
+        yield ExtractedText("", str(refusal), part.name, is_body)
         return
     for each in within:
         if each.name is None:
@@ -74,7 +74,7 @@ def _documents(part: MailPart, depth: int) -> Iterator[Document]:
         elif not is_side_file(each.name):
             for file in unpack(each.name, each.data):
                 if file.refusal:
-                    yield Document("", file.refusal, file.name)
+                    yield ExtractedText("", file.refusal, file.name)
                 else:
                     yield from _documents(each._replace(name=file.name, data=file.data), depth + 1)
 

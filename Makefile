@@ -14,7 +14,7 @@ demo: $(INSTALLED)
 	@$(BIN)/occledger demo
 
 test: $(INSTALLED) $(VENV)/.tools
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(INSTALLED) $(VENV)/.tools
 	$(BIN)/ruff check .

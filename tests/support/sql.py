@@ -1,5 +1,6 @@
 """SQL straight to a test's database, behind the ledger's back."""
 
+import re
 import sqlite3
 from contextlib import closing
 
@@ -21,7 +22,11 @@ def execute(db, *statements):
 
 
 def read_tables(db):
-    return {
-        table: sorted(execute(db, f"SELECT * FROM {table}"))
-        for table in ("ledger_roots", "ledger_memos", "ledger_mentions")
+    """The rows of searchable words are keyed by the time of recording, which no two ledgers share: it is left out."""
+    rows = {
+        table: execute(db, f"SELECT * FROM {table}") for table in ("ledger_roots", "ledger_memos", "ledger_mentions")
     }
+    rows["ledger_mentions"] = [
+        (re.sub(r"^words:\d{12}", "words:", term), memo) for term, memo in rows["ledger_mentions"]
+    ]
+    return {table: sorted(found) for table, found in rows.items()}

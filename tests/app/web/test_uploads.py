@@ -10,6 +10,7 @@ TOO_MANY = [("file", (f"{number}.txt", SNH)) for number in range(1001)]
 
 
 def test_the_files_of_a_form_are_stored_without_their_envelope(ledger, serve):
+    ledger.ingest([])
     desk = serve(ledger, Access(Token("ana")))
     sent = [("file", ("snh.txt", SNH)), ("file", ("fmc.txt", FMC)), ("other", ("lunch.txt", b"At noon."))]
     report = desk.post("/api/ingest", files=sent).json()

@@ -112,7 +112,8 @@ def _changed(basket: Basket, amendment: Amendment) -> Basket | None:
             return _swap(_swap(basket, fraction), whole, replace(whole, quantity=whole.quantity + 1))
         case Amended.CASH_FIXED, _, _, [gross] if is_open(gross) and (gross.approximate or amount <= gross.amount):
             held = [part.quantity for part in shares if amendment.price is not None]
-            if amendment.price is None or amount in (cents(each * amendment.price) for each in held):
+            per_share = amendment.price is None or amount in (cents(each * amendment.price) for each in held)
+            if per_share and amendment.total in (None, gross.amount):
                 return _swap(basket, gross, Cash(amount, delayed=gross.delayed))
         case Amended.CASH_ADDED, [_, *_], _, _ if total_cash(basket) + amount == amendment.total:
             per_share = amendment.price is None or any(map(is_worth_the_amount, shares))

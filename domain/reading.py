@@ -166,7 +166,7 @@ class Amendment(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     new_symbol: str | None = None
     quantity: Decimal | None = None
     earlier_quantity: Decimal | None = None
-    # Dollars for one share, for one contract, and all the cash of a contract afterwards.
+    # Dollars for one share, and for one contract. `total` is the cash after an addition, or before deductions.
     price: Decimal | None = None
     amount: Decimal | None = None
     total: Decimal | None = None

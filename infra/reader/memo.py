@@ -1,7 +1,9 @@
 """Read one memo. What is not understood, or contradicts itself, holds the memo for review."""
 
+import dataclasses
 from contextlib import suppress
 
+from msgspec import UNSET
 from msgspec.structs import replace
 
 from occledger.domain.basket import Shares
@@ -19,8 +21,11 @@ from occledger.infra.reader.checks.strike_table import check_strike_table
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading, find_opening, read_heading
 from occledger.infra.reader.grammar.kinds import FOLLOW_UP_KINDS, NOTICE_KINDS, refined, title_kinds
-from occledger.infra.reader.prose.adjustments import prose_contracts
+from occledger.infra.reader.prose.adjustments import prose_contracts, with_earlier_expiry
+from occledger.infra.reader.prose.cash_for_a_day import with_second_day
 from occledger.infra.reader.prose.cash_in_lieu import read_priced_fractions
+from occledger.infra.reader.prose.changes import Change, read_change
+from occledger.infra.reader.prose.elections import understand_election
 from occledger.infra.reader.prose.notices import called_off, check_notice
 from occledger.infra.reader.prose.recitals import read_recitals
 from occledger.infra.reader.prose.settlements import read_accelerations, read_settlements
@@ -68,7 +73,8 @@ def _read(copy: Copy) -> Reading:
     kinds = title_kinds(copy.text[slice(*heading.title_at)], heading.flags)
     printed = read_tables(copy, [label for label in labels if label.start >= heading.end], heading.roots())
     tables = _operative(printed, kinds, bool(heading.steps))
-    reading = _terms(copy, heading, kinds, tables)
+    change = None if printed or copy.problems else read_change(copy, heading, kinds)
+    reading = _changed(copy, heading, kinds, change) if change else _terms(copy, heading, kinds, tables)
     if number:
         reading = replace(reading, number=number[0], spans=reading.spans | {"number": number[1]})
     reading = with_details(copy, heading, tables, reading)
@@ -78,7 +84,9 @@ def _read(copy: Copy) -> Reading:
         copy.warn("copy_cut", "the copy stops before the memo's end, so later remarks are unread", ending)
     # Where a table was not read, no sentence can be compared with it.
     if not (copy.problems and (tables or reading.contracts)):
-        account(copy, heading, printed, reading)
+        # The title of a change has been held against its text.
+        untitled = dataclasses.replace(heading, title_at=(heading.title_at[0],) * 2) if change else heading
+        account(copy, untitled, printed, reading)
     problems = (*copy.problems, *check_reading(reading))
     if problems and not reading.contracts:
         reading = _with_concerned_roots(copy, heading, reading)
@@ -111,6 +119,18 @@ def _operative(tables: list[Table], kinds: list[Kind], of_a_class: bool) -> list
     return []
 
 
+def _changed(copy: Copy, heading: Heading, kinds: list[Kind], change: Change) -> Reading:
+    return Reading(
+        status=Status.NEEDS_REVIEW,
+        date=heading.date,
+        kinds=_notice_kinds(heading, [*change.kinds, *kinds]),
+        called_off=change.called_off,
+        settlements=change.settlements,
+        amendments=change.amendments or UNSET,
+        spans={"called_off": copy.span(*change.at)} if change.called_off else {},
+    )
+
+
 def _terms(copy: Copy, heading: Heading, kinds: list[Kind], tables: list[Table]) -> Reading:
     contracts = build_contracts(copy, heading, tables, kinds) if tables else prose_contracts(copy, heading, kinds)
     off = called_off(copy, heading)
@@ -119,10 +139,13 @@ def _terms(copy: Copy, heading: Heading, kinds: list[Kind], tables: list[Table])
     if contracts:
         check_heading(copy, heading, contracts)
         check_instruments(copy, contracts)
+        if tables:
+            contracts = with_second_day(copy, heading.end, with_earlier_expiry(copy, heading, kinds, contracts))
         check_ratio(copy, heading.title_at, kinds, contracts)
         check_strike_table(copy, contracts)
         if off:
             copy.hold("terms_unread", f"the memo gives terms, but also says {copy.quote(*off)}", off)
+        understand_election(copy, heading.end, contracts)
     elif not tables:
         check_notice(copy, heading, kinds, bool(off))
     elif not copy.problems:

@@ -110,6 +110,7 @@ _UNDETERMINED = pattern(rf"""
     | ANY CASH (DISTRIBUTED|PAID|RECEIVED)
     | {CASH_IN_LIEU} OF (ANY )?FRACTIONAL [A-Z ]{{0,30}}(SHARES|UNITS|ADSS), IF ANY
     | (AN? )?(CASH | AMOUNT OF CASH | CASH AMOUNT),? \(?(IN AN AMOUNT |AMOUNT )?{TO_BE_DETERMINED}
+    | AN? (ADDITIONAL )?AMOUNT OF [A-Z ]{{1,40}}(SHARES|STOCK|UNITS),? (OR )?CASH,? OR (A )?COMBINATION[ ]
     | A NUMBER OF [^$]{{1,120}}(EQUAL TO | (?!TBD){TO_BE_DETERMINED} | BASED ON) | {TO_BE_DETERMINED}
 """)
 # ", less "
@@ -138,6 +139,11 @@ _WORDS_END = pattern(rf"""
 """)
 # "25 Acme (ABC)", or an amount
 _IN_FIGURES = pattern(r"\$ ?\d | (?<![\d.,])(?!100 X )[\d.,]*\d [^()]{1,80}\([A-Z.]{1,6}\)")
+# "shares and cash, valued at approximately $150.00 ($1.50 x 100)": the worth is known, but not the form
+_VALUED_AT = pattern(rf"""
+    (SHARES AND CASH | CASH AND (SHARES|STOCK) | BOTH),? (VALUED AT | WORTH) {APPROXIMATELY}?{MONEY}
+    ( \({MONEY} X 100\))?
+""")
 # "plus $5.00 in cash"
 _ANOTHER_ITEM = pattern(rf"""
     (PLUS|AND) {APPROXIMATELY}?({MONEY} (IN )?CASH | {NUMBER} (?!X )) | {CASH_IN_LIEU} OF {APPROXIMATELY}?\.?\d
@@ -254,7 +260,7 @@ def _undetermined(copy: Copy, start: int, end: int) -> tuple[Component, int]:
         raise Unread(another.start())
     words = copy.text[start:stop]
     # Where the outcome of an election is given in figures, it is no longer undetermined.
-    if words.count(")") > words.count("(") or ("ELECTING" in words and _IN_FIGURES.search(words)):
+    if words.count(")") > words.count("(") or ("ELECTING" in words and _IN_FIGURES.search(_VALUED_AT.sub("", words))):
         raise Unread(start)
     less = _LESS.search(copy.text, start, stop)
     if less and not less["open"] and _DEDUCTION.search(copy.text, less.end(), stop):

@@ -2,7 +2,7 @@
 
 import re
 
-from occledger.domain.basket import Basket
+from occledger.domain.basket import Basket, substance
 from occledger.domain.reading import Contract, Kind, Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
@@ -42,6 +42,22 @@ def prose_contracts(copy: Copy, heading: Heading, kinds: list[Kind]) -> list[Con
     if "NO LONGER CALL" not in copy.text:
         return []
     return _expiries(copy, heading) if Kind.RIGHTS_EXPIRATION in kinds else _cancellations(copy, heading)
+
+
+def with_earlier_expiry(copy: Copy, heading: Heading, kinds: list[Kind], contracts: list[Contract]) -> list[Contract]:
+    """Rights may leave the deliverable a day before the consolidation that the table gives."""
+    if Kind.RIGHTS_EXPIRATION not in kinds or any(each.old_root == each.new_root for each in contracts):
+        return contracts
+    later = {each.old_root: each for each in contracts}
+
+    def leads_to_the_table(expiry: Contract) -> bool:
+        table = later.get(expiry.old_root)
+        if not (table and table.effective and expiry.effective and expiry.effective < table.effective):
+            return False
+        return substance(expiry.deliverable or ()) == substance(table.deliverable or ())
+
+    expiries = _expiries(copy, heading)
+    return [*expiries, *contracts] if all(map(leads_to_the_table, expiries)) else contracts
 
 
 def _expiries(copy: Copy, heading: Heading) -> list[Contract]:

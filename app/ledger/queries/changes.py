@@ -16,7 +16,9 @@ from occledger.domain.events import (
     PEOPLE_STREAM,
     PROPOSAL_STREAM,
     ROOT_STREAM,
+    STATEMENT_STREAM,
     WATCH_STREAM,
+    StatementRecorded,
 )
 from occledger.domain.memo import Memo
 from occledger.domain.notices import cited, ever_in_doubt
@@ -111,6 +113,7 @@ def _since(now: Snapshot, position: int) -> Iterator[RootChange]:
 def _recorded_since(now: Snapshot, position: int) -> tuple[set[str], set[str]]:
     """The roots and the memos that the later events concern."""
     roots, memo_ids, bears_on_all = set(), set(), False
+    statements = set()
     for record in log.scan(now.connection, position):
         if record.stream.startswith(_NO_BEARING_ON_TERMS):
             continue
@@ -119,9 +122,18 @@ def _recorded_since(now: Snapshot, position: int) -> tuple[set[str], set[str]]:
         elif record.stream.startswith(ROOT_STREAM):
             roots.add(record.stream.removeprefix(ROOT_STREAM))
             memo_ids.update(filter(None, [memo_id_in(record.event())]))
+        elif record.stream.startswith(STATEMENT_STREAM):
+            statements.add(record.stream)
         else:
             bears_on_all = True
+    roots.update(tables.related(now.connection, _stated_in(now.connection, statements)))
     return {terms.root for terms in now.all_terms()} if bears_on_all else roots, memo_ids
+
+
+def _stated_in(connection: Connection, streams: Iterable[str]) -> set[str]:
+    """The roots of each statement, whether it was recorded or undone."""
+    bodies = (each.event().body for name in streams for each in log.in_streams(connection, [name])[name])
+    return {root for body in bodies if isinstance(body, StatementRecorded) for root in body.statement.baskets}
 
 
 def _memos(connection: Connection, ids: Iterable[str]) -> Iterator[tuple[Memo, Source, set[str]]]:

@@ -166,6 +166,7 @@ def test_roots_that_no_later_event_can_reach_are_not_folded(holding, monkeypatch
     cursor, folded, fold = ledger.changes().cursor, set(), projector.fold_groups
     ingest(ledger, PRICED)
     ledger.watch_add("QA")
+    ledger.reconcile([report("2021-03-01", {"ABC1": "100 ABC", "QZZ1": "5 QZZ"})])
     monkeypatch.setattr(projector, "fold_groups", lambda roots, *more: folded.update(roots) or fold(roots, *more))
     assert [change.root for change in ledger.changes(cursor).changes] == ["ABC1"]
     assert "ABC1" in folded <= {"ABC", "ABC1", "XYZ"}

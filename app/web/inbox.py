@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from occledger.domain.errors import BadInput, LedgerError
+from occledger.domain.acts.permissions import require_role, role_held
+from occledger.domain.errors import BadInput, LedgerError, NotIdentified
+from occledger.domain.people import how_established
 from occledger.infra.documents.files import is_litter, is_side_file
 from occledger.infra.files.folder_watch import FolderWatch
-from occledger.ledger import Ledger
+from occledger.ledger import Ledger, own_actor, people_of
 
 _log = logging.getLogger(__name__)
 
@@ -36,6 +38,13 @@ class Inbox:
         self._refused: dict[Path, list[tuple[str, str]]] = {}
         self._stopping = threading.Event()
         self._pause = _SECONDS_BETWEEN_LOOKS
+
+    def require_allowed(self) -> None:
+        """Someone who starts the desk and walks away must learn at once that no file could be taken in."""
+        actor, people = own_actor(self._ledger, self._actor), people_of(self._ledger)
+        if people.four_eyes and how_established(actor) == "asserted":
+            raise NotIdentified("--inbox: under the four-eyes policy, set OCCLEDGER_USER_TOKEN to a maker's token")
+        require_role(actor, role_held(people, actor), "maker")
 
     def refusals(self) -> list[tuple[str, str]]:
         """The name of each file that is there and was not taken, and why."""

@@ -79,6 +79,8 @@ def serve(
             tell("There was no ledger there, so this is a new one.")
         # A ledger that cannot be opened is an error now, and not on the first page.
         ledger.search(page_size=1)
+        if arrivals:
+            arrivals.require_allowed()
         run(ledger, access, host, port, arrivals)
 
 

@@ -5,9 +5,11 @@ from itertools import count
 import pytest
 
 from occledger import DatabaseError, Ledger
+from occledger.domain.errors import NotAllowed, NotIdentified
 from occledger.infra.files import folder_watch
 from occledger.web.inbox import Inbox
 from support.memos import adjustment
+from support.people import cheap_hashes, team_of
 
 MEMO = adjustment(70000, "2024-03-01", "ABC>ABC1", "2024-03-04", "100 ABC + $5")
 OTHER = adjustment(70001, "2024-03-01", "XYZ>XYZ1", "2024-03-04", "100 XYZ + $5")
@@ -109,3 +111,17 @@ def test_a_folder_that_is_gone_is_said_to_be(folder):
     path.rmdir()
     inbox.look(0)
     assert "cannot be read" in inbox.trouble
+
+
+def test_under_four_eyes_an_inbox_starts_only_with_a_makers_token(folder):
+    with cheap_hashes():
+        tokens = team_of(folder.ledger).tokens
+    with pytest.raises(NotIdentified, match="OCCLEDGER_USER_TOKEN"):
+        folder.inbox.require_allowed()
+    with Ledger(folder.path / "ledger.txt", token=tokens["vic"]) as ledger, pytest.raises(NotAllowed):
+        Inbox(ledger, folder.path, None).require_allowed()
+    (folder.path / "memo.txt").write_text(MEMO)
+    with Ledger(folder.path / "ledger.txt", token=tokens["ana"]) as ledger:
+        folder.inbox = Inbox(ledger, folder.path, None)
+        folder.inbox.require_allowed()
+        assert (folder.look(), ledger.audit(memo=70000)[0].actor) == ([70000], "ana")

@@ -28,7 +28,8 @@ def act_at(connection: Connection, position: int) -> Act:
         if type(each.body) in KINDS:
             own.append(each)
     if not own:
-        raise RuleBroken(f"event {position} belongs to no act that can be undone")
+        how = "a proposal is withdrawn, rejected or made again, and `user` and `policy` change those back"
+        raise RuleBroken(f"event {position} belongs to no act that can be undone: {how}")
     return Act(first, last, tuple(own))
 
 

@@ -1,12 +1,12 @@
 """Which memo a copy belongs to. A copy without a number joins the memo that has its date and terms."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 from msgspec.structs import replace
 
-from occledger.domain.events import Body
-from occledger.domain.identity import fingerprint
+from occledger.domain.events import Body, MemoReceived
+from occledger.domain.identity import fingerprint, memo_id
 from occledger.domain.memo import Memo
 from occledger.domain.reading import Reading
 
@@ -34,6 +34,14 @@ def copied_memos(memos: Memos, memo_id: str, reading: Reading) -> list[Memo]:
     same = duplicates(memos, fingerprint(reading))
     memo = after_merges(memos, same[0].id if same else memo_id) if reading.number is None else memos.memo(memo_id)
     return [memo, *(each for each in same if each.number is None)]
+
+
+def new_copies(memos: Memos, parts: Iterable[MemoReceived]) -> Iterator[tuple[Memo, MemoReceived]]:
+    """Each part of a file with the memo that it would join, unless that memo holds it already."""
+    for copy in parts:
+        memo = copied_memos(memos, memo_id(copy.reading, copy.extracted or ""), copy.reading)[0]
+        if not memo.holds(copy.original):
+            yield memo, copy
 
 
 def proper_id(memos: Memos, memo: Memo) -> str:

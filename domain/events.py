@@ -338,6 +338,8 @@ class ProposalMade(Body, frozen=True):
     correction: MemoCorrected | None = None
     void: MemoVoided | None = None
     readings: tuple[MemoReread, ...] = ()
+    # The other memos that a file turns out to hold when it is read again.
+    further: tuple[MemoReceived, ...] = ()
     # By root, and by stream.
     cancellations: dict[str, ActionCancelled] = {}
     undoing: dict[str, ActUndone] = {}

@@ -9,7 +9,8 @@ from occledger.domain.errors import RuleBroken
 from occledger.domain.events import ProposalOutcome
 from occledger.infra.store.events import acts, people
 from occledger.ledger.acts.corrections import recorded, still_anticipated
-from occledger.projections.audit.fields import changes_made
+from occledger.ledger.acts.proposals import reread_changes
+from occledger.ledger.acts.reread import record_readings
 from occledger.projections.audit.proposals import Proposal, changes_proposed, proposal_of
 from occledger.projections.audit.trail import AuditRecord
 
@@ -49,11 +50,11 @@ def _carry_out(journal: "Journal", proposed: Proposed, note: str | None) -> None
         journal.change(memo.id, memo.sign_off(journal.stamp.actor, None, note))
     elif made.memo and made.void:
         journal.change(made.memo, made.void)
-    elif made.memo and made.readings:
+    elif made.memo and made.kind == "reread":
         memo = journal.memo(made.memo)
-        changes = (change for x in made.readings if memo.holds(x.original) for change in changes_made(memo, x))
-        _require_same(proposed, tuple(changes) == changes_proposed(made))
-        journal.change(made.memo, *made.readings)
+        _require_same(proposed, all(memo.holds(each.original) for each in (*made.readings, *made.further)))
+        _require_same(proposed, reread_changes(journal, memo, made.readings, made.further) == changes_proposed(made))
+        record_readings(journal, made.memo, made.readings, made.further)
     else:
         _require_same(proposed, still_anticipated(journal, made.cancellations) == made.cancellations)
         for root, event in made.cancellations.items():

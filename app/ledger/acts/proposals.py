@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from occledger.domain.acts.proposals import state_of
+from occledger.domain.copies import new_copies
 from occledger.domain.events import (
     MEMO_STREAM,
     PROPOSAL_STREAM,
     ActionCancelled,
     ActUndone,
     MemoCorrected,
+    MemoReceived,
     MemoReread,
     MemoVoided,
     ProposalKind,
@@ -22,7 +24,7 @@ from occledger.domain.events import (
 from occledger.domain.memo import Memo
 from occledger.domain.people import same_person
 from occledger.infra.store.events import people
-from occledger.projections.audit.fields import ValueChange, changes_made
+from occledger.projections.audit.fields import ValueChange, changes_between, changes_made, values_of
 from occledger.projections.audit.proposals import memo_changes
 
 if TYPE_CHECKING:
@@ -33,25 +35,42 @@ def propose_correction(journal: "Journal", memo: Memo, event: MemoCorrected) -> 
     # A new number moves the reading into the memo of that number, so that one must not change meanwhile either.
     memos = [memo.evolve(event), memo, journal.memo(str(event.reading.number or memo.id))]
     made = _draft(journal, "correction", event.reason, changes_made(memo, event), memos)
-    return _submit(journal, replace(made, memo=memo.id, correction=event))
+    return _submit(journal, replace(made, memo=memo.id, correction=event), memos)
 
 
 def propose_void(journal: "Journal", memo: Memo, event: MemoVoided) -> int:
     made = _draft(journal, "void", event.reason, memo_changes(memo, memo.evolve(event)), [memo])
-    return _submit(journal, replace(made, void=event))
+    return _submit(journal, replace(made, void=event), [memo])
 
 
 def propose_cancel(
     journal: "Journal", memo: Memo, events: dict[str, ActionCancelled], known_on: dt.date, reason: str
 ) -> int:
     changes = [ValueChange(f"{root}: action", "anticipated", f"called off, as known on {known_on}") for root in events]
-    return _submit(journal, replace(_draft(journal, "cancel", reason, changes, [memo]), cancellations=events), known_on)
+    made = _draft(journal, "cancel", reason, changes, [memo])
+    return _submit(journal, replace(made, cancellations=events), [memo], known_on)
 
 
-def propose_reread(journal: "Journal", memo: Memo, events: Sequence[MemoReread]) -> int:
+def propose_reread(
+    journal: "Journal", memo: Memo, events: Sequence[MemoReread], further: Sequence[MemoReceived], reason: str
+) -> int:
+    """`further` are the other memos that its files turn out to hold."""
+    memos = [memo.replay(events), memo, *(other.evolve(copy) for other, copy in new_copies(journal, further))]
+    made = _draft(journal, "reread", reason, reread_changes(journal, memo, events, further), memos)
+    return _submit(journal, replace(made, memo=memo.id, readings=tuple(events), further=tuple(further)), memos)
+
+
+def reread_changes(
+    journal: "Journal", memo: Memo, events: Sequence[MemoReread], further: Sequence[MemoReceived]
+) -> tuple[ValueChange, ...]:
     changes = [change for event in events for change in changes_made(memo, event)]
-    made = _draft(journal, "reread", events[0].reason, changes, [memo.replay(events), memo])
-    return _submit(journal, replace(made, readings=tuple(events)))
+    for other, copy in new_copies(journal, further):
+        before, after = (
+            {"status": x.status, **values_of(x.reading)} if x.copies else {} for x in (other, other.evolve(copy))
+        )
+        changes.append(ValueChange("other memo in the file", None, other.id))
+        changes += (replace(each, name=f"memo {other.id}: {each.name}") for each in changes_between(before, after))
+    return tuple(changes)
 
 
 def propose_undo(journal: "Journal", undoing: dict[str, ActUndone]) -> int:
@@ -66,11 +85,11 @@ def propose_undo(journal: "Journal", undoing: dict[str, ActUndone]) -> int:
         elif event.known and event.memo:
             memos.append(journal.memo(event.memo))
     made = _draft(journal, "undo", first.reason, changes, memos)
-    return _submit(journal, replace(made, undoing=undoing), first.known)
+    return _submit(journal, replace(made, undoing=undoing), memos, first.known)
 
 
 def propose_policy_off(journal: "Journal", reason: str | None) -> int:
-    return _submit(journal, _draft(journal, "policy", reason, [ValueChange("four-eyes policy", "on", "off")], []))
+    return _submit(journal, _draft(journal, "policy", reason, [ValueChange("four-eyes policy", "on", "off")], []), [])
 
 
 def _draft(
@@ -91,7 +110,7 @@ def _draft(
     )
 
 
-def _submit(journal: "Journal", made: ProposalMade, known: dt.date | None = None) -> int:
+def _submit(journal: "Journal", made: ProposalMade, memos: list[Memo], known: dt.date | None = None) -> int:
     # The count of proposals must take in those made earlier in this transaction.
     journal.flush()
     author = journal.stamp.actor
@@ -102,8 +121,9 @@ def _submit(journal: "Journal", made: ProposalMade, known: dt.date | None = None
     number = people.count_proposals(journal.connection) + 1
     journal.record(f"{PROPOSAL_STREAM}{number}", replace(made, proposal=number))
     for memo_id, roots in made.roots.items():
-        memo = journal.memo(memo_id)
-        day = known or (memo.reading.date if memo.copies else None)
+        # The memo may not be in the ledger at present, or may be given another date.
+        dates = (each.reading.date for each in memos if each.id == memo_id and each.copies)
+        day = known or min(filter(None, dates), default=None)
         for root in roots:
             journal.note(root, ProposalNoted(number, made.kind, author, memo_id, day))
     return number

@@ -1,6 +1,6 @@
 """Extracts and reads the stored originals again as today's release does, and records the new readings on request."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 from msgspec.structs import replace
 
-from occledger.domain.copies import copied_memos
+from occledger.domain.copies import new_copies
 from occledger.domain.events import MemoReceived, MemoReread
 from occledger.domain.identity import memo_id
 from occledger.domain.reading import Reading
@@ -112,19 +112,25 @@ def apply_readings(
         memo, proposal = memo_in(journal, named), None
         stored = {copy.original: copy.reading for copy in memo.copies}
         fresh = [each for each in group if stored.get(each.original) == each.stored]
-        if events := [
+        events = [
             MemoReread(x.original, reader, x.new, reason, x.extracted, x.part) for x in fresh if x.new != x.stored
-        ]:
-            proposal = propose_reread(journal, memo, events) if journal.people.four_eyes else None
-            if proposal is None:
-                journal.change(memo.id, *events)
+        ]
+        further = [copy for each in fresh for copy in each.further]
+        if journal.people.four_eyes and (events or further):
+            proposal = propose_reread(journal, memo, events, further, reason)
+        else:
+            record_readings(journal, memo.id, events, further)
         taken |= {(named, each.original): proposal for each in fresh}
-        # While a proposal waits, so do the file's other memos. The next reread finds them again.
-        for copy in (copy for each in fresh for copy in each.further if proposal is None):
-            target = copied_memos(journal, memo_id(copy.reading, copy.extracted or ""), copy.reading)[0]
-            if not target.holds(copy.original):
-                journal.change(target.id, copy)
     return taken
+
+
+def record_readings(
+    journal: "Journal", named: str, events: Sequence[MemoReread], further: Sequence[MemoReceived]
+) -> None:
+    if events:
+        journal.change(named, *events)
+    for memo, copy in new_copies(journal, further):
+        journal.change(memo.id, copy)
 
 
 def _read_again(

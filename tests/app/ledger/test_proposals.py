@@ -10,7 +10,7 @@ from occledger import Ledger, LedgerError, RuleBroken
 from occledger.domain.events import MemoReread, MemoVoided
 from occledger.domain.people import People
 from support.editing import MERGER, SPIN_OFF, UNRELATED, edited, now, shares
-from support.memos import delivers, ingest, warnings
+from support.memos import adjustment, delivers, ingest, warnings
 from support.people import cheap_hashes, team_of
 
 LATER = "2024-07-01"
@@ -198,3 +198,12 @@ def test_two_approvals_at_once_apply_once(ledger, db):
         assert outcomes == ["approved", f"proposal {number} was approved"]
     assert len(ledger.audit(kind="corrected")) == 3
     assert ledger.verify().ok
+
+
+def test_a_proposal_to_bring_back_a_memo_is_not_known_before_that_memo(ledger):
+    ingest(ledger, adjustment(70100, "2021-02-01", "QRS>QRS1", "2021-02-10", "50 QRS"))
+    later = ledger.ingest_bytes("later.txt", adjustment(70101, "2022-02-01", "QRS1", "2022-02-10", "5 QRS").encode())
+    undone = ledger.undo(later.position, reason="the wrong file").events[0].position
+    ledger.undo(undone, reason="the right file", actor=team_of(ledger).ana)
+    assert "proposal_waiting" in warnings(ledger, "QRS1", "2021-03-01", known_on="2022-02-01")
+    assert "proposal_waiting" not in warnings(ledger, "QRS1", "2021-03-01", known_on="2022-01-31")

@@ -10,11 +10,13 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import msgspec
 
 from occledger import Ledger
 from occledger.infra.store.events.codec import TOPICS
+from occledger.ledger import reading
 from support.memos import SAMPLES, adjustment, called_off, cash_in_lieu, ingest
 from support.pdfs import memo_pdf
 from support.postgres import Cluster, find_binaries
@@ -81,6 +83,17 @@ def record_amendment(ledger):
     ledger.correct(80015, json.dumps(json.loads(ledger.correction_template(80015)) | moved), reason="only postponed")
 
 
+def record_several_memos(ledger):
+    """One file is read at once as two memos. Another was taken for one, as by an earlier reader."""
+    texts = [
+        adjustment(80020 + day, f"2021-08-0{day + 2}", f"{root}>{root}1", "2021-08-09", f"50 {root}")
+        for day, root in enumerate(["QLA", "QLB", "QLC", "QLD"])
+    ]
+    ledger.ingest_bytes("two.txt", "\n".join(texts[:2]).encode())
+    with mock.patch.object(reading, "separate_memos", lambda text: [text]):
+        ledger.ingest_bytes("two more.txt", "\n".join(texts[2:]).encode())
+
+
 def record_people(ledger):
     for name, role in (("operations", "admin"), ("maker", "maker"), ("checker", "checker"), ("leaver", "viewer")):
         ledger.add_user(name, role, password="a stored ledger")
@@ -93,6 +106,8 @@ def record_people(ledger):
     ledger.void(80009, reason="lapses with the correction", actor=maker)
     ledger.approve(ledger.correct(80009, mended, reason="the issuer's name", actor=maker).proposal, actor=checker)
     ledger.reject(ledger.cancel("BPFH", reason="a rumour", actor=maker).proposal, reason="no source", actor=checker)
+    [reread] = ledger.reread(80022, apply=True, reason="a better reader", actor=maker).differences
+    ledger.approve(reread.proposal, actor=checker)
     approved = ledger.audit(memo=80009, kind="corrected")[-1].position
     ledger.undo(approved, reason="still waiting", actor=maker)
     admin = ledger.sign_in("operations", "a stored ledger")
@@ -132,6 +147,7 @@ def main(folder):
             record_amendment(ledger)
             record_watches(ledger)
             record_statements(ledger)
+            record_several_memos(ledger)
             record_people(ledger)
             head = ledger.export(export).head
         if absent := TOPICS.keys() - {topic for (topic,) in execute(db, "SELECT topic FROM ledger_events")}:

@@ -14,7 +14,9 @@ from occledger.domain.events import Body, Event, Stamp
 # A topic keeps its name and meaning for ever. A body that must change gets a new topic, and the old one an upcaster.
 TOPICS: dict[str, type[Body]] = {
     "memo_received.v1": events.MemoReceived,
+    "memo_received.v2": events.MemoReceived,
     "memo_reread.v1": events.MemoReread,
+    "memo_reread.v2": events.MemoReread,
     "memo_corrected.v1": events.MemoCorrected,
     "memo_voided.v1": events.MemoVoided,
     "memo_signed_off.v1": events.MemoSignedOff,
@@ -48,7 +50,7 @@ TOPICS: dict[str, type[Body]] = {
     "proposal_noted.v1": events.ProposalNoted,
     "proposal_cleared.v1": events.ProposalCleared,
 }
-_TOPIC_OF = {body: topic for topic, body in TOPICS.items()}
+_TOPIC_OF = {body: topic for topic, body in reversed(TOPICS.items())}
 
 _B = TypeVar("_B")
 
@@ -67,7 +69,11 @@ _stamped = msgspec.json.Decoder(_Stamped)
 
 
 def encode(event: Event) -> tuple[str, bytes]:
-    return _TOPIC_OF[type(event.body)], _encode(_State(event.stamp, event.body))
+    body, topic = event.body, _TOPIC_OF[type(event.body)]
+    # A release that ignored these fields would quote the wrong words, so it must refuse the event.
+    if isinstance(body, events.MemoReceived | events.MemoReread) and (body.extracted, body.part) != (None, None):
+        topic = topic.replace(".v1", ".v2")
+    return topic, _encode(_State(event.stamp, body))
 
 
 def decode(stream: str, version: int, topic: str, state: bytes | str) -> Event:

@@ -10,7 +10,9 @@ from occledger.ledger import reading
 from support import specimens as s
 from support.documents import joined, said
 from support.pdfs import memo_pdf
+from support.people import cheap_hashes, team_of
 from support.specimens import SPECIMENS
+from support.sql import execute
 
 THREE = joined(memo_pdf(s.SPIN_OFF), memo_pdf(s.SPLIT), memo_pdf(s.CASH_MERGER))
 NUMBERS = [70001, 70010, 70011]
@@ -51,6 +53,29 @@ def test_reread_finds_the_other_memos_of_a_file_that_was_taken_for_one(ledger, t
     assert ledger.reread().differences == ()
     ledger.undo(position, reason="too soon")
     assert (ledger.reread().copies, ledger.show(70001).status, ledger.verify().ok) == (1, "needs_review", True)
+
+
+def test_under_four_eyes_the_other_memos_of_a_file_come_with_the_approval(ledger, monkeypatch):
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr(reading, "separate_memos", lambda text: [text])
+        ledger.ingest_bytes("three.pdf", THREE)
+    with cheap_hashes():
+        team = team_of(ledger)
+        ana, ben = team.ana, team.ben
+    ledger.reread(apply=True, reason="upgrade", actor=ana)
+    [proposal] = ledger.proposals()
+    assert [each.after for each in proposal.changes if each.name == "other memo in the file"] == ["70010", "70011"]
+    assert [each.number for each in ledger.search().memos] == [70001]
+    ledger.approve(proposal.id, actor=ben)
+    assert [ledger.show(number).status for number in NUMBERS] == ["read"] * 3
+    assert (ledger.reread().differences, ledger.verify().ok) == ((), True)
+
+
+def test_only_a_copy_with_a_text_of_its_own_has_a_topic_that_the_first_release_refuses(db, ledger):
+    ledger.ingest_files([("three.pdf", THREE), ("one.pdf", memo_pdf(s.SPLIT))])
+    topics = execute(db, "SELECT topic FROM ledger_events WHERE stream LIKE 'memo/%' ORDER BY position")
+    assert [topic for (topic,) in topics] == [*["memo_received.v2"] * 3, "memo_received.v1"]
+    assert len(ledger.audit(kind="received")) == 4
 
 
 def test_a_new_extraction_brings_its_text_wherever_the_reading_is_quoted(ledger, tmp_path, monkeypatch):

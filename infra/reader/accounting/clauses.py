@@ -23,6 +23,7 @@ _SPELLED = {word: value for value, word in enumerate(_UNITS.split("|"))} | {
 _NOT_A_VALUE = {"DAY": "DAYS", "MONEY": "MONIES", "COUNT": "COUNTS", "ROOT": "ROOTS", "PERCENT": "PART", "SYM": "NAME#"}
 _NUMERAL = rf"({_UNITS}|{_TENS}|HUNDRED|THOUSAND)\b"
 _FIGURE = rf"({NUMBER} | {_NUMERAL}([ -]{_NUMERAL}){{0,5}}( \(\d+\))?)"
+_RATIO = rf"{_FIGURE}([ -]FOR[ -]|:){_FIGURE}"
 _MONTH = "(JANUARY|FEBRUARY|MARCH|APRIL|MAY|JUNE|JULY|AUGUST|SEPTEMBER|OCTOBER|NOVEMBER|DECEMBER)"
 # "$12.50": one value, or one word
 _TOKEN = pattern(rf"""(?<![A-Z0-9])(?=[A-Z0-9$.(#;])(
@@ -30,12 +31,12 @@ _TOKEN = pattern(rf"""(?<![A-Z0-9])(?=[A-Z0-9$.(#;])(
     | (?P<memo>((OCC )?INFO(RMATION)? ?)?MEMO(S|RANDUM)?:? ?(\# ?|NO\. ?|NUMBER )?\d{{5,6}} | \# ?\d{{5,6}})
     | (?P<when>\d\d?(:\d\d)? ?[AP]\.?M\b\.? | \d\d?:\d\d | (MID-?|{_MONTH},? )?(19|20)\d\d(?![\d.,]\d| [A-Z]* ?SHARES))
     | (?P<loose_day>{_MONTH} \d\d?(ST|ND|RD|TH)?\b)
-    | (?P<rule>(RULES?|SECTIONS?|ARTICLE|CHAPTER|FORM) ([IVX]+\b|\d+[A-Z]?(\.\d+)?(\([A-Z]\))?)
+    | (?P<rule>(RULES?|SECTIONS?|ARTICLE|CHAPTER|FORM|INTERPRETATION) ([IVX]+\b|\.?\d+[A-Z]?(\.\d+)?(\([A-Z]\))?)
         (,? (AND |OR )?\d+A?\b){{0,4}}
         | (1-)?\d{{3}}-\d{{3}}-\d{{4}} | 1-8\d\d-[A-Z]+ | [A-Z0-9._]{{1,40}}@[A-Z.]{{1,40}} | (WWW\.|HTTP)[^ ]{{1,200}}
         | \d\d?-[KQ]\b | [SF]-\d\b | T ?\+ ?\d | \d\d?(ST|ND|RD|TH)\b | (?=[A-Z0-9]{{0,4}}\d\d)[0-9A-Z]{{8}}\d\b
         | \(?\d\)(?= |$))
-    | (?P<sum>({MONEY}|{NUMBER}) [MB]ILLION)
+    | (?P<sum>({MONEY}|{NUMBER}) [MB]ILLION | (BETWEEN|FROM|THAN|OF) {_RATIO} (AND|TO|N?OR)( [A-Z]+){{0,3}} {_RATIO})
     | (?P<period>{_FIGURE}[ -]((BUSINESS|TRADING|CALENDAR)[ -])?(DAY|MINUTE|HOUR|MONTH|YEAR)S?\b)
     | (?P<ratio>(?P<new>{_FIGURE})([ -]FOR[ -]|:)(?P<old>{_FIGURE}))
     | (?P<money>{MONEY}) | (?P<percent>{_FIGURE})( ?%| PERCENT) | (?P<spent>{_FIGURE}) (?P<coin>DOLLAR|CENT)S?\b
@@ -53,6 +54,13 @@ _IDIOMS = {
     "EXCHANGE": r"EX CHANGES?",
     "MONEYNESS": r"(IN|OUT OF|AT) THE MONIES",
     "SPINOFF": r"SP[IU]NS? OFF",
+    "SPLIT": r"SPLIT ADJUSTED",
+    "ALSO": r"AS WELL(?! AS)",
+    # Whoever is told, the news is in the rest of the clause.
+    "NOTE": r"""
+        (CLEARING )?(MEMBERS|HOLDERS|FIRMS|CUSTOMERS|INVESTORS)
+        [ ](SHOULD (ALSO )?(NOTE|BE AWARE) | ARE (ALSO )?(ADVISED|REMINDED|INFORMED)) THAT
+    """,
     "UNKNOWN#": r"""
         NOT (YET )?(BEEN |BE )?(YET )?(ANNOUNCED|DETERMINED|KNOWN|FINALIZED|CONFIRMED)
         | NOT YET (BEEN )?(SET|PRICED|AVAILABLE) | YET TO BE [A-Z]+ | UNKNOWN | UNDETERMINED | TBD
@@ -65,14 +73,26 @@ _IDIOMS = {
         (THE )?RIGHT TO | (TAKES?|TOOK|TAKEN) PLACE | WITHOUT INTEREST | IF ANY | NO PAR | (WHETHER )?OR NOT
         | (FURTHER|ADDITIONAL) (DIRECTION|INFORMATION|PARTICULARS|DETAILS|DESCRIBED|INSTRUCTIONS?|GUIDANCE|QUESTIONS)
         | AT THE (OPTION|ELECTION) OF | ALSO(?= ON DAY| KNOWN) | THIRD PART(Y|IES) | ^ADDITIONALLY | (SHORT|LONG) TERM
-        | (?<!BE )(?<!ARE )(?<!IS )(PREVIOUSLY )?ADJUSTED(?= (ROOT|SYM|NAME\#|OPTIONS?|SYMBOL)(?![A-Z]))
-        | SPLIT ADJUSTED | NEED NOT (PAY|DO|TAKE|SURRENDER|ACT) | (NEED )?TAKE NO ACTION | HOWEVER (FAR|DEEP|MUCH)
+        | (?<!BE )(?<!ARE )(?<!IS )(PREVIOUSLY )?ADJUSTED(?= (ROOT|SYM|NAME\#|OPTIONS?|SYMBOL|CLASS(ES)?)(?![A-Z]))
+        | NEED NOT (PAY|DO|TAKE|SURRENDER|ACT) | (NEED )?TAKE NO ACTION | HOWEVER (FAR|DEEP|MUCH) | ^IN ADDITION(?! TO)
+        | NO (FURTHER )?([A-Z]+ )?(ACTION|VOTE|APPROVALS?) (IS|ARE|WAS|WERE|WILL BE) (REQUIRED|NEEDED|NECESSARY)
+        | (NOT (REQUIRE|NEED)|NOT (BE )?REQUIRED|WITHOUT)( [A-Z]+){0,3}? (ACTION|VOTE|APPROVAL)
+        | (NOT?|NOR) (LESS|MORE|FEWER|GREATER) THAN | NOT (TENDERED|REDEEMED)(?= (WAS|WERE|WILL|BECAME|OTHER|IN))
+        | (APPRAISAL|DISSENTERS?) RIGHTS | WOULD OTHERWISE | TAKE PART
         | FULLY PAID | (STOCK|OPTIONS) (EXCHANGE|MARKET)
     """,
 }
 # "spun off"
 _IDIOM = pattern(r"\b(" + "|".join(f"(?P<i{n}>{one})" for n, one in enumerate(_IDIOMS.values())) + r")(?![A-Z])")
 _FINITE = r"(WILL|SHALL|MUST|IS|ARE|WAS|WERE|HAS|HAVE)"
+# "Each Warrant": what is exercised may be a security of the issuer's
+_SUBSCRIBES = pattern(r"\b(RIGHTS|WARRANTS?|(EACH|COUNT) RIGHT|APPRAISAL)\b")
+# "options"
+_OF_OPTIONS = pattern(
+    r"\b(ROOT|OPTION|CONTRACT|FUTURES|SERIES|CALL|PUT|WRITER|ASSIGN|SETTL|DELIVER|EXERCISES|EXERCISER)"
+)
+# "exercised"
+_EXERCISE = pattern(r"\bEXERCIS[A-Z]+")
 # ", and the cash will be": a second clause, with a subject of its own
 _JOINT = pattern(rf"""
     ;[ ] | (, AND | ,? BUT | ,? WHILE | ,? WHEREUPON | ,? AFTER WHICH | ,? ALTHOUGH
@@ -142,6 +162,8 @@ def _clause(printed: str, symbols: frozenset[str], cased: bool) -> Clause:
 @lru_cache(maxsize=2048)
 def _without_idioms(outline: str) -> str:
     names = list(_IDIOMS)
+    if _SUBSCRIBES.search(outline) and not _OF_OPTIONS.search(outline):
+        outline = _EXERCISE.sub("SUBSCRIPTION", outline)
     return _IDIOM.sub(lambda found: names[int(str(found.lastgroup)[1:])], outline)
 
 

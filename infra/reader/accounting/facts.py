@@ -24,6 +24,8 @@ _RECALLS = pattern(r"ADJUSTED (ON|EFFECTIVE)\b")
 _OFFER = pattern(r"OFFER\b | TENDER | AUCTION")
 # "Expiration Pricing Consideration"
 _PRICING = pattern(r"PRIC(ING|ES) | EXPIRATION SUMMARY | SETTLEMENT VALUES")
+# "Warrants"
+_RIGHTS = pattern(r"RIGHT(?! TO) | WARRANT")
 # "will not be adjusted"
 _NOT_ADJUSTED = pattern(r"NOT (BE )?ADJUSTED | NO (CONTRACT )?ADJUSTMENT")
 _SPLITS = {Kind.SPLIT, Kind.REVERSE_SPLIT, Kind.STOCK_DIVIDEND, Kind.MERGER, Kind.CASH_MERGER}
@@ -76,6 +78,8 @@ class Facts:
                 return Shares not in kinds or (need == "no_shares" and "NO LONGER CALL" in self.text)
             case "whole_shares":
                 return CashInLieu not in kinds
+            case "fraction":
+                return CashInLieu in kinds
             case "delay":
                 return self.undetermined or any(part.delayed or part.less for part in parts)
             case "settled":
@@ -91,7 +95,8 @@ class Facts:
             case "election":
                 return self.undetermined or Kind.ELECTION in reading.kinds or "ELECTING" in self.text
             case "rights" | "rights_lapse":
-                return any(word in self.understood or word in self.title for word in ("RIGHT", "WARRANT"))
+                removed = self.text if "NO LONGER CALL" in self.text else ""
+                return _RIGHTS.search(f"{self.title} {self.understood} {removed}")
             case "depositary":
                 return any(word in self.understood for word in ("DEPOSIT", " ADS", " ADR"))
             case "fees":
@@ -234,7 +239,7 @@ class Facts:
     def _nets(self) -> set[Decimal]:
         """A gross amount and what comes off it, where the rest is the cash of the terms."""
         amounts = sorted(set(map(number, AMOUNT.findall(self.text)[:40])), reverse=True)
-        amounts = [one for one in amounts if not self._among(one, self._amounts)][:_MOST_AMOUNTS]
+        amounts = [one for one in amounts if not self._among(one, self._cash)][:_MOST_AMOUNTS]
         groups = (group for size in (2, 3, 4) for group in combinations(amounts, size))
         return {one for group in groups if self._among(group[0] - sum(group[1:]), self._cash) for one in group}
 

@@ -10,7 +10,8 @@ from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.accounting import words
 from occledger.infra.reader.accounting.clauses import Clause, Value
 from occledger.infra.reader.accounting.facts import Facts
-from occledger.infra.reader.accounting.standard import FORMS, Form
+from occledger.infra.reader.accounting.standard import FORMS, KNOWN, Form
+from occledger.infra.reader.accounting.topics import HARMLESS, TOPICS
 
 # "effective on ": before the day on which the action itself takes effect
 _TAKES_EFFECT = pattern(r"""
@@ -36,7 +37,13 @@ _SLOT = pattern(r"\b(DAY|MONEY|COUNT|PERCENT|RATIO\#|ROOT|SYM)(?![A-Z])")
 # "warrants": what holders may receive, by what the reading must then show
 _RECEIVED = pattern(r"\b((?P<cash>CASH) | (?P<rights>RIGHTS|WARRANTS?))\b")
 # "has": what is so now, or is to come
-_PRESENT = pattern(r"\b(WILL|SHALL|HAS|HAVE|IS|ARE|NOW)\b")
+_PRESENT = pattern(r"\b(WILL|SHALL|HAS|HAVE|IS|ARE|NOW|LONGER)\b")
+# "will bring Dogwood stock": an unknown word says which securities are meant
+_UNKNOWN_ASSET = pattern(r"\? (SHARES?|STOCK|UNITS?)\b | \b(SHARES?|STOCK|UNITS?) OF (THE )?\?")
+# "under the letters ": before a new ticker
+_KNOWN_AS = pattern(r"\b(UNDER( THE( [A-Z]+){1,2})? | (?<!SUCH )AS) $")
+# "the contract is now"
+_IS_NOW = pattern(r"\b(CONTRACT|DELIVERABLE)S?( [A-Z]+){0,2} (IS|ARE) NOW\b(?! (ELIGIBLE|SUBJECT|SETTL|EXERCIS))")
 # "rounded to the nearest "
 _ROUNDED = pattern(r"ROUNDED TO (THE [A-Z]+ )?(COUNT )?$")
 # "will own": a percentage is of the company, or of its price
@@ -64,11 +71,16 @@ class Outline(NamedTuple):
     on_action: bool
     on_parties: bool
     refers_back: bool
+    # A step towards the action failed.
+    fails: bool
+    # It says what a contract is now, which is news in a memo that gives no terms.
+    restates: bool
 
 
 @lru_cache(maxsize=4096)
 def outline_of(text: str) -> Outline:
     contracts, assets = bool(words.CONTRACTS.search(text)), bool(words.ASSETS.search(text))
+    unruled = "READ#" not in text
     return Outline(
         tuple(form for form in FORMS if form.key.search(text)),
         bool(words.TERMS.search(text)) or (contracts and bool(words.OTHER_ASSETS.search(text))),
@@ -77,20 +89,74 @@ def outline_of(text: str) -> Outline:
         bool(words.ACTIONS.search(text)),
         bool(words.PARTIES.search(text)),
         bool(words.PRONOUN.search(text)),
+        unruled and any(map(words.FAILED_STEP.search, (text, _marked(text, text.split(), KNOWN)))),
+        unruled and bool(_IS_NOW.search(text)),
     )
 
 
 def judge(clause: Clause, before: Outline | None, facts: Facts, names: frozenset[str], in_row: bool) -> Verdict:
     """`before` is the clause that a pronoun in this one stands for, and `names` the words of the issuers' names."""
     outline = outline_of(clause.outline)
+    if outline.fails and not (facts.reading.called_off or facts.reading.anticipated):
+        return Verdict.UNREAD
+    if outline.restates and not facts.reading.contracts:
+        return Verdict.UNREAD
     applies = tuple(facts.holds(form.needs) for form in outline.forms)
     inherited = in_row, False, False
     if before and outline.refers_back:
         inherited = in_row or before.on_terms, before.on_contracts, before.on_action or before.on_assets
     verdict, strays, free, needs = _by_words(clause.outline, applies, facts.holds("action"), *inherited)
-    if verdict is Verdict.UNREAD or not strays <= names or not all(map(facts.holds, needs)):
+    known = verdict is not Verdict.UNREAD and strays <= names and all(map(facts.holds, needs))
+    if known and (not clause.values or _agrees(clause, outline, free, facts)):
+        return verdict
+    topics = [topic for topic in TOPICS if facts.holds(topic.needs) and topic.key.search(clause.outline)]
+    if not topics or inherited[0] or not _off_the_terms(clause.outline, topics, inherited[1], facts):
         return Verdict.UNREAD
-    return verdict if not clause.values or _agrees(clause, outline, free, facts) else Verdict.UNREAD
+    free = free.union(*(topic.free for topic in topics))
+    return Verdict.ACCOUNTED if _agrees(clause, outline, free, facts) else Verdict.UNREAD
+
+
+def _off_the_terms(text: str, topics: list[Form], of_contracts: bool, facts: Facts) -> bool:
+    """Whether a clause on a harmless subject keeps to it."""
+    if words.TERMS.search(text) or words.REVERSAL.search(text) or words.NEWS.search(text):
+        return False
+    qualified = words.SIGNS.search(text := words.HARMLESS_DENIAL.sub("IDIOM#", text))
+    allowed = words.NEUTRAL.union(*(topic.words for topic in topics))
+    rest = _outside_keys(text, topics)
+    left = " ".join(word for word in rest if words.base(word) not in allowed)
+    marked = _marked(text, rest, allowed)
+    if _signs(rest, allowed) or (qualified and words.OWED.search(left)):
+        return False
+    if any(verb.search(marked) for verb in (words.UNKNOWN_VERB, words.UNKNOWN_EVENT, words.UNKNOWN_ON_CONTRACTS)):
+        return False
+    if of_contracts or words.CONTRACTS.search(text):
+        if "MONEY" in text.split() or words.OTHER_ASSETS.search(left):
+            return False
+        if words.ASSETS.search(text) and (qualified or _UNKNOWN_ASSET.search(marked)):
+            return False
+    if not facts.holds("action"):
+        return not _is_news(left)
+    return any("ASSETS" in topic.free for topic in topics) or all(map(facts.holds, _received(left)))
+
+
+def _signs(rest: list[str], allowed: frozenset[str]) -> str:
+    """The signs of a change that nothing vouches for. A neutral word may be part of one, as in "on hold"."""
+    kept = (word if (base := words.base(word)) in words.NEUTRAL or base not in allowed else "-" for word in rest)
+    return " ".join(found[0] for found in words.SIGNS.finditer(" ".join(kept)))
+
+
+def _is_news(left: str) -> bool:
+    return any(kind.search(left) for kind in (words.ACTIONS, words.OTHER_ASSETS, words.OUTCOMES))
+
+
+def _received(left: str) -> tuple[str, ...]:
+    return tuple(str(found.lastgroup) for found in _RECEIVED.finditer(left))
+
+
+def _marked(text: str, rest: list[str], allowed: frozenset[str]) -> str:
+    """The clause with "?" for each word that is not known to be harmless."""
+    unknown = {word for word in rest if words.base(word) not in allowed and words.base(word) not in HARMLESS}
+    return " ".join("?" if word in unknown else word for word in text.split())
 
 
 @lru_cache(maxsize=4096)
@@ -117,16 +183,17 @@ def _by_words(
         fitting = any(form.words for form in forms) or "READ#" in text
         return (Verdict.ACCOUNTED, frozenset(left.split()), free, ()) if fitting else unread
     subject = contracts or outline.on_assets or outline.on_action or of_action
-    news = not action_read and any(kind.search(left) for kind in (words.ACTIONS, words.OTHER_ASSETS, words.OUTCOMES))
-    marked = " ".join("?" if word in rest and not _known(word, allowed) else word for word in text.split())
-    if words.ENDINGS.search(left):
+    news = not action_read and _is_news(left)
+    marked = _marked(text, rest, allowed)
+    signs = _signs(rest, allowed)
+    if words.ENDINGS.search(signs) or (words.NEWS.search(text) and (signs or "?" in marked)):
         return unread
     # How a deal came about cannot change the terms that the memo goes on to give.
-    if words.SIGNS.search(left) and (subject or (outline.on_parties and (not action_read or _PRESENT.search(text)))):
+    if signs and (subject or (outline.on_parties and (not action_read or _PRESENT.search(text)))):
         return unread
     if (news and (subject or outline.on_parties)) or (words.UNKNOWN_VERB.search(marked) and (action_read or not forms)):
         return unread
-    needs = () if "ASSETS" in free or not action_read else tuple(str(m.lastgroup) for m in _RECEIVED.finditer(left))
+    needs = () if "ASSETS" in free or not action_read else _received(left)
     if contracts and not any(form.words for form in forms):
         return unread
     if contracts and action_read:
@@ -168,7 +235,8 @@ def _agrees(clause: Clause, outline: Outline, free: frozenset[str], facts: Facts
         return len(figures) > 1 and not words.SIGNS.search(text) and "TAX" not in text and facts.add_up(figures)
     counts = [value.value for value in clause.values if value.kind == "COUNT" and isinstance(value.value, Decimal)]
     if len(counts) == 2 and all(counts) and set(figures) <= set(counts) and _FOR_EVERY.search(text):
-        return facts.is_quantity(counts[0] / counts[1]) or facts.is_quantity(counts[1] / counts[0])
+        rate = counts[0] / counts[1]
+        return any(map(facts.is_quantity, (rate, 1 / rate, *([1 + rate] if "DIVIDEND" in text else ()))))
     return False
 
 
@@ -178,6 +246,8 @@ def _explained(slot: Value, around: tuple[str, str], outline: Outline, free: fro
     on_contracts = outline.on_terms or outline.on_contracts
     if kind == "DAY":
         return _day_explained(value, around, on_contracts, free, facts)
+    if kind == "SYM" and not facts.reading.contracts and _KNOWN_AS.search(before):
+        return facts.knows(str(value))
     if kind in free or ("ROUNDING" in free and _ROUNDED.search(before)):
         return True
     if isinstance(value, str):
@@ -186,8 +256,10 @@ def _explained(slot: Value, around: tuple[str, str], outline: Outline, free: fro
             listed or facts.knows(value) or (kind == "SYM" and not on_contracts and not _OWNED.search(before + after))
         )
     assert isinstance(value, Decimal)
+    if "THRESHOLD" in free and value == _LEAST_ADJUSTED:
+        return True
     if not facts.reading.contracts and facts.holds("action"):
-        return not on_contracts or ("THRESHOLD" in free and value == _LEAST_ADJUSTED)
+        return not on_contracts
     if not on_contracts and (facts.unrecited or facts.undetermined) and facts.holds("action"):
         return True
     match kind:

@@ -35,7 +35,8 @@ NEUTRAL = words("""
     business market open opening close before prior time today date basis applicable appropriate approximately
     common ordinary american depositary depository voting subordinate ads adss adr adrs etf etn fund trust inc corp ltd
     co plc law laws rule rules article section e g i s x b c u us now then idiom# unknown# activity given
-    days used active
+    days used active having concerned relevant behalf own purpose response question general usual customary
+    particular specific accordingly hereby herein thereof whether shareholder stockholder holder series case
 """)
 # What an issuer and its holders do, and what memos say about it.
 BACKGROUND = words("""
@@ -68,7 +69,8 @@ TERMS = pattern(r"""\b(
     | PREMIUM (EXTENSIONS?|MULTIPLE) | CALLS? FOR(?! DAY| A VOTE) | (PER|EACH|EVERY) ((SYM|ROOT) )?(CONTRACT|OPTION|LOT)
     | (TERMS|TABLE|FIGURES?|AMOUNTS?|ITEMS?|QUANTITY|CASH|DATE)( [A-Z]+)? (ABOVE|BELOW) | ABOVE (TERMS|TABLE)
     | (EVERYTHING|THE) (ABOVE (IS|WILL|DOES)|FOREGOING)
-    | UNIT OF TRAD[A-Z]+ | (CONTRACT|OPTION) (SIZE|TERMS)
+    | UNIT OF TRAD[A-Z]+ | (OPTIONS?|CONTRACTS?)( WILL)? NOW (DELIVER|COVER)S?
+    | (CONTRACT|OPTION) (SIZE|TERMS)
 )(?![A-Z])""")
 # "these contracts"
 CONTRACTS = pattern(r"""\b(
@@ -98,14 +100,15 @@ _ACTIONS = r"""(
 ACTIONS = pattern(rf"\b{_ACTIONS}(?![A-Z])")
 # "holders": the issuer, its owners, or a time to come
 PARTIES = pattern(r"""\b(
-    SYM | NAME\# | DAY | [A-Z]*HOLDERS? | OWNERS? | INVESTORS? | ISSUER | BOARD | TRUSTEES | PARTIES | IT | TERMS
+    SYM | NAME\# | DAY | [A-Z]*HOLDERS? | OWNERS? | INVESTORS? | ISSUER | BOARD | MANAGEMENT | TRUSTEES | PARTIES
+    | IT | TERMS
     | (MON|TUES|WEDNES|THURS|FRI)DAY | TOMORROW | WEEKS? | ANNOUNCEMENT | COMPANY (HAS|HAD|IS|WILL)(?! SAID)
 )(?![A-Z])""")
 _ENDINGS = r"""
     CANCEL[A-Z]* | TERMINAT[A-Z]+ | ABANDON[A-Z]* | RESCI[A-Z]+ | POSTPON[A-Z]+ | SUPERSED[A-Z]+ | VOID[A-Z]* | OFF
     | DISREGARD[A-Z]* | IGNORE[A-Z]* | RETRACT[A-Z]* | REVOK[A-Z]+ | WITHDRAWN | RESCHEDUL[A-Z]+ | SHELVED | SCRAPPED
     | ERRO[RN][A-Z]* | INCORRECT[A-Z]* | MIS(TAKE|STATE|PRINT)[A-Z]* | WRONG[A-Z]* | WORTHLESS | REVERSED
-    | INDEFINITE[A-Z]*
+    | INDEFINITE[A-Z]* | DEFEAT[A-Z]* | (FELL|FALLEN) THROUGH
 """
 # "postponed": a sign that holds a memo, whatever its clause speaks of
 ENDINGS = pattern(rf"\b({_ENDINGS})\b")
@@ -114,22 +117,67 @@ SIGNS = pattern(rf"""\b(
     {_ENDINGS} | NOT | NO | NEVER | NEITHER | NOR | NONE | NOTHING | CANNOT | WITHOUT | UNABLE | FAIL[A-Z]*
     | INSTEAD | RATHER | EXCEPT | EXCLU[A-Z]+ | EXEMPT | UNLESS | ONLY | ALONE | SOLELY | PLACE | REPLAC[A-Z]+
     | SUBSTITUT[A-Z]+ | NOTWITHSTANDING | CONTRARY | DIFFER[A-Z]* | OTHERWISE | ALSO | ADDITION[A-Z]* | ADD(S|ED|ING)?
-    | FURTHER | EXTRA | SUPPLEMENT[A-Z]* | ANOTHER | TOO | AS WELL(?! AS) | ON (HOLD|TOP) | CHANG[A-Z]+ | REVIS[A-Z]+
+    | FURTHER | EXTRA | SUPPLEMENT[A-Z]* | ANOTHER | TOO | A SECOND(?! STEP)
+    | ON (HOLD|TOP) | CHANG[A-Z]+ | REVIS[A-Z]+
     | CORRECT[A-Z]* | AMEND[A-Z]* | MODIF[A-Z]+ | ALTER(S|ED)? | DELAY[A-Z]* | DEFER[A-Z]* | MOVE[DS]? | EXTEN[DS][A-Z]*
     | WITHDR[A-Z]+ | REDUC[A-Z]+ | INCREAS[A-Z]+ | DECREAS[A-Z]+ | LOWER[A-Z]* | RAIS[A-Z]+ | CUT | REMOV[A-Z]+
     | DROP[A-Z]* | ROUND(S|ED|ING)? | DEDUCT[A-Z]* | WITHH[A-Z]+ | FEES? | LAPS[A-Z]+ | EXTINGUISH[A-Z]* | REJECT[A-Z]*
     | BLOCK(S|ED) | ENJOIN[A-Z]* | DOUBL[A-Z]+ | TRIPL[A-Z]+ | HAL(F|VE[DS]?) | TWICE | THIRDS? | FEWER | LATER | SOONER
-    | PROVISIONAL | RENAM[A-Z]+ | ACCELERAT[A-Z]+ | ADVANCED | (BROUGHT|PUSHED|PUT|SET) (FORWARD|BACK)
+    | NOBODY | BOUGHT OUT | TAKEN OVER | NO LONGER | PROVISIONAL | RENAM[A-Z]+ | ACCELERAT[A-Z]+ | ADVANCED
+    | (BROUGHT|PUSHED|PUT|SET) (FORWARD|BACK)
 )\b""")
 # "consummated": news, in a memo that gives no terms
 OUTCOMES = pattern(r"""\b(
     CONSUMMATED | COMPLETED | CONVERTED | EXCHANGED | REDEEMED | ACQUIRED | MERGED | FIXED | EXPIRED | PAID | PAYS?
-    | BECOMES? | EFFECT(?! DELIVERY| SETTLEMENT| TIMELY) | WORTH
+    | BEC[AO]MES? | SUCCESSOR | ACQUIRER | EFFECT(?! DELIVERY| SETTLEMENT| TIMELY) | WORTH
 )\b""")
-_HELPING = r"(WILL|SHALL|IS|ARE|WAS|WERE|HAS|HAVE|HAD|BE|BEEN|NOW|THEN|THEREFORE|TO)"
+_HELPING = r"(WILL|SHALL|IS|ARE|WAS|WERE|HAS|HAVE|HAD|BE|BEEN|NOW|THEN|THEREFORE|(?<!PROCEEDS )TO)"
+_HELD = r"(ROOT|OPTIONS?|CONTRACTS?|FUTURES|SERIES|POSITIONS?|INTEREST|PUTS|CALLS)"
+_DENIED = r"(NOT|NO LONGER|NO|NEVER|CANNOT|UNABLE|FAIL[A-Z]*|WITHOUT)"
+# "will not affect": a denial of something that no contract depends on, or in a case that is only supposed
+HARMLESS_DENIAL = pattern(rf"""\b(
+    {_DENIED}( (BE|BEEN|TO|A|AN|ANY|[A-Z]+LY|YET|FURTHER|CLOSING))* (
+        CHANGED? | AFFECT(?! [A-Z]* ?(OPTIONS|CONTRACTS|SERIES|FLEX)) | ALTER(ED)?
+        | TRAD(E|ED|ING)(?! EX| ON( A)? (SPLIT|POST)) | LISTED | QUOTED | TAXABLE
+        | REQUIRED? | AVAILABLE | ELIGIBLE | ACCEPT(ED)? | POSSIBLE | EXERCISED? | RESUMED? | RESTRICT[A-Z]* | REFLECT
+        | SUBJECT TO (PRORATION|FINANCING) | CONDITION[A-Z]+ | RECOMMENDATION | REPRESENTATION | ASSURANCE | GUARANTEE
+        | NEW SERIES | PRICE | VALUE | MARKET | VOTE | TENDER(ED)? | PRORATED | NEED TO | EXECUTED | PRIOR
+        | SUBSCRIPTION | DICTATE)
+    | (?<=SHARES ARE )NOT AFFECTED | (?<=SHARES WILL )NOT BE AFFECTED | NO LONGER OWN
+    | (WHO|IF (THEY|IT|A MEMBER))( DO| DOES| DID| IS| ARE)? {_DENIED}
+)(?![A-Z])""")
+_CHANGED = r"(CHANG|AMEND|MODIF|REDUC|INCREAS|LOWER|RAIS)"
+# "raised the ratio": the action, or the life of a contract, is changed, whatever else the clause treats
+REVERSAL = pattern(rf"""\b(
+    ({_ACTIONS}|RATIO|CONSIDERATION|AMOUNT)( {_HELPING})+ {_CHANGED}[A-Z]*ED
+    | {_CHANGED}[A-Z]* (THE|ITS) ([A-Z]+ )?({_ACTIONS}|RATIO|CONSIDERATION|TERMS)
+    | {_HELD} (WILL|SHALL) (EXPIRE|MATURE) | (OLD|FORMER|ORIGINAL|DIFFERENT) (TERMS|BASIS|NAME) | PROVIDE FOR
+)(?![A-Z])""")
+_STEP = r"(APPROVALS? | QUORUM | CLEARANCE | FINANCING | THE (VOTE|CLOSING))"
+# "approval was not": a step fails, without which the action does not take place
+FAILED_STEP = pattern(rf"""\b(
+    {_STEP}( {_HELPING}| DID)* ({_DENIED}|STILL) | {_STEP}( {_HELPING})+ \? | {_DENIED}( [A-Z]+){{0,2}} {_STEP}
+    | VOTED( THE [A-Z]+| IT)? (DOWN|AGAINST) | (STOP|PREVENT|HALT) THE {_ACTIONS}
+)(?![A-Z])""")
+# "receive": what someone is owed
+OWED = pattern(r"\b(RECEIV(E|ES)|GETS?|PAID|PORTION|OWE[DS]?)\b")
+# "a week later": a time that is counted from the memo, as news is, or the memo's own word for all that it says
+NEWS = pattern(r"""\b(
+    (HAS|HAVE) SINCE | (HAS|HAVE) YET | UNTIL THEN | AFTER ALL | FROM NOW | TOMORROW | YESTERDAY | TONIGHT
+    | (THIS|THE|NEXT|SAME) (MORNING|EVENING) | NEXT (WEEK|MONTH|YEAR)
+    | (WEEKS?|MONTHS?|DAYS|PERIOD\#) (LATER|SOONER|EARLIER)
+    | (?<!THE )(MON|TUES|WEDNES|THURS|FRI)DAY | (WAS|WERE) TO | EVERYTHING | (DESCRIBED|SHOWN|SAID) HERE | THAN SHOWN
+)(?![A-Z])""")
+# "will ?": an unknown word says what happens
+UNKNOWN_EVENT = pattern(r"\b(WILL|SHALL|HAS|HAVE|NOW)( (BE|BEEN|ALSO|NOW|THEN))* \?")
+# "contracts will be ?": an unknown word says what is done to the contracts
+UNKNOWN_ON_CONTRACTS = pattern(rf"""
+    \b{_HELD} ({_HELPING} |ALSO |NOT |NO LONGER )+\? | \b({_HELPING}) \? (THE |THESE |ALL |OPEN |SYM |\? )*{_HELD}\b
+    | \b(THESE|THE|SYM|ROOT|OPEN) {_HELD} \?
+""")
 # "? the split": an unknown word, written "?", says what is done to the action or to what is delivered
 UNKNOWN_VERB = pattern(rf"""
-    \? ((WITH|FROM|ON|OF|UP|OUT) )?(THE|ITS|THEIR|THIS|THAT|THESE|THOSE) ([A-Z#]+ ){{0,3}}?
+    \? ((WITH|FROM|ON|OF|UP|OUT) )?(THE|ITS|THEIR|THIS|THAT(?! THE)|THESE|THOSE) ([A-Z#]+ ){{0,3}}?
         ({_ACTIONS}|{_ASSETS})(?![A-Z])
         (?<!STOCK)(?! HOLDERS| PRICE)
     | \b({_ACTIONS} | {_ASSETS}) ({_HELPING} )+\? | \b([A-Z]*HOLDERS|IT|THEY|THIS|THAT) (WILL|SHALL) ({_HELPING} )*\?

@@ -5,9 +5,11 @@ This goes by the title, and not by the reader's phrases for the text, so that on
 
 import datetime as dt
 import re
+from decimal import Decimal
 
 from msgspec import Struct
 
+from occledger.domain.basket import Basket, Cash, Shares, plain, total_cash
 from occledger.domain.events import MemoCorrected, MemoReceived, MemoReread
 from occledger.domain.memo import Memo
 from occledger.domain.reading import POLICY_MEMOS, Kind, Reading, Status
@@ -36,10 +38,12 @@ _FILLER = re.compile(
 _AFTER_THE_TITLE = re.compile(r"\b((OPTIONS?|FUTURES?) SYMBOLS?|(EFFECTIVE )?DATE) ?:")
 _NO_ACTION = frozenset({Kind.FLEX_CONSOLIDATION, Kind.BROKER_TO_BROKER, Kind.OTHER_NOTICE, Kind.ACCELERATION})
 _WORD = re.compile(r"[A-Z0-9]+")
+# The code of a reading's remark that a notice repeats one item of a deliverable.
+RECALLED = "deliverable_recalled"
 
 
 class UncheckedNotice(Struct, frozen=True):
-    """A memo in which no terms were found, that is not of a routine kind, and that no one has approved."""
+    """A memo in which no terms were found, and that no one has approved."""
 
     id: str
     number: int | None
@@ -48,14 +52,45 @@ class UncheckedNotice(Struct, frozen=True):
     cites: tuple[int, ...]
     # Its title names a corporate action, or a change of settlement.
     names_an_action: bool
+    # The items that it says the roots still deliver. That is all that is in doubt in a routine notice.
+    recalled: tuple[str, ...] = ()
+
+    def contradicts(self, root: str, baskets: list[Basket]) -> bool:
+        """Whether it recalls an item of this root that none of these deliverables has."""
+        items = {recalled_cash(root, total_cash(basket)) for basket in baskets}
+        for part in (part for basket in baskets for part in basket):
+            if isinstance(part, Shares):
+                items.add(recalled_shares(root, part.quantity, part.symbol))
+            elif isinstance(part, Cash):
+                items.add(recalled_cash(root, part.amount))
+        return any(said.startswith(_recalled(root, "")) and said not in items for said in self.recalled)
+
+
+def recalled_shares(root: str, quantity: Decimal, symbol: str) -> str:
+    return _recalled(root, f"{plain(quantity)} {symbol}")
+
+
+def recalled_cash(root: str, amount: Decimal) -> str:
+    return _recalled(root, f"${amount:.2f}")
+
+
+def _recalled(root: str, item: str) -> str:
+    """Stored readings have these words, and are compared by them."""
+    return f"the notice says that {root} delivers {item}"
 
 
 def unchecked_notice(memo: Memo) -> UncheckedNotice | None:
-    if memo.status != "notice" or memo.correction or memo.signoffs or not may_change_terms(memo.reading):
+    if memo.status not in ("notice", "needs_review") or memo.correction or memo.signoffs:
         return None
-    reading = memo.reading
-    names_an_action = not _NO_ACTION.issuperset(reading.kinds)
-    return UncheckedNotice(memo.id, memo.number, reading.date, reading.named_roots(), cited(reading), names_an_action)
+    if not may_change_terms(reading := memo.reading):
+        return None
+    if reading.status is Status.NEEDS_REVIEW:
+        # The roots that it names have a warning already.
+        return UncheckedNotice(memo.id, memo.number, reading.date, (), cited(reading), False)
+    if _is_routine(reading):
+        return UncheckedNotice(memo.id, memo.number, reading.date, (), (), False, _recalled_in(reading))
+    roots, action = reading.named_roots(), not _NO_ACTION.issuperset(reading.kinds)
+    return UncheckedNotice(memo.id, memo.number, reading.date, roots, cited(reading), action, _recalled_in(reading))
 
 
 def ever_in_doubt(memo: Memo) -> list[Reading]:
@@ -69,11 +104,20 @@ def cited(reading: Reading) -> tuple[int, ...]:
 
 
 def may_change_terms(reading: Reading) -> bool:
-    """Whether this is a notice from which the ledger took nothing, and whose kind is not known to be harmless."""
+    """Whether the ledger took nothing from this memo, and it may yet bear on terms that carry no warning of it."""
+    if reading.status is Status.NEEDS_REVIEW:
+        return bool(cited(reading)) and not reading.contracts
+    return reading.status is Status.NOTICE and (bool(_recalled_in(reading)) or not _is_routine(reading))
+
+
+def _recalled_in(reading: Reading) -> tuple[str, ...]:
+    return tuple(remark.message for remark in reading.warnings if remark.code == RECALLED)
+
+
+def _is_routine(reading: Reading) -> bool:
+    """The ledger took what the notice had to say, or its kind is known to be harmless."""
     applied = reading.called_off or reading.cash_in_lieu or reading.settlements or reading.accelerations
-    if reading.status is not Status.NOTICE or applied or reading.amended:
-        return False
-    return not (_NO_ACTION.issuperset(reading.kinds) and _has_routine_title(reading))
+    return bool(applied or reading.amended) or (_NO_ACTION.issuperset(reading.kinds) and _has_routine_title(reading))
 
 
 def _has_routine_title(reading: Reading) -> bool:

@@ -1,4 +1,6 @@
-"""Warns of a notice that may change terms: it names a root with something open, or cites the memo behind them."""
+"""Warns of a notice that may change terms: it names a root with something open, cites the memo behind them, or
+recalls another deliverable.
+"""
 
 import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping
@@ -30,7 +32,7 @@ def warn_of_notices(views: Mapping[str, RootView], notices: Iterable[UncheckedNo
         source = Source(notice.number, notice.date, notice.id)
         # A notice without a date may be of any age, so it is set against the latest terms.
         day = notice.date or max((each.source.date or dt.date.min for each in _changes(group)), default=dt.date.max)
-        memos = {*_cited(group, notice), *_open(group, notice, day)}
+        memos = {*_cited(group, notice), *_open(group, notice, day), *_contradicted(group, notice, day)}
         if not memos:
             continue
         named = " and ".join(sorted(map(str, memos)))
@@ -73,6 +75,14 @@ def _open(group: Mapping[str, Terms], notice: UncheckedNotice, day: dt.date) -> 
         unsettled = any(is_open(part) or part.delayed for part in period.deliverable or ())
         if unsettled or memos[0] in rights or lacks_expiration(group[root], period) or _is_about(notice, root):
             yield memos[0]
+
+
+def _contradicted(group: Mapping[str, Terms], notice: UncheckedNotice, day: dt.date) -> Iterator[Source]:
+    """Yields the memo behind a deliverable that the notice recalls otherwise. It may recall one that is yet to come."""
+    for root, terms in group.items() if notice.recalled else ():
+        periods = [each for each, end in terms.periods_with_ends() if (not end or end >= day) and _stated_by(each)]
+        if periods and notice.contradicts(root, [each.deliverable or () for each in periods]):
+            yield _stated_by(periods[0])[0]
 
 
 def _is_about(notice: UncheckedNotice, root: str) -> bool:

@@ -7,7 +7,7 @@ from itertools import islice
 from occledger.domain.basket import Shares
 from occledger.domain.reading import Kind, Reading, Span
 from occledger.infra.documents.patterns import pattern
-from occledger.infra.reader.accounting import words
+from occledger.infra.reader.accounting import recalled, words
 from occledger.infra.reader.accounting.clauses import FINITE, clauses
 from occledger.infra.reader.accounting.facts import BRACKETED, Facts
 from occledger.infra.reader.accounting.rows import understood_rows
@@ -67,6 +67,8 @@ def account(copy: Copy, heading: Heading, tables: list[Table], reading: Reading)
     for table in tables:
         if reading.contracts or _only_recalls(text, table, facts):
             cut += understood_rows(text, table, facts.symbols)
+            if not reading.contracts:
+                recalled.note_table(copy, reading, table)
     facts.understood = " ".join(text[start:end] for start, end in (*cut[1:], *copy.understood))
     cut += _sums(text, heading.end, cut, facts)
     if reading.contracts and " STRIKE" in text:
@@ -195,6 +197,8 @@ def _prose(copy: Copy, stretches: list[Span], values: list[Span], facts: Facts) 
                 if clause.outline:
                     verdict = max(verdict, judge(clause, before, facts, name_words, in_row))
                     before = outline_of(clause.outline)
+                    if clause.values and not reading.contracts and verdict is not Verdict.UNREAD:
+                        recalled.note_clause(copy, reading, clause, (start, end))
             yield verdict, (start, end)
 
 

@@ -479,7 +479,8 @@ _ON_PROCEDURE = (
         r"""(WISH|WISHES|WISHING|SEEKING|INTEND|INTENDS) TO | SUFFICIENT TIME | IN ORDER TO | UNCOVERED | PROTECT
         | SOLE RESPONSIBILITY | GUARANTEED DELIVERY | (OBSERVE|SUBMIT)(?=.* ELECTION)""",
         f"""{_HOLDERS} short physically maturity cover liable liability risk aware associated timing similar event
-        provision wait nevertheless value normally occur expensive available buyer voluntary reorganization consult submission""",
+        provision wait nevertheless value normally occur expensive available buyer voluntary
+        reorganization consult submission""",
     ),
     form(
         r"WRITERS? | (HOLDERS?|CUSTOMERS|INVESTORS)(?=.* (SHOULD|MUST|ADVISED|REMINDED|URGED|ENCOURAGED)\b)",
@@ -585,7 +586,8 @@ _ON_PROCEDURE = (
     ),
     form(
         r"(IF|SHOULD)(?=.* MERGER) | INTENDS TO | NOT TENDERED",
-        "merger converted cash consideration consummated completed follow offer share receive price occur adjusted when",
+        """merger converted cash consideration consummated completed follow offer share receive price
+        occur adjusted when""",
         needs="offer",
         free="MONEY",
     ),

@@ -38,7 +38,7 @@ _SLOT = pattern(r"\b(DAY|MONEY|COUNT|PERCENT|RATIO\#|ROOT|SYM)(?![A-Z])")
 _RECEIVED = pattern(r"\b((?P<cash>CASH) | (?P<rights>RIGHTS|WARRANTS?))\b")
 # "has": what is so now, or is to come
 _PRESENT = pattern(r"\b(WILL|SHALL|HAS|HAVE|IS|ARE|NOW|LONGER)\b")
-# "will bring Dogwood stock": an unknown word says which securities are meant
+# "? stock": an unknown word says which securities are meant
 _UNKNOWN_ASSET = pattern(r"\? (SHARES?|STOCK|UNITS?)\b | \b(SHARES?|STOCK|UNITS?) OF (THE )?\?")
 # "under the letters ": before a new ticker
 _KNOWN_AS = pattern(r"\b(UNDER( THE( [A-Z]+){1,2})? | (?<!SUCH )AS) $")

@@ -249,3 +249,80 @@ def test_a_remark_that_cannot_bear_on_a_contract_is_marked_but_holds_nothing(hol
     (mark,) = read(text).warnings
     assert (mark.code, text[slice(*mark.span)]) == ("remark_unread", "Summer hours start soon.")
     assert warnings(holding(text), "CDR", "2024-06-10") == []
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (s.REVERSE_SPLIT, "Holders had authorized any ratio from 1-for-4 to 1-for-40."),
+        (s.REVERSE_SPLIT, "The split reduces the shares outstanding, but does not alter anyone's voting power."),
+        (s.REVERSE_SPLIT, "Fractional shares are not issued. The agent sells such fractions for the holders."),
+        (s.REVERSE_SPLIT, "The exchanges may also introduce fresh CDR options."),
+        (s.MIXED_MERGER, "Dogwood's lenders also financed part of the purchase."),
+        (s.MIXED_MERGER, "Dissenters may exercise appraisal rights in Ohio."),
+        (s.ELECTION, "An election can be withdrawn until the agent closes its list."),
+        (s.RIGHTS, "Those who exercise their rights in full may apply for additional shares by subscription."),
+    ],
+)
+def test_a_clause_on_a_harmless_subject_may_use_any_words(text, words):
+    assert read(before_the_end(text, words)).problems == ()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "The outstanding shares will not be combined.",
+        "Approval was not obtained.",
+        "The financing fell through.",
+        "Holders voted the plan down.",
+        "The charter was filed late, so it all happens on Wednesday.",
+        "Under the amended agreement holders will receive additional shares.",
+        "Clerks need another week, and everything slides with them.",
+        "The exchanges will go on trading the options on the old terms.",
+        "Members should note that the fraction is dropped.",
+    ],
+)
+def test_a_harmless_subject_does_not_carry_news_of_the_action(words):
+    assert unread(before_the_end(s.REVERSE_SPLIT, words))
+
+
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [
+        ("The stock does not trade anywhere, and lenders are scarce.", "notice"),
+        ("Writers who fail to deliver on an assignment may be bought in.", "notice"),
+        ("The deliverable for CDR options remains 100 CDR shares.", "notice"),
+        ("The deliverable for CDR options remains 60 CDR shares.", "needs_review"),
+        ("An exercise yields nothing.", "needs_review"),
+        ("All series will expire on July 19, 2024.", "needs_review"),
+        ("The stock trades under ELM.", "needs_review"),
+        ("Exercises will settle in the shares of the successor.", "needs_review"),
+    ],
+)
+def test_a_routine_notice_may_treat_its_own_subject_in_any_words(body, status):
+    assert read(notice("~ Broker-To-Broker Settlement", body, "Option Symbol: CDR")).status == status
+
+
+@pytest.mark.parametrize(
+    ("items", "agrees"),
+    [
+        ("48 DGW shares and $1,250.00 cash", True),
+        ("84 DGW shares and $1,250.00 cash", False),
+        ("48 DGW shares and $1,520.00 cash", False),
+        ("48 ELM shares", False),
+    ],
+)
+def test_what_a_notice_says_that_a_root_still_delivers_is_compared_with_the_ledger(holding, items, agrees):
+    ledger = holding(s.MIXED_MERGER)
+    text = notice("~ Trading Halt", f"DGW1 options still deliver {items}.", "Adjusted Option Symbol: DGW1")
+    assert ingest(ledger, text) == ["recorded"]
+    assert ("notice_unchecked" not in warnings(ledger, "DGW1", "2024-07-16")) == agrees
+
+
+def test_a_held_memo_that_names_only_an_earlier_memo_warns_on_the_roots_of_that_memo(holding):
+    text = notice("Notice to Members", "Memo #70010 went out by mistake.", heading="")
+    assert (read(text).status, read(text).roots) == ("needs_review", ())
+    ledger = holding(s.MIXED_MERGER)
+    assert "notice_unchecked" not in warnings(ledger, "DGW1", "2024-07-16")
+    ingest(ledger, text)
+    assert "notice_unchecked" in warnings(ledger, "DGW1", "2024-07-16")

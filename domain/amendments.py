@@ -140,6 +140,8 @@ def _leaves_what_it_says(basket: Basket, amendment: Amendment) -> bool:
     kept = [part for part in basket if isinstance(part, Shares) and part.symbol == amendment.kept_symbol]
     if amendment.kept_symbol and not (kept and amendment.kept_quantity in (None, kept[0].quantity)):
         return False
+    if amendment.change is Amended.PRICED and amendment.total is not None:
+        return len(basket) == len(kept) + 1 and total_cash(basket) == amendment.total
     return not amendment.alone or len(basket) == 1
 
 

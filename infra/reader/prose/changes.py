@@ -104,7 +104,7 @@ class _Statement:
         self.tickers = {stem(heading.steps[0].old)}
         self.values: dict[str, Any] = {}
         self.actions: set[str] = set()
-        self.clauses = [(clause, at) for at in sentences for clause in self._clauses(self._outline(*at))]
+        self.clauses = [(ways, at) for at in sentences for ways in self._clauses(self._outline(*at))]
 
     def _outline(self, start: int, end: int) -> str:
         def issuers_ticker(found: re.Match[str]) -> str:
@@ -119,19 +119,14 @@ class _Statement:
         words = _COMPANY.sub(lambda found: found["ticker"] or "NAME#", words).upper()
         return _CITATION.sub("MEMO#", _FILLER.sub("", words))
 
-    def _clauses(self, outline: str) -> Iterator[Clause]:
+    def _clauses(self, outline: str) -> Iterator[dict[Clause, re.Match[str]]]:
+        """The ways to read each clause. The same words may suit several changes."""
         position = 0
         while position < len(outline):
-            matches = [(found, clause) for clause in CLAUSES if (found := clause.pattern.match(outline, position))]
+            matches = {clause: found for clause in CLAUSES if (found := clause.pattern.match(outline, position))}
             _require(matches)
-            longest = max(found.end() for found, _ in matches)
-            # The same words may suit several changes, and give the same values for each.
-            found, clause = next(each for each in matches if each[0].end() == longest)
-            suits = frozenset().union(*(each.suits for other, each in matches if _values(other) == _values(found)))
-            for name, words in _values(found):
-                self._note(name, words)
-            yield Clause(clause.states, suits, "")
-            position = longest
+            position = max(found.end() for found in matches.values())
+            yield {clause: found for clause, found in matches.items() if found.end() == position}
 
     def _note(self, name: str, words: str) -> None:
         value: object = words
@@ -157,15 +152,23 @@ class _Statement:
             _require(self.values.setdefault(name, value) == value)
 
     def change(self) -> Change:
-        stated = {clause.states for clause, _ in self.clauses if clause.states}
+        stated = {clause.states for ways, _ in self.clauses for clause in ways if clause.states}
         _require(len(stated) == 1)
         (change,) = stated
-        _require(all(change in clause.suits for clause, _ in self.clauses))
+        for ways, _ in self.clauses:
+            suiting = [found for clause, found in ways.items() if change in clause.suits]
+            _require(suiting)
+            for name, words in suiting[0].groupdict().items():
+                if words:
+                    self._note(name.partition("__")[0], words)
         self._check_title(change)
         at = self.clauses[0][1][0], self.clauses[-1][1][1]
+        if change == Amended.CONFIRMED:
+            # The merger that closed may be a rival bid, unless the memo names the anticipating memo or its root.
+            _require(_CITATION.search(self.copy.text, at[0], at[1]) or self.heading.steps[0].new)
         kinds = self._kinds() if change == ABANDONED or change in OF_AN_ACTION else ()
         if change == ABANDONED:
-            return Change(next(at for clause, at in self.clauses if clause.states), kinds, called_off=True)
+            return Change(at, kinds, called_off=True)
         self._check_days(Amended(change))
         self._check_figures(Amended(change))
         span = self.copy.span(*at)
@@ -204,6 +207,8 @@ class _Statement:
     def _check_figures(self, change: Amended) -> None:
         values = self.values
         if change is Amended.RECOUNTED:
+            # A ratio gives the quantity only where the contract was for 100 shares, which a second figure must show.
+            _require(values.keys() & {"quantity", "earlier_ratio"} and unflexed(self.heading.steps[0].old).isalpha())
             for ratio, quantity in (("ratio", "quantity"), ("earlier_ratio", "earlier_quantity")):
                 if ratio in values:
                     new, old = map(int, re.findall(r"\d+", values[ratio]))
@@ -230,7 +235,3 @@ class _Statement:
             if step.new not in (None, step.old):
                 _require(change in OF_AN_ACTION and roots.setdefault("new_root", step.new) == step.new)
             yield Amendment(root=step.old, change=change, span=span, **values | roots)
-
-
-def _values(found: re.Match[str]) -> list[tuple[str, str]]:
-    return [(name.partition("__")[0], words) for name, words in found.groupdict().items() if words]

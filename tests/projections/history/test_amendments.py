@@ -126,12 +126,36 @@ def test_a_change_in_doubt_is_not_read(body, doubt):
         ("Reverse Split Cancelled", POSTPONED),
         ("Reverse Split", f"{MOVED} ABC options will be adjusted on March 18, 2021."),
         ("Reverse Split", f"{MOVED} {POSTPONED}"),
-        ("Reverse Split", "The correct ratio is 1-for-30."),
+        ("Reverse Split", "The correct ratio is 1-for-30, not 1-for-10."),
+        ("Reverse Split", "The correct ratio is 1-for-20."),
+        ("Merger", "The merger was completed today. ABC options will be adjusted on March 9, 2021."),
+        ("Special Dividend", "The cash in the ABC deliverable is $300.00."),
         ("Reverse Split", "The correct ratio is 1-for-20. Each ABC contract will deliver 4 ABC Common Shares."),
     ],
 )
 def test_a_change_that_is_denied_or_contradicted_is_held(title, body):
     assert read_memo(notice(title, "ABC", body)).status == "needs_review"
+
+
+@pytest.mark.parametrize(
+    ("change", "body"),
+    [
+        ("postponed", "The reverse split, previously scheduled for March 10, 2021, has been postponed."),
+        ("moved", "The NYSE has changed the ex-date to March 17, 2021. The terms are otherwise unchanged."),
+        (
+            "confirmed",
+            "ABC has completed the merger announced in Memo #60001. The adjustment takes effect on March 9, 2021.",
+        ),
+        ("new_root", "The adjusted option symbol has been changed from ABC1 to ABC2."),
+        ("recounted", "The ratio has been revised to 1-for-20. The new deliverable will be 5 ABC Common Shares."),
+        ("rounded_up", "ABC will round fractional shares up. The deliverable is therefore 13 ABC Common Shares."),
+        ("removed", "Effective March 9, 2021, the deliverable will no longer include the ABCR Rights."),
+        ("extended", "ABC has extended its rights offering. The Rights (ABCR) will now expire on April 9, 2021."),
+    ],
+)
+def test_a_change_is_read_in_other_words(change, body):
+    reading = read_memo(notice("Further Information", "ABC", body))
+    assert (reading.status, [each.change for each in reading.amended]) == ("notice", [change])
 
 
 def test_an_action_postponed_and_then_given_a_day_takes_effect_on_that_day(tmp_path):
@@ -164,7 +188,7 @@ def test_only_a_closing_makes_an_anticipated_merger_firm(ledger):
     ingest(ledger, first("40 XYZ", "Merger", "ABC>XYZ1", None))
     ingest(ledger, notice("Merger", "ABC", "The merger has been moved to March 17, 2021."))
     assert refusal(ledger, "XYZ1", "2021-03-18").code == "not_effective"
-    closed = "The merger was completed today. ABC options will be adjusted on March 18, 2021."
+    closed = "The merger was completed today. ABC options will be adjusted as described in Memo #60001 on 3/18/2021."
     ingest(ledger, notice("Merger", "ABC", closed, 60003, "March 17, 2021"))
     assert delivers(ledger, "XYZ1", "2021-03-18") == "40 XYZ"
 

@@ -19,7 +19,7 @@ from support.pdfs import memo_pdf
 
 @pytest.fixture
 def files(monkeypatch):
-    monkeypatch.setattr(readers, "_cores", lambda: 2)
+    monkeypatch.setattr("occledger.infra.workers.cores", lambda: 2)
     monkeypatch.setattr(readers, "_BATCH_FILES", 4)
     monkeypatch.setattr(readers, "_BATCHES_AHEAD", 3)
     texts = [*(memo.text() for memo in history(random.Random(3), 6)), *(path.read_text() for path in SAMPLES.iterdir())]
@@ -28,7 +28,7 @@ def files(monkeypatch):
 
 
 def workers():
-    return [child for child in psutil.Process().children() if "occledger.ledger.reading_processes" in child.cmdline()]
+    return [child for child in psutil.Process().children() if "occledger.infra.workers" in child.cmdline()]
 
 
 def test_workers_read_as_this_process_does_and_then_end(files):

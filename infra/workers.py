@@ -6,15 +6,17 @@ caller's main script again; and a worker that PDFium brings down must cost one f
 
 import gc
 import os
+import pickle
 import signal
 import subprocess
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, contextmanager, suppress
+from functools import partial
 from importlib import import_module
-from typing import IO, TypeVar
+from typing import IO, Protocol, TypeVar
 
 # One process reads and writes the database, and cannot keep up with more.
 _MOST_WORKERS = 4
@@ -103,6 +105,38 @@ class Workers:
             return run(worker, task)
         finally:
             self._idle.append(worker)
+
+
+class Map(Protocol):
+    def __call__(self, function: Callable[[_Task], _Result], tasks: Iterable[_Task], /) -> Iterator[_Result]: ...
+
+
+@contextmanager
+def on_all_cores() -> Iterator[Map]:
+    """Like `map`, for a pure function. What a worker fails to do is done here, so an error is raised as usual."""
+    if cores() < 2:
+        yield map
+        return
+    with closing(Workers(_call)) as pool:
+
+        def spread(function: Callable[[_Task], _Result], tasks: Iterable[_Task], /) -> Iterator[_Result]:
+            done = pool.map(partial(_ask_to_call, function), tasks, lambda ahead: len(ahead) > 2 * _MOST_WORKERS)
+            return (result for _, result in done)
+
+        yield spread
+
+
+def _ask_to_call(function: Callable[[_Task], _Result], worker: Worker, task: _Task) -> _Result:
+    if worker.is_running():
+        with suppress(WorkerDied):
+            result: _Result = pickle.loads(worker.ask(pickle.dumps((function, task))))
+            return result
+    return function(task)
+
+
+def _call(message: bytes) -> bytes:
+    function, task = pickle.loads(message)
+    return pickle.dumps(function(task))
 
 
 def cores() -> int:

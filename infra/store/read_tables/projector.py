@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import nullcontext
 from functools import cache, partial
 from typing import Any
 
@@ -10,7 +11,7 @@ import msgspec
 from msgspec.structs import replace
 from sqlalchemy import Connection, Table
 
-from occledger.domain.events import MEMO_STREAM, PEOPLE_STREAM, ROOT_STREAM, Event
+from occledger.domain.events import MEMO_STREAM, PEOPLE_STREAM, ROOT_STREAM, Event, MemoReceived
 from occledger.domain.memo import Memo
 from occledger.domain.notices import unchecked_notice
 from occledger.domain.timeline import Timeline, ties, unsigned_correction, void_facts_of
@@ -18,7 +19,7 @@ from occledger.infra.store.database import schema
 from occledger.infra.store.events import clock, log
 from occledger.infra.store.read_tables import tables, words
 from occledger.infra.store.read_tables.statements import Statements
-from occledger.projections.answers.reconciliation import with_statements
+from occledger.projections.answers.reconciliation import Stated, with_statements
 from occledger.projections.history.memo_summary import NOTICE_TERMS, notice_term, search_terms, summarise
 from occledger.projections.history.notices import warn_of_notices
 from occledger.projections.history.records import RootView, Terms
@@ -31,6 +32,14 @@ Row = dict[str, Any]
 Counts = Callable[[log.Record], bool]
 # The ids of the memos under each search term.
 Index = Mapping[str, Collection[str]]
+# What outside statements say of each root.
+StatedOf = Mapping[str, list[Stated]]
+_Streams = list[tuple[str, list[log.Record]]]
+
+# Fewer events are replayed before the workers would have repaid their start.
+_FEWEST_FOR_WORKERS = 10_000
+# Memos with their texts, or groups of roots.
+_AT_ONCE = 100
 
 _encode = msgspec.json.Encoder().encode
 
@@ -38,7 +47,8 @@ _encode = msgspec.json.Encoder().encode
 def project_memos(connection: Connection, changed: Iterable[Memo], events: Collection[Event]) -> None:
     _write(connection, schema.memos, [_memo_row(memo) for memo in changed])
     _write(connection, schema.mentions, _mention_rows(events))
-    _write(connection, schema.mentions, list(words.rows(connection, events)))
+    for some in log.chunks(events, _AT_ONCE):
+        _write(connection, schema.mentions, words.rows(some, _texts(connection, some)))
 
 
 def project_roots(connection: Connection, touched: set[str], load: Callable[[Collection[str]], list[Timeline]]) -> None:
@@ -50,7 +60,7 @@ def project_roots(connection: Connection, touched: set[str], load: Callable[[Col
 
     timelines = {timeline.root: timeline for timeline in load(tables.closure(touched, neighbours))}
     completed = _completed(connection, timelines, lambda record: True)
-    _write(connection, schema.roots, _root_rows(completed, Statements(connection)))
+    _write(connection, schema.roots, _root_rows((completed, dict(Statements(connection).about(completed)))))
 
 
 def project_statements(connection: Connection, after: int) -> set[str]:
@@ -66,7 +76,7 @@ def project_times(connection: Connection, before: log.Record) -> None:
         _write(connection, schema.mentions, _set_back_rows([before, first]))
 
 
-def fold_groups(timelines: Mapping[str, Timeline], statements: Statements | None = None) -> dict[str, RootView]:
+def fold_groups(timelines: Mapping[str, Timeline], stated: StatedOf | None = None) -> dict[str, RootView]:
     """`timelines` must hold whole groups."""
     views: dict[str, RootView] = {}
     groups: dict[str, frozenset[str]] = {}
@@ -82,35 +92,65 @@ def fold_groups(timelines: Mapping[str, Timeline], statements: Statements | None
         view = fold_groups({each: timelines[each].known_on(day) for each in groups[root]}).get(root)
         return view.terms if view else None
 
-    for root, stated in statements.about(views) if statements else ():
-        views[root].terms = with_statements(views[root].terms, stated, partial(known_on, root))
+    for root, said in (stated or {}).items():
+        if root in views:
+            views[root].terms = with_statements(views[root].terms, said, partial(known_on, root))
     return views
 
 
 def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
-    """Every row of the read tables, in batches: from the events and, for search, the stored texts."""
-    notices: dict[str, list[str]] = defaultdict(list)
-    for streams in log.chunks(log.streams_under(connection, MEMO_STREAM)):
-        histories = {name.removeprefix(MEMO_STREAM): [each.event() for each in records] for name, records in streams}
-        memos = (Memo(memo_id).replay(event.body for event in events) for memo_id, events in histories.items())
-        yield schema.memos, [_memo_row(memo) for memo in memos]
-        mentions = _mention_rows(event for events in histories.values() for event in events)
-        for row in mentions:
-            if row["term"].startswith(NOTICE_TERMS):
-                notices[row["term"]].append(row["memo"])
-        yield schema.mentions, mentions
-        yield schema.mentions, list(words.rows(connection, (x for events in histories.values() for x in events)))
-    yield schema.mentions, _set_back_rows(log.scan(connection))
-    statements, stated = Statements.replayed(connection)
-    yield schema.mentions, [{"term": term, "memo": value} for term, value in stated]
-    links = {
+    """Every row of the read tables, in batches: from the events and, for search, the stored texts.
+
+    Only this process reads the database, so all is from one snapshot. The workers are handed what they fold.
+    """
+    from occledger.infra.workers import on_all_cores
+
+    last = log.head(connection)
+    with on_all_cores() if last and last.position >= _FEWEST_FOR_WORKERS else nullcontext(map) as spread:
+        notices: dict[str, list[str]] = defaultdict(list)
+        batches = log.chunks(log.streams_under(connection, MEMO_STREAM), _AT_ONCE)
+        for memos, mentions in spread(_replay_memos, (_with_texts(connection, each) for each in batches)):
+            for row in mentions:
+                if row["term"].startswith(NOTICE_TERMS):
+                    notices[row["term"]].append(row["memo"])
+            yield schema.memos, memos
+            yield schema.mentions, mentions
+        yield schema.mentions, _set_back_rows(log.scan(connection))
+        statements, stated = Statements.replayed(connection)
+        yield schema.mentions, [{"term": term, "memo": value} for term, value in stated]
+        links: dict[str, set[str]] = {}
+        for some in spread(_links, log.chunks(log.streams_under(connection, ROOT_STREAM))):
+            links |= some
+        roots = ([root for group in groups for root in group] for groups in log.chunks(_groups(links), _AT_ONCE))
+        timelines = (load_timelines(connection, each, index=notices) for each in roots)
+        for rows in spread(_root_rows, ((each, dict(statements.about(each))) for each in timelines)):
+            yield schema.roots, rows
+
+
+def _with_texts(connection: Connection, streams: _Streams) -> tuple[_Streams, dict[str, str]]:
+    events = (record.event() for _, records in streams for record in records)
+    return streams, _texts(connection, events)
+
+
+def _texts(connection: Connection, events: Iterable[Event]) -> dict[str, str]:
+    return words.texts_of(connection, [each.body.original for each in events if isinstance(each.body, MemoReceived)])
+
+
+def _replay_memos(task: tuple[_Streams, dict[str, str]]) -> tuple[list[Row], list[Row]]:
+    """The rows of these memos, and their mentions."""
+    streams, texts = task
+    histories = {name.removeprefix(MEMO_STREAM): [each.event() for each in records] for name, records in streams}
+    memos = (Memo(memo_id).replay(event.body for event in events) for memo_id, events in histories.items())
+    events = [event for each in histories.values() for event in each]
+    return [_memo_row(memo) for memo in memos], _mention_rows(events) + words.rows(events, texts)
+
+
+def _links(streams: _Streams) -> dict[str, set[str]]:
+    return {
         name.removeprefix(ROOT_STREAM): {other for record in records for other in ties(record.event().body)}
-        for name, records in log.streams_under(connection, ROOT_STREAM)
+        for name, records in streams
         if name != PEOPLE_STREAM
     }
-    for groups in log.chunks(_groups(links), 100):
-        timelines = load_timelines(connection, [root for group in groups for root in group], index=notices)
-        yield schema.roots, _root_rows(timelines, statements)
 
 
 def rebuild(connection: Connection) -> dict[str, int]:
@@ -232,7 +272,7 @@ def _set_back_rows(records: Iterable[log.Record]) -> list[Row]:
     return [{"term": clock.SET_BACK, "memo": str(position)} for position in clock.set_back(records)]
 
 
-def _root_rows(timelines: Mapping[str, Timeline], statements: Statements) -> list[Row]:
+def _root_rows(task: tuple[Mapping[str, Timeline], StatedOf]) -> list[Row]:
     return [
         {
             "root": root,
@@ -240,7 +280,7 @@ def _root_rows(timelines: Mapping[str, Timeline], statements: Statements) -> lis
             "terms": _encode(view.terms).decode(),
             "listings": _encode(view.listings).decode(),
         }
-        for root, view in fold_groups(timelines, statements).items()
+        for root, view in fold_groups(*task).items()
     ]
 
 

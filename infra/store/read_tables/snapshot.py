@@ -158,7 +158,7 @@ class Snapshot:
         timelines = projector.load_timelines(self.connection, tables.groups_of(self.connection, roots), self.counts)
         if self.known_on:
             timelines = {root: timeline.known_on(self.known_on) for root, timeline in timelines.items()}
-        return projector.fold_groups(timelines, self.statements)
+        return projector.fold_groups(timelines, dict(self.statements.about(timelines)))
 
     def _was_known(self, memo: Memo) -> bool:
         return not memo.copies or self.was_published(memo.reading.date)

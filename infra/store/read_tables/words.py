@@ -7,13 +7,12 @@ ingest only appends them, and a search is one pass over them that never touches 
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from sqlalchemy import Connection, bindparam, case, func, or_, select
 
 from occledger.domain.events import MEMO_STREAM, Event, MemoReceived
 from occledger.infra.store.database.schema import mentions, originals
-from occledger.infra.store.events.log import chunks
 
 _PREFIX, _AFTER_PREFIX = "words:", "words;"
 # A row is "words:", the time, the start of the original's hash, and words with a space on either side.
@@ -46,16 +45,15 @@ def matches_by_start(word: str) -> bool:
     return len(word) > 2 and word.isalpha()
 
 
-def rows(connection: Connection, events: Iterable[Event]) -> Iterator[dict[str, str]]:
-    received = ((each, each.body) for each in events if isinstance(each.body, MemoReceived))
-    for some in chunks(received, 100):
-        texts = texts_of(connection, [copy.original for _, copy in some])
-        keyed = {
-            (f"{_PREFIX}{event.stamp.at:%y%m%d%H%M%S}{copy.original[:_HASH_LENGTH]}{part} ", event.originator_id): None
-            for event, copy in some
-            for part in _ROW.findall(f" {' '.join(words_in(f'{copy.name} {texts.get(copy.original)}'))} ")
-        }
-        yield from ({"term": term, "memo": stream.removeprefix(MEMO_STREAM)} for term, stream in keyed)
+def rows(events: Iterable[Event], texts: Mapping[str, str]) -> list[dict[str, str]]:
+    """`texts` has the text of each original that the events received."""
+    keyed: dict[tuple[str, str], None] = {}
+    for event in events:
+        if isinstance(copy := event.body, MemoReceived):
+            key = f"{_PREFIX}{event.stamp.at:%y%m%d%H%M%S}{copy.original[:_HASH_LENGTH]}"
+            for part in _ROW.findall(f" {' '.join(words_in(f'{copy.name} {texts[copy.original]}'))} "):
+                keyed[f"{key}{part} ", event.originator_id.removeprefix(MEMO_STREAM)] = None
+    return [{"term": term, "memo": memo_id} for term, memo_id in keyed]
 
 
 def texts_of(connection: Connection, hashes: Sequence[str]) -> dict[str, str]:

@@ -1,5 +1,6 @@
-"""Runs the manual. Each page starts in a folder that holds `samples/`, and an `occledger.db` with them in it.
+"""Runs the manual. Each page starts in a folder that holds the samples where a clone does.
 
+The README and the walk-throughs make their own ledger, as a new user must. Other pages start with the samples in one.
 A `console` block's output must match, where `...` stands for anything. A `python` block must run.
 """
 
@@ -17,13 +18,13 @@ from typer.testing import CliRunner
 
 import occledger
 from occledger.cli import app
-from support.memos import SAMPLES
 
 PROJECT = Path(__file__).parents[2]
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?ms)^```(console|python)\n(.*?)^```$")
 COMMAND = re.compile(r"(?ms)^\$ (.*?[^\\])\n(.*?)(?=^\$ |\Z)")
 RUNNABLE = [page for page in PAGES if BLOCK.search(page.read_text())]
+FROM_A_FRESH_CLONE = {"README.md", "walkthroughs.md"}
 
 
 def name_of(page):
@@ -47,9 +48,11 @@ def matches(shown, output):
 @pytest.mark.parametrize("page", RUNNABLE, ids=name_of)
 def test_the_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    shutil.copytree(SAMPLES, "samples")
-    with occledger.Ledger(actor="ana") as ledger:
-        ledger.ingest("samples")
+    shutil.copytree(PROJECT / "app/samples", "app/samples")
+    if page.name not in FROM_A_FRESH_CLONE:
+        shutil.copytree("app/samples", "samples")
+        with occledger.Ledger(actor="ana") as ledger:
+            ledger.ingest("app/samples")
     names = {}
     for language, block in BLOCK.findall(page.read_text()):
         if language == "python":
@@ -69,6 +72,14 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", linked.read_text())
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], anchor
+
+
+def test_the_readme_puts_the_command_on_the_path_before_it_uses_it():
+    readme = (PROJECT / "README.md").read_text()
+    first_use = re.search(r"(?m)^(\$ )?occledger ", readme[readme.index("```") :]).start() + readme.index("```")
+    assert readme.index("make demo") < readme.index(". .venv/bin/activate") < first_use
+    targets = re.findall(r"(?m)^([a-z]+):", (PROJECT / "Makefile").read_text())
+    assert set(re.findall(r"(?m)^make (\w+)", readme)) <= set(targets)
 
 
 def test_every_command_has_an_example_and_a_line_in_the_manual():

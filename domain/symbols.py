@@ -25,6 +25,8 @@ _SERIES = re.compile(
 _UNPADDED = re.compile(r"[1-9][0-9]{0,6}")
 _SHORT_STRIKE = re.compile(r"[1-9][0-9]{0,4}(?:\.[0-9]{1,3})?|0?\.[0-9]{1,3}")
 _OSI_ROOT_LENGTH = 6
+# Indexes that stand in the thousands, so that none of their strikes is under 100.
+_HIGH_INDEX = re.compile(r"[1-4]?(?:SPX|NDX|RUT|RUI|OEX|XEO|SOX|MXEA|MXEF)(?:W|P|PM|Q)?")
 
 
 class OptionSymbol(Struct, frozen=True):
@@ -72,7 +74,7 @@ def read_symbol(text: str) -> Spelled:
             return found
         root, expiration, right = parse_series(series)
         digits = symbol[len(series) :]
-        if not _UNPADDED.fullmatch(digits) or series[0] in ".-" or series[-1].isspace():
+        if not _UNPADDED.fullmatch(digits) or series.upper().startswith((".", "-", "O:")) or series[-1].isspace():
             strike = parse_strike(digits)
             return Spelled(root, expiration, right, (strike,), strike)
     except BadInput as cause:
@@ -82,9 +84,11 @@ def read_symbol(text: str) -> Spelled:
     if dollars >= STRIKE_LIMIT:
         return Spelled(root, expiration, right, (thousandths,), thousandths)
     # Strikes are in cents or eighths.
-    if dollars % 10 and dollars % 125:
+    if (dollars % 10 and dollars % 125) or _HIGH_INDEX.fullmatch(root):
         return Spelled(root, expiration, right, (dollars,), dollars)
-    return Spelled(root, expiration, right, (dollars, thousandths), dollars if dollars < 1000 else None)
+    # Series are listed at 7.50 and at 1.25, and hardly at 3.10. No stock's are listed at 10,000.
+    in_doubt = dollars >= 10_000 or (dollars >= 1000 and not dollars % 250)
+    return Spelled(root, expiration, right, (dollars, thousandths), None if in_doubt else dollars)
 
 
 def option_of(found: Spelled, text: str, strike: Decimal | None) -> OptionSymbol:

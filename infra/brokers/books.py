@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections import Counter, deque
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import chain, islice
@@ -15,7 +15,7 @@ from occledger.domain.errors import BadInput, FileRefused
 from occledger.domain.reading import Problem
 from occledger.domain.roots import bare
 from occledger.domain.symbols import looks_like_option
-from occledger.infra.brokers.columns import LOTS, SUMMARIES, TOTALS, Columns, Headers, word
+from occledger.infra.brokers.columns import IGNORE, LOTS, SUMMARIES, TOTALS, Columns, Headers, word
 from occledger.infra.brokers.columns import FileLayout as FileLayout
 from occledger.infra.brokers.contracts import Contracts, Held
 from occledger.infra.brokers.days import DaysHeld
@@ -23,7 +23,7 @@ from occledger.infra.brokers.layout import GENERAL_TABLE, Layout, PassedOver, fi
 from occledger.infra.brokers.layouts import identified
 from occledger.infra.brokers.notation import Days, Quantities, unwrapped
 from occledger.infra.brokers.quantities import STANDARD_SIZE, Counts
-from occledger.infra.brokers.tables import Tables, trades_refused
+from occledger.infra.brokers.tables import Tables, has_table, headers_for, trades_refused
 from occledger.infra.sheets.cells import Formula
 from occledger.infra.sheets.reading import Row, Sheet, sheets
 from occledger.projections.answers.positions import TICKER, Holding
@@ -51,7 +51,7 @@ class Book:
 
     def __init__(self, sheet: Sheet, name: str, held_on: dt.date | None, chosen: FileLayout) -> None:
         layout, source = identified(sheet, name)
-        headers = Headers(layout.columns, chosen)
+        headers = headers_for(layout, source, chosen)
         tables, day = Tables(layout, source, headers), layout.date(source)
         self.layout, self.guessed_encoding = layout.name, sheet.guessed_encoding
         self.passed_over: PassedOver = Counter()
@@ -64,6 +64,8 @@ class Book:
         sample = [self._padded(cells, width) for cells in sample]
         if headers.lists_trades(header, sample):
             raise trades_refused(name)
+        doubt = headers.doubt_of_trades(header)
+        self._warnings = (Problem("may_be_trades", doubt),) if doubt else ()
         self.is_ascii = all(cell.isascii() for cells in (header, *sample) for cell in cells)
         self.header = _distinct(header)
         columns = self._columns = Columns(header, sample, name, headers)
@@ -88,13 +90,13 @@ class Book:
         self._others = [(name, place) for place, name in enumerate(self.header) if place not in shown]
         twice = columns.of("description", "root", "underlying", "expiration", "strike", "right", "deliverable")
         twice += columns.of("size", "other_size")
+        self._identity = itemgetter(*columns.of("symbol", "root", "expiration", "strike", "right"), self.symbol)
+        self._levels = [place for place in columns["level"] if self._may_be_level(place, sample)]
         self._is_plain = self._counts.is_plain and not (
-            columns["cost_per_share"] or twice or columns["symbol"][1:] or columns["level"]
+            columns["cost_per_share"] or twice or columns["symbol"][1:] or self._levels or doubt
         )
         self.has_cost = bool(columns.of("cost", "cost_per_contract", "cost_per_share"))
         self.has_cost_per_share = bool(columns["cost_per_share"])
-        self._levels = columns["level"]
-        self._identity = itemgetter(*columns.of("symbol", "root", "expiration", "strike", "right"), self.symbol)
         self._summed: set[int] | None = None
         if any(map(self._is_lot, sample)):
             every = (self._padded(cells, width) for _, cells in tables.rows(Counter()))
@@ -112,13 +114,13 @@ class Book:
 
     def agreed_terms(self, cells: list[str]) -> tuple[str, dt.date, tuple[Decimal, ...], str] | None:
         """If the other cells only repeat those three: the root, the day, and the sizes and deliverable stated."""
-        if not (found := self._contracts.confirmed(cells)) or not self.days.is_plain(cells):
+        if self._warnings or not (found := self._contracts.confirmed(cells)) or not self.days.is_plain(cells):
             return None
         for place in self._levels:
             if word(cells[place]) not in SUMMARIES:
                 return None
         try:
-            if self._counts.quantity(cells, True) != self.quantities.read(cells[self.quantity]):
+            if self._counts.quantity(cells, True) != (self.quantities.read(cells[self.quantity]), ()):
                 return None
             day = self.days.of_row(cells)[0]
         except BadInput:
@@ -157,21 +159,27 @@ class Book:
         """The row's total. `size` turns a cost per share into one per contract."""
         return self._counts.cost(cells, quantity, size)
 
+    def unread_cost(self, cells: list[str]) -> tuple[Problem, ...]:
+        return self._counts.unread_cost(cells)
+
     def _fill(self, holding: StatedHolding, held: Held, cells: list[str]) -> None:
-        holding.quantity = self._counts.quantity(cells, held.option is not None)
+        holding.quantity, doubts = self._counts.quantity(cells, held.option is not None)
         holding.held_on, holding.warnings = self.days.of_row(cells)
+        holding.warnings += (*self._warnings, *held.warnings, *doubts)
         if held.option is None:
             holding.cost_basis = self.cost_basis(cells, holding.quantity, Decimal(1))
             return
         # Whatever a contract delivers, nearly all are priced by the hundred. `Rolling` asks the ledger for the rest.
         holding.cost_basis = self.cost_basis(cells, holding.quantity)
+        if holding.cost_basis is None:
+            holding.warnings += self.unread_cost(cells)
         holding.other_days = self.days.others(cells, holding.held_on)
         if self._deliverable is not None:
             holding.deliverable = cells[self._deliverable].strip()
         for place in self._levels:
             if (level := word(cells[place])) and level not in LOTS and level not in SUMMARIES:
                 said = f"{cells[place][:40]!r} in {self.header[place]!r} is neither a summary nor a lot"
-                raise BadInput(f"{said}; if that column says nothing of the position, name it in --ignore-columns")
+                raise BadInput(f"{said}; {IGNORE}")
         if self._summed and self._is_lot(cells):
             raise BadInput("this lot has no summary row, though others have, so it may be counted in one of those")
 
@@ -219,6 +227,13 @@ class Book:
 
     def _key(self, cells: list[str], account: str) -> int:
         return hash((account, self._identity(cells)))
+
+    def _may_be_level(self, place: int, sample: list[list[str]]) -> bool:
+        """In words that are not known, a column can tell lots from their summary only if a contract has both."""
+        levels = {(self._key(cells, ""), word(cells[place])) for cells in sample}
+        is_known = any(level in LOTS or level in SUMMARIES or level in TOTALS for _, level in levels)
+        repeats = len({contract for contract, _ in levels}) < len(levels)
+        return is_known or repeats or any(not cells[self.symbol].strip() for cells in sample)
 
     def _is_total(self, cells: list[str]) -> bool:
         return any(word(cells[place]) in TOTALS for place in self._levels)
@@ -278,19 +293,17 @@ def _sheet(found: list[Sheet], name: str, layout: FileLayout) -> Sheet:
         raise FileRefused(f"{name} has no visible sheet")
     if len(found) == 1:
         return found[0]
-    books = [each for each in found if _has_positions(each, name, layout)]
+    books = [each for each in found if _has_positions(each, name, layout, only_table=False)]
+    books = books or [each for each in found if _has_positions(each, name, layout, only_table=True)]
     if len(books) > 1:
         titles = ", ".join(repr(sheet.title) for sheet in books)
         raise BadInput(f"{name} has positions on several sheets ({titles}): choose one with --sheet")
     return (books or found)[0]
 
 
-def _has_positions(sheet: Sheet, name: str, chosen: FileLayout) -> bool:
+def _has_positions(sheet: Sheet, name: str, chosen: FileLayout, only_table: bool) -> bool:
     layout, source = identified(sheet, name)
-    tables = Tables(layout, source, Headers(layout.columns, chosen))
-    with suppress(FileRefused):
-        next(tables.rows(Counter()), None)
-    return bool(tables.header)
+    return has_table(layout, source, Headers(layout.columns, chosen, only_table))
 
 
 def _distinct(header: list[str]) -> list[str]:

@@ -7,13 +7,14 @@ from functools import lru_cache
 from typing import Literal
 
 from occledger.domain.errors import BadInput
+from occledger.domain.reading import Problem
 from occledger.infra.brokers.notation import DateOrder, DecimalMark
 
 StrikeUnit = Literal["dollars", "thousandths"]
 Role = Literal[
     "symbol", "description", "root", "underlying", "expiration", "strike", "right", "kind", "size", "deliverable",
     "other_size", "size_or_quantity",
-    "quantity", "other_quantity", "long", "short", "side", "short_flag", "unclear_side", "level",
+    "quantity", "other_quantity", "long", "short", "side", "short_flag", "long_flag", "unclear_side", "level",
     "held_on", "day", "other_day", "account", "cost", "cost_per_share", "cost_per_contract", "of_trades", "unread",
 ]  # fmt: skip
 # Headers, as `key` spells them, with spaces between.
@@ -103,7 +104,7 @@ _OTHER_MATTER: dict[Role, re.Pattern[str]] = {
     "other_quantity": re.compile(r"prior|prev|yesterday|change|chg|today|avail|bid|ask|pledged|lent|loan|orig|price"),
     "other_day": re.compile(
         r"trade|open|acqui|purchase|bought|entry|prior|prev|settle|div|earning|vesting|period|price|exp|matur|issue"
-        r"|pay|orig|todate"
+        r"|pay|orig|todate|review|due|target|exit|next|added|exec|fill|order|exer"
     ),
 }
 _LEVEL = re.compile(r"level|(?:row|record|line|rec)(?:type|level|kind)")
@@ -111,12 +112,15 @@ _AMOUNT = re.compile(r"price|value|cost|gain|loss|pl$|pnl|amount|weight|percent|
 # "Long" is also a term of holding, and "Buy" an analyst's rating.
 _ADVICE_OR_TAX = re.compile(r"term|holdingperiod|rating|recommend")
 _TRADE_COLUMNS = frozenset(
-    "transcode transactioncode transactiontype activitydate activitytype filledtime placedtime timeplaced exectime "  # noqa: SIM905
-    "executiontime poseffect opencloseindicator timeinforce tif ordertype orderstatus tprice tradeid execid "
-    "transactionid ibcommission".split()
+    "transcode transactioncode filledtime placedtime timeplaced poseffect orderstatus tprice ibcommission".split()  # noqa: SIM905
+)
+# A list of positions may keep one of these, from the trade that opened each.
+_OPENING_TRADE = frozenset(
+    "tradeid execid transactionid transactiontype activitytype activitydate exectime executiontime "  # noqa: SIM905
+    "opencloseindicator timeinforce tif ordertype".split()
 )
 _TRADE_AMOUNTS = ("proceeds", "commission", "commissions", "netamount", "netcash")
-_TRADE_DAY = re.compile(r"(?:trade|transaction|run|order|execution|fill)?(?:date|time|datetime)")
+_TRADE_DAY = re.compile(r"(?:trade|transaction|activity|run|order|exec|execution|fill)?(?:date|time|datetime)")
 
 SIDES = {
     **dict.fromkeys(("long", "l", "buy", "b", "bought", "bot", "held", "holder", "+", "1", "多", "多头", "多仓"), 1),
@@ -126,11 +130,13 @@ SIDES = {
     **dict.fromkeys(("shortcall", "shortput", "shortposition", "write"), -1),
 }
 SHORT_FLAGS = {**dict.fromkeys(("y", "yes", "true", "x"), -1), **dict.fromkeys(("n", "no", "false"), 1)}
+LONG_FLAGS = {flag: -side for flag, side in SHORT_FLAGS.items()}
 LOTS = frozenset({"lot", "lots", "taxlot", "openlot", "detail"})
 SUMMARIES = frozenset({"summary", "sum", "position", "pos", "holding", "aggregate", "net"})
 TOTALS = frozenset({"total", "subtotal", "grandtotal"})
 _TRADE_ACTION = re.compile(r"[bs]t[oc]|(?:buy|sell|bought|sold)to(?:open|close|cover)|you(?:bought|sold).*")
 _NOTHING = frozenset({"", "--", "N/A", "n/a"})
+IGNORE = "if that column says nothing of the position, name it in --ignore-columns"
 
 
 @lru_cache(1 << 12)
@@ -145,10 +151,16 @@ def word(cell: str) -> str:
     return "" if text in _NOTHING else text if text in ("+", "-", "-1") else key(text)
 
 
+def unread(what: str) -> Problem:
+    """The warning for a cell that the position does not depend on, and that could not be checked against it."""
+    return Problem("cell_unread", f"{what}; {IGNORE}")
+
+
 class Headers:
     """Tells a header by its names: the usual ones, a layout's own, and those that the user chose."""
 
-    def __init__(self, own: Names, chosen: FileLayout) -> None:
+    def __init__(self, own: Names, chosen: FileLayout, only_table: bool = False) -> None:
+        """`only_table`: the file has no plainer table of positions, so one with a column about trades may be it."""
         self.choices: dict[Role, str | None] = {
             "symbol": chosen.symbol_column,
             "quantity": chosen.quantity_column,
@@ -158,6 +170,7 @@ class Headers:
         lines += [(role, line, 9) for role, line in _NAMES.items()] + [(role, line, 8) for role, line in own.items()]
         self._known = {name: (role, rank) for role, line, rank in lines for name in line.split()}
         self._of_trades = _TRADE_COLUMNS.union(own.get("of_trades", "").split())
+        self._only_table = only_table
         ignored = chosen.ignore_columns or ""
         self._ignored = {key(name) for name in (ignored, *ignored.split(","))} - {""}
 
@@ -184,7 +197,8 @@ class Headers:
         names = bool(roles & {"symbol", "root", "underlying", "description"} if named is None else named)
         counts = ("quantity" in roles or {"long", "short"} <= roles) if counted is None else bool(counted)
         keys = {key(cell) for cell in cells if len(cell) < 80} - self._ignored
-        if names and keys & self._of_trades and (counts or any("qty" in each or "quantity" in each for each in keys)):
+        of_trades = keys & self._of_trades or len(keys & _OPENING_TRADE) > self._only_table
+        if names and of_trades and (counts or any("qty" in each or "quantity" in each for each in keys)):
             return "trades"
         if names and counts:
             return "positions"
@@ -194,15 +208,29 @@ class Headers:
         """Whether rows under a header that could be of positions open and close them, or buy and sell on a day."""
         read = [place for place, cell in enumerate(header) if key(cell) not in self._ignored]
         dated = any(_TRADE_DAY.fullmatch(key(header[place])) for place in read)
+        marked = self.trade_column(header)
         if dated and any(key(header[place]) in _TRADE_AMOUNTS for place in read):
+            return True
+        if dated and marked and any(key(header[place]) in ("price", "tradeprice", "amount") for place in read):
             return True
         for place in read:
             if self.role(header[place])[0] in (None, "side", "kind") and (values := _words(_cells(sample, place))):
                 if 2 * sum(bool(_TRADE_ACTION.fullmatch(value)) for value in values) >= len(values):
                     return True
-                if dated and (values & {"buy", "sell", "bought", "sold", "bot", "sld"} or values == {"b", "s"}):
+                buys_or_sells = values & {"buy", "sell", "bought", "sold", "bot", "sld"} or values == {"b", "s"}
+                if (dated or marked) and buys_or_sells:
                     return True
         return False
+
+    def trade_column(self, header: Sequence[str]) -> str | None:
+        return next((cell for cell in header if key(cell) in _OPENING_TRADE - self._ignored), None)
+
+    def doubt_of_trades(self, header: Sequence[str]) -> str | None:
+        """Why rows that are read as positions may yet be trades."""
+        days = [cell for cell in header if _TRADE_DAY.fullmatch(key(cell)) and key(cell) not in self._ignored]
+        if (marked := self.trade_column(header)) and (days or not key(marked).endswith("id")):
+            return f"{marked!r} suggests a list of trades, and the row was rolled as a position; {IGNORE}"
+        return None
 
 
 class Columns:
@@ -240,6 +268,9 @@ class Columns:
             [] if chosen["quantity"] is not None else self["quantity"][1:] + self["other_quantity"]
         )
         self._places["quantity"] = self["quantity"][:1]
+        self.quantity_is_chosen = chosen["quantity"] is not None
+        if self.quantity_is_chosen and headers.role(header[self["quantity"][0]])[0] in ("long", "short"):
+            self._places["long"] = self._places["short"] = []
         # Beside another quantity, "Net" is money.
         self._places["other_quantity"] = [place for place in self["other_quantity"] if key(header[place]) != "net"]
         if chosen["held_on"] is not None:
@@ -274,6 +305,10 @@ def _by_values(role: Role | None, name: str, cells: list[str]) -> Role | None:
     values = _words(cells)
     if role == "short" and values and values <= SHORT_FLAGS.keys():
         return "short_flag"
+    if role == "long" and values and values <= LONG_FLAGS.keys():
+        return "long_flag"
+    if role == "side" and values and values <= {"call", "put", "c", "p"}:
+        return "right"
     if role not in (None, "quantity", "other_quantity", "long", "short", "kind") or not values:
         return role
     if values & (LOTS - {"detail"}) or (values & LOTS and values & (SUMMARIES | TOTALS)) or "summary" in values:

@@ -10,16 +10,18 @@ from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from occledger.domain.errors import BadInput
+from occledger.domain.reading import Problem
 from occledger.domain.roots import bare, parse_root
 from occledger.domain.spellings import RIGHTS, Spelled
 from occledger.domain.symbols import OptionSymbol, looks_like_option, option_of, read_symbol
-from occledger.infra.brokers.columns import Columns, Role, StrikeUnit, key
+from occledger.infra.brokers.columns import Columns, Role, StrikeUnit, key, unread
 from occledger.infra.brokers.notation import Days, Quantities, unwrapped
 from occledger.projections.answers.positions import TICKER
 
 Kind = Literal["option", "stock", "futures options", "futures", "cash", "other securities"]
 
 _CACHE_SIZE = 50_000
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
 _ROLES: tuple[Role, ...] = (
     "symbol",
     "description",
@@ -63,6 +65,7 @@ class Held(NamedTuple):
     sizes: tuple[Decimal, ...] = ()
     described: bool = False
     fault: str | None = None
+    warnings: tuple[Problem, ...] = ()
 
 
 class Contracts:
@@ -98,7 +101,8 @@ class Contracts:
             if len(self._sizes) >= _CACHE_SIZE:
                 self._sizes.clear()
             held = self._settled(stated)
-            self._sizes[shape] = held.sizes if str(held.option) == root.ljust(6) + found[2] else None
+            agrees = str(held.option) == root.ljust(6) + found[2] and not held.warnings
+            self._sizes[shape] = held.sizes if agrees else None
         sizes = self._sizes[shape]
         return None if sizes is None else (root, sizes)
 
@@ -147,12 +151,20 @@ class Contracts:
         sizes = [found.size for *_, found in spelled if found.size]
         for _, header, text, found in spelled[1:]:
             whole = _joined(whole, found, name, header, text)
+        is_complete, warnings = all(whole[:4]), []
         for role, header, text in stated:
-            if role in ("size", "other_size"):
-                sizes.append(self._number(header, text))
-            elif role == "description" and (shares := _SHARES.search(text)):
-                sizes.append(Decimal(shares[1]))
-            if part := self._part(role, header, text, whole):
+            try:
+                if role in ("size", "other_size"):
+                    sizes.append(self._number(header, text))
+                elif role == "description" and (shares := _SHARES.search(text)):
+                    sizes.append(Decimal(shares[1]))
+                part = self._part(role, header, text, whole)
+            except BadInput as cause:
+                if not is_complete or (role == "expiration" and self._expirations(text)):
+                    raise
+                warnings.append(unread(str(cause)))
+                continue
+            if part:
                 whole = _joined(whole, part, name, header, text)
         if whole.root is None:
             whole = whole._replace(root=_root_column(stated))
@@ -164,6 +176,7 @@ class Contracts:
             option,
             "option",
             tuple(dict.fromkeys(filter(None, sizes))),
+            warnings=tuple(warnings),
         )
 
     def _resembles_option(self, stated: list[tuple[Role, str, str]], symbol: str, kinds: list[Kind]) -> bool:
@@ -173,8 +186,9 @@ class Contracts:
             or (role == "right" and text.upper() in RIGHTS)
             or (role == "strike" and self._amount(text) != 0)
             or (role == "expiration" and is_ticker and text.strip("0"))
-            or (role == "size" and is_ticker and self._amount(text) == 100)
-            for role, _, text in stated
+            # A stock's round lot is 100 too.
+            or (role == "size" and is_ticker and self._amount(text) == 100 and key(header) != "lotsize")
+            for role, header, text in stated
         )
 
     def _part(self, role: Role, header: str, text: str, whole: Spelled) -> Spelled | None:
@@ -256,7 +270,13 @@ def _is_class_of(root: str, other: str) -> bool:
 def _is_expiration(expiration: dt.date, text: str, days: set[dt.date]) -> bool:
     # Until 2015 a symbol bore the Saturday after the last day of trading.
     friday = expiration - dt.timedelta(days=1) if expiration.weekday() == 5 else expiration
-    return expiration in days or friday in days or text == f"{expiration.year}{expiration.month:02}"
+    if days:
+        return expiration in days or friday in days
+    # A month alone, or a month and day: "202106", "Jun-21", "June 18". Excel may show a day as its serial number.
+    serial = str((expiration - _EXCEL_EPOCH).days)
+    months = (f"{expiration:%b}", f"{expiration:%B}")
+    ends = ("", f"{expiration:%y}", str(expiration.year), str(expiration.day))
+    return key(text) in (f"{expiration:%Y%m}", serial, *(key(month + end) for month in months for end in ends))
 
 
 def _root_column(stated: list[tuple[Role, str, str]]) -> str | None:

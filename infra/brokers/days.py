@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from occledger.domain.errors import BadInput
 from occledger.domain.reading import Problem
-from occledger.infra.brokers.columns import Columns, word
+from occledger.infra.brokers.columns import Columns, key, word
 from occledger.infra.brokers.notation import Days
 
 _CACHE_SIZE = 20_000
@@ -43,6 +43,8 @@ class DaysHeld:
         return self._checked(*[cells[place] for place in self.places])
 
     def others(self, cells: list[str], held_on: dt.date) -> tuple[tuple[str, dt.date], ...]:
+        if self._is_users and word(cells[self.places[0]]):
+            return ()
         readings = ((self._header[place], self._readings(cells[place])) for place in self._others)
         return tuple((header, day) for header, days in readings if held_on not in days for day in sorted(days))
 
@@ -71,7 +73,10 @@ class DaysHeld:
         ]
         if len({day for _, day in stated}) > 1:
             said = " and ".join(f"{day} in {header!r}" for header, day in stated)
-            raise BadInput(f"the row has two days, {said}; choose with --held-on-column")
+            said = f"the row has two days, {said}; choose with --held-on-column"
+            if not (word(cells[0]) and "held" in key(stated[0][0])):
+                raise BadInput(said)
+            return stated[0][1], (Problem("day_differs", f"{said}. It is rolled from the first"),)
         day = stated[0][1] if stated else self.day("")
         if self._given in (None, day) or (self._is_users and stated):
             return day, ()

@@ -1,13 +1,14 @@
 """A row's signed quantity, and its cost. A side, or a second quantity, must agree with it."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 
 from occledger.domain.basket import cents
 from occledger.domain.errors import BadInput
-from occledger.infra.brokers.columns import SHORT_FLAGS, SIDES, Columns, word
+from occledger.domain.reading import Problem
+from occledger.infra.brokers.columns import IGNORE, LONG_FLAGS, SHORT_FLAGS, SIDES, Columns, unread, word
 from occledger.infra.brokers.notation import Quantities
 
-_IGNORE = "if that column says nothing of the position, name it in --ignore-columns"
 STANDARD_SIZE = Decimal(100)
 
 
@@ -17,6 +18,8 @@ class Counts:
         self._net, self._long, self._short = columns["quantity"], columns["long"], columns["short"]
         self._sides = [(place, SIDES) for place in columns["side"]]
         self._sides += [(place, SHORT_FLAGS) for place in columns["short_flag"]]
+        self._sides += [(place, LONG_FLAGS) for place in columns["long_flag"]]
+        self._is_chosen = columns.quantity_is_chosen
         # In a column that marks only the shorts, an empty cell is a long.
         self._marks_longs = [
             place for place in columns["side"] if {SIDES.get(word(cells[place])) for cells in sample} - {None} != {-1}
@@ -24,16 +27,20 @@ class Counts:
         self._kinds, self._unclear, self._others = columns["kind"], columns["unclear_side"], columns["other_quantity"]
         self._costs = columns["cost"], columns["cost_per_contract"], columns["cost_per_share"]
         self.places = columns.of("quantity", "long", "short")
-        self.is_plain = not columns.of("long", "short", "side", "short_flag", "kind", "unclear_side", "other_quantity")
+        self.is_plain = not (self._sides or columns.of("long", "short", "kind", "unclear_side", "other_quantity"))
         # Where a file has no negative quantity, only its side tells a short position from a long one.
-        self._signed = any("-" in cells[place][:1] or "(" in cells[place] for cells in sample for place in self._net)
+        shorts = [cells for cells in sample for place in self._net if "-" in cells[place][:1] or "(" in cells[place]]
+        self._signed = bool(shorts)
+        # A column beside which the sign is given, so that its words need not be known.
+        self._beside_signs = {place for place, _ in self._sides if any(word(cells[place]) for cells in shorts)}
 
     def is_stated(self, cells: list[str]) -> bool:
         return any(word(cells[place]) not in ("", "-") for place in self.places)
 
-    def quantity(self, cells: list[str], is_option: bool) -> Decimal:
+    def quantity(self, cells: list[str], is_option: bool) -> tuple[Decimal, tuple[Problem, ...]]:
+        """With the warnings that its other cells give cause for."""
         if self.is_plain:
-            return self._quantities.read(cells[self._net[0]])
+            return self._quantities.read(cells[self._net[0]]), ()
         quantity = self._stated(cells)
         sides = {self._side(cells, place, words, is_option) for place, words in self._sides}
         sides |= {SIDES[said] for place in self._kinds if (said := word(cells[place])) in ("long", "short")}
@@ -41,9 +48,7 @@ class Counts:
             raise BadInput(f"the row says long, and also short (its quantity is {quantity})")
         if quantity > 0 and -1 in sides:
             quantity = -quantity
-        if is_option:
-            self._check(cells, quantity)
-        return quantity
+        return quantity, tuple(self._checked(cells, quantity)) if is_option else ()
 
     def cost(self, cells: list[str], quantity: Decimal, size: Decimal | None) -> Decimal | None:
         """The total, signed as the position is: brokers differ on the sign of a writer's cost."""
@@ -53,6 +58,14 @@ class Counts:
                     total = abs(cents(amount * units))
                     return -total if quantity < 0 else total
         return None
+
+    def unread_cost(self, cells: list[str]) -> tuple[Problem, ...]:
+        stated = (place for places in self._costs for place in places if word(cells[place]) not in ("", "-"))
+        return tuple(
+            unread(f"{cells[place][:40]!r} in {self._header[place]!r} is not an amount, so the cost basis is unknown")
+            for place in stated
+            if self._quantities.amount(cells[place]) is None
+        )
 
     def _stated(self, cells: list[str]) -> Decimal:
         read = self._quantities.read
@@ -68,29 +81,38 @@ class Counts:
             raise BadInput("the long and short columns contradict themselves")
         net = sum(longs[:1], Decimal(0)) - sum(map(abs, shorts[:1]))
         if self._net and word(cells[self._net[0]]) and (stated := read(cells[self._net[0]])) not in (net, abs(net)):
-            raise BadInput(f"the quantity is {stated}, and long less short is {net}; {_IGNORE}")
+            if self._is_chosen and (net >= 0 or stated <= 0):
+                return stated
+            raise BadInput(f"the quantity is {stated}, and long less short is {net}; {IGNORE}")
         return net
 
     def _side(self, cells: list[str], place: int, words: dict[str, int], is_option: bool) -> int | None:
         said = word(cells[place])
-        if said in words or not is_option:
+        if said in words or not is_option or place in self._beside_signs:
             return words.get(said)
         if said:
-            raise BadInput(f"{cells[place][:40]!r} in {self._header[place]!r} is neither long nor short; {_IGNORE}")
+            raise BadInput(f"{cells[place][:40]!r} in {self._header[place]!r} is neither long nor short; {IGNORE}")
         if place in self._marks_longs and not self._signed and not self._long and self._stated(cells) > 0:
-            raise BadInput(f"{self._header[place]!r} is empty, so the row may be long or short; {_IGNORE}")
+            raise BadInput(f"{self._header[place]!r} is empty, so the row may be long or short; {IGNORE}")
         return None
 
-    def _check(self, cells: list[str], quantity: Decimal) -> None:
+    def _checked(self, cells: list[str], quantity: Decimal) -> Iterator[Problem]:
+        for place, words in self._sides:
+            if quantity > 0 and (said := word(cells[place])) and said not in words:
+                yield unread(f"{cells[place][:40]!r} in {self._header[place]!r} is neither long nor short")
         for place in self._unclear:
             if quantity > 0 and ((said := word(cells[place])) == "cr" or SIDES.get(said) == -1):
                 raise BadInput(
-                    f"{cells[place]!r} in {self._header[place]!r} may mean short: head it 'Side', or {_IGNORE}"
+                    f"{cells[place]!r} in {self._header[place]!r} may mean short: head it 'Side', or {IGNORE}"
                 )
+        # A second quantity may count the shares under the contracts.
+        shares = quantity * STANDARD_SIZE
         for place in self._others:
             other = self._quantities.amount(cells[place])
-            # It may count the shares under the contracts.
-            agrees = other is None or abs(other) in (abs(quantity), abs(quantity) * STANDARD_SIZE)
-            if other is not None and (not agrees or other < 0 < quantity):
-                both = f"the quantity is {quantity}, and {self._header[place]!r} has {other}"
-                raise BadInput(f"{both}; choose with --quantity-column")
+            if other is None or other in (quantity, shares, abs(quantity), abs(shares)):
+                continue
+            both = f"the quantity is {quantity}, and {self._header[place]!r} has {other}; choose with --quantity-column"
+            # That column has the sign which this one lacks, or the contracts where this one has their shares.
+            if -other in (quantity, shares) or abs(other) * STANDARD_SIZE == abs(quantity):
+                raise BadInput(both)
+            yield Problem("quantity_differs", both)

@@ -1,11 +1,13 @@
 """The tables of positions in a file, wherever they are, as one table."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 from occledger.domain.errors import FileRefused
 from occledger.domain.symbols import looks_like_option
-from occledger.infra.brokers.columns import Headers, key
+from occledger.infra.brokers.columns import FileLayout, Headers, key
 from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled
 from occledger.infra.brokers.notation import unwrapped
 from occledger.infra.sheets.reading import Row
@@ -20,6 +22,21 @@ _FUTURES_OPTIONS_TITLE = re.compile(r"futures? options|options on futures", re.I
 def trades_refused(name: str) -> FileRefused:
     said = "it does not show what was held before, or what expired or was assigned. Export the positions instead"
     return FileRefused(f"{name} is a list of trades or orders, not of positions: {said}. {_NOT_TRADES}")
+
+
+def headers_for(layout: Layout, source: Source, chosen: FileLayout) -> Headers:
+    """Beside a table of positions, one with a column about trades is of trades. Alone, it may be of positions."""
+    headers = Headers(layout.columns, chosen)
+    if any(map(headers.trade_column, source.top)) and not has_table(layout, source, headers):
+        return Headers(layout.columns, chosen, only_table=True)
+    return headers
+
+
+def has_table(layout: Layout, source: Source, headers: Headers) -> bool:
+    tables = Tables(layout, source, headers)
+    with suppress(FileRefused):
+        next(tables.rows(Counter()), None)
+    return bool(tables.header)
 
 
 class Tables:

@@ -70,7 +70,8 @@ class FastCsv:
             held = book.quantities.read(cells[book.quantity])
         except BadInput:
             return None
-        if strike is None or held % 1:
+        cost = book.cost_basis(cells, held) if book.has_cost else None
+        if strike is None or held % 1 or (cost is None and book.has_cost and book.unread_cost(cells)):
             return None
         if expiration > path.last_expiration:
             code, day = f"{path.last_expiration:%y%m%d}{code[-1]}", path.last_expiration.isoformat()
@@ -80,7 +81,6 @@ class FastCsv:
         self._rolling.count(path.status, path.warned)
         new = f"{root.ljust(6)}{code}{digits},{quantity},{root},{day},{price}"
         amount = "" if each is None else each * quantity
-        cost = book.cost_basis(cells, held) if book.has_cost else None
         return f"{csv_texts(cells)},{new},{totals},{path.terms},{amount},,{'' if cost is None else cost}\r\n"
 
     def _find_paths(self, written: str, day: str) -> tuple[dt.date, tuple[dt.date, ...], list[_PathText | None]]:

@@ -2,6 +2,7 @@
 
 import io
 import json
+from decimal import Decimal
 
 import openpyxl
 import pytest
@@ -58,7 +59,9 @@ def test_a_side_or_a_level_is_read_under_any_header(cases, text, quantities):
         ("Symbol,Qty,Flag\n@,1,S", "may mean short"),
         ("Symbol,Qty,Flag\n" + "@,1,L\n" * 1001 + "@,1,S", "may mean short"),
         ("Symbol,Qty,Long,Short\n@,1,5,3", "long less short is 2"),
-        ("Symbol,Qty,Settled Quantity\n@,1,2", "'Settled Quantity' has 2"),
+        ("Symbol,Qty,Signed Quantity\n@,1,-1", "'Signed Quantity' has -1"),
+        ("Symbol,Qty,Contracts\n@,200,2", "'Contracts' has 2"),
+        ("Symbol,Qty,Side\nSEVN,-5,\n@,1,X", "neither long nor short"),
         ("Symbol,Qty,Row Type\n@,1,A\n@,1,Z", "neither a summary nor a lot"),
         ("Symbol,Qty,What\n@,1,Summary\n.SEVN210618C5,1,Lot", "has no summary row"),
         ("Symbol,Qty,Strike\n@,1,60", "disagree on the strike"),
@@ -83,6 +86,55 @@ def test_a_row_that_contradicts_itself_or_is_not_understood_is_an_error(cases, t
     assert cause in row.warnings[0].message
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "warning"),
+    [
+        ("Trade ID", "T1", None),
+        ("Trade ID,Trade Date", "T1,2021-01-04", "may_be_trades"),
+        ("Order Type", "Limit", "may_be_trades"),
+        ("Settled Quantity", "1", "quantity_differs"),
+        ("Lots", "5", "quantity_differs"),
+        ("Expiry", "Jun-21", None),
+        ("Expiry", "44365", None),
+        ("Expiry", "6M", "cell_unread"),
+        ("CP", "Bank", "cell_unread"),
+        ("Factor", "Momentum", "cell_unread"),
+        ("Cost Basis", "Incomplete", "cell_unread"),
+        ("Cost Basis", "--", None),
+        ("Side", "Call", None),
+        ("Long", "Y", None),
+        ("Review Date", "2021-02-20", None),
+        ("Held On,Run Date", "2021-02-01,2021-02-20", None),
+        ("Held On,As Of", "2021-02-01,2021-02-20", "day_differs"),
+    ],
+)
+def test_a_column_that_cannot_change_a_whole_symbol_and_its_quantity_stops_no_row(cases, header, cells, warning):
+    (row,) = read(cases, f"Symbol,Qty,{header}\n@,2,{cells}")
+    assert (row.new_quantity, [each.code for each in row.warnings]) == (14, [warning] if warning else [])
+
+
+def test_unknown_words_for_a_side_or_a_level_stop_no_row_that_is_signed_and_stands_once(cases):
+    rows = read(cases, "Symbol,Qty,Direction,Level\n@,2,Bullish,1\n.SEVN210618P70,-1,Bearish,2")
+    assert [(row.new_quantity, len(row.warnings)) for row in rows] == [(14, 1), (-7, 0)]
+
+
+@pytest.mark.parametrize("column", ["Long", "Qty"])
+def test_the_chosen_quantity_is_the_one_rolled(cases, column):
+    assert read(cases, "Symbol,Qty,Long,Short\n@,2,2,1", quantity_column=column)[0].new_quantity == 14
+
+
+@pytest.mark.parametrize(
+    "columns", ["Trade ID,Side\n@,2,T1,Sell", "Trade ID,Date,Price\n@,2,T1,2021-01-04,1.5", "Trade ID,TIF\n@,2,T1,DAY"]
+)
+def test_two_signs_of_trades_make_a_list_of_trades(cases, columns):
+    with pytest.raises(BadInput, match="list of trades"):
+        read(cases, f"Symbol,Qty,{columns}")
+
+
+def test_beside_a_table_of_positions_one_sign_makes_a_table_of_trades(cases):
+    assert [row.new_quantity for row in read(cases, "Symbol,Qty,Trade ID\n@,5,T1\n\nSymbol,Qty\n@,2")] == [14]
+
+
 def test_the_user_may_say_that_a_column_means_nothing(cases):
     assert read(cases, "Symbol,Qty,Flag,Strike\n@,1,S,6", ignore_columns="flag, Strike")[0].new_quantity == 7
 
@@ -101,10 +153,14 @@ def test_a_fund_with_a_call_in_its_name_is_a_stock(cases):
         ("Symbol,Qty\nNONE210618C7500,1\nNONE210618C82.5,1", {}, 7500),
         ("Symbol,Qty\nNONE210618C500,1", {"strikes": "thousandths"}, 0.5),
         ("Symbol,Qty\n.NONE210618C7500,1", {}, 7500),
+        ("Symbol,Qty\nNONE210618C3100,1", {}, 3100),
+        ("Symbol,Qty\nNONE210618C3100,1\nNONE210618C140000,1", {}, 3.1),
+        ("Symbol,Qty\nNONE210618C7500,1\nSPXW210618P4500,1", {}, 7500),
+        ("Symbol,Qty\nNDX210618C15000,1", {}, 15000),
     ],
 )
 def test_an_unpadded_strike_is_settled_by_evidence(cases, text, layout, strike):
-    assert read(cases, text, **layout)[0].new_strike == strike
+    assert read(cases, text, **layout)[0].new_strike == Decimal(str(strike))
 
 
 @pytest.mark.parametrize("text", ["Symbol,Qty,ReportDate\n@,1,20210215", "Positions as of 2/15/21\nSymbol,Qty\n@,1"])

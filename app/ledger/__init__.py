@@ -360,7 +360,8 @@ class Ledger:
         day = day_or_today(on)
         with self._snapshot(known_on, recorded_at) as snapshot:
             return sorted(
-                (each for terms in snapshot.all_terms() for each in changes_after(terms, day)), key=soonest_first
+                (each for terms in snapshot.all_terms() for each in changes_after(snapshot.terms, terms, day)),
+                key=soonest_first,
             )
 
     def today(

@@ -15,6 +15,8 @@ def title(today: Today) -> str:
     counts = f"{len(today.effective)} effective today, {len(today.upcoming)} upcoming"
     if today.open_findings is not None:
         counts += f", {today.open_findings} for review"
+    if today.proposals:
+        counts += f", {len(today.proposals)} for approval"
     return f"occledger, {today.on:%A} {today.on}{', watched roots only' * today.watched_only}: {counts}"
 
 
@@ -31,6 +33,9 @@ def lines(today: Today) -> Iterator[str]:
         yield from _section("Anticipated, for any day", [*map(_change, today.anticipated[:_LISTED]), *rest])
     rest = ["and more: see `occledger audit`"] if today.more_arrived or len(today.arrived) > _LISTED else []
     yield from _section(f"Arrived since {today.arrived_since}", [*map(_arrival, today.arrived[:_LISTED]), *rest])
+    if today.proposals:
+        waiting = [_one_line(f"Proposal {x.id} by {x.author}: {x.summary}") for x in today.proposals[:_LISTED]]
+        yield from _section("Waiting for approval", waiting + _rest(today.proposals, len(today.proposals), "proposals"))
     if today.open_findings is not None:
         rest = _rest(today.needs_attention, today.open_findings, "review")
         yield from _section("Needs a person", [*map(_finding, today.needs_attention[:_LISTED]), *rest])

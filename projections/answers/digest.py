@@ -11,7 +11,7 @@ from occledger.domain import market_days
 from occledger.domain.basket import describe_basket, plain
 from occledger.domain.memo import MemoStatus
 from occledger.domain.reading import Problem
-from occledger.projections.answers.deliverables import problems_of
+from occledger.projections.answers.deliverables import Lookup, problems_of
 from occledger.projections.answers.master import UpcomingChange, changes_after
 from occledger.projections.answers.watched import Watched
 from occledger.projections.history.actions import DAY
@@ -79,9 +79,9 @@ class Arrival(Struct, frozen=True, kw_only=True):
     recorded_at: dt.datetime
 
 
-def changes_of(terms: Terms, week: Week, watched: Watched) -> Iterator[DayChange]:
+def changes_of(lookup: Lookup, terms: Terms, week: Week, watched: Watched) -> Iterator[DayChange]:
     """The root's changes in that week, and those that are anticipated for a day not yet known, or overdue."""
-    for change in changes_after(terms, week.first - DAY, published_by=dt.date.max):
+    for change in changes_after(lookup, terms, week.first - DAY, published_by=dt.date.max):
         when, is_anticipated = week.when(change.effective), change.stage is Stage.ANTICIPATED
         is_firm_today = when == "today" and not is_anticipated
         if change.published and change.published > week.on and not is_firm_today:

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Mapping
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from occledger.domain.reading import Problem
 from occledger.projections.answers.deliverables import problems_of, unknown_root
@@ -55,9 +56,18 @@ def timeline_of(root: str, group: Mapping[str, RootView], today: dt.date) -> lis
     """Oldest first. An announced adjustment is effective only once its day has come."""
     entries = [entry for _, listing in _listings_of_class(root, group) for entry in listing.entries]
     return sorted(
-        (entry for entry in entries if entry.stage is not Stage.EFFECTIVE or entry.date <= today),
+        (_warned(entry, group) for entry in entries if entry.stage is not Stage.EFFECTIVE or entry.date <= today),
         key=lambda each: (each.date, _ORDER.index(each.stage), each.memo or 0, each.memo_id, each.root, each.note),
     )
+
+
+def _warned(entry: Entry, group: Mapping[str, RootView]) -> Entry:
+    """With the warnings about its memo, and those on the terms that it puts into effect."""
+    terms = [group[root].terms for root in (entry.root, entry.old_root) if root in group]
+    found = [x.warning for each in terms for x in each.dated_warnings if x.warning.source.id == entry.memo_id]
+    if entry.stage is Stage.EFFECTIVE and terms:
+        found += terms[0].dated_on(entry.date)
+    return replace(entry, warnings=problems_of(dict.fromkeys(found))) if found else entry
 
 
 def _listings_of_class(root: str, group: Mapping[str, RootView]) -> list[tuple[str, RootListing]]:

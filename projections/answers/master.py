@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from occledger.domain.basket import Basket
+from occledger.domain.basket import Basket, describe_basket
 from occledger.domain.reading import Problem
 from occledger.domain.roots import Instrument
 from occledger.projections.answers.deliverables import Lookup, NoAnswer, component_warnings, deliverable_on, problems_of
 from occledger.projections.history.actions import DAY
-from occledger.projections.history.records import Period, Source, Stage, Terms
+from occledger.projections.history.records import Change, Period, Source, SourcedWarning, Stage, Terms
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -78,7 +78,9 @@ def terms_through_time(lookup: Lookup, terms: Terms) -> Iterator[RootTerms]:
         yield from _row(terms, period, end, tuple(warnings))
 
 
-def changes_after(terms: Terms, on: dt.date, published_by: dt.date | None = None) -> Iterator[UpcomingChange]:
+def changes_after(
+    lookup: Lookup, terms: Terms, on: dt.date, published_by: dt.date | None = None
+) -> Iterator[UpcomingChange]:
     """Changes to a root that had not taken effect on that day, and had been published by it or by `published_by`."""
     announced = [
         (
@@ -113,8 +115,25 @@ def changes_after(terms: Terms, on: dt.date, published_by: dt.date | None = None
                 memo=change.source.number,
                 memo_id=change.source.id,
                 published=change.source.date,
-                warnings=problems_of(terms.warnings + warnings),
+                warnings=problems_of(dict.fromkeys((*terms.warnings, *warnings, *_on_new_terms(lookup, change)))),
             )
+
+
+def _on_new_terms(lookup: Lookup, change: Change) -> Iterator[SourcedWarning]:
+    """A change gives the basket as announced. Later memos, and doubts about them, are kept with the new root."""
+    if change.stage is Stage.ANTICIPATED or change.effective is None or (terms := lookup(change.new_root)) is None:
+        return
+    period = terms.period_on(change.effective)
+    if (
+        period
+        and period.sources[:1] == (change.source,)
+        and period.sources[1:]
+        and period.deliverable != change.deliverable
+    ):
+        memos = " and ".join(map(str, period.sources[1:]))
+        said = f"after {memos}, {change.new_root} delivers {describe_basket(period.deliverable)}"
+        yield SourcedWarning("terms_updated", said, period.sources[-1])
+    yield from terms.warnings + terms.dated_on(change.effective)
 
 
 def soonest_first(change: UpcomingChange) -> tuple[bool, dt.date, str]:

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from occledger.domain.basket import Basket, describe_basket
 from occledger.domain.market_days import previous_business_day
+from occledger.domain.reading import Problem
 from occledger.domain.statements import Result, StatedBasket, Verdict, compare, source_name
 from occledger.projections.history.actions import DAY
 from occledger.projections.history.records import (
@@ -41,6 +42,8 @@ class Comparison(Struct, frozen=True, kw_only=True):
     file: str
     # The file is one page of a longer response.
     one_page: bool
+    # The warnings on ours, apart from what statements say of it.
+    warnings: tuple[Problem, ...] = ()
 
 
 class Stated(NamedTuple):

@@ -108,6 +108,8 @@ class MemoRecord(Struct, frozen=True, kw_only=True):
     void: Voiding | None
     cancellation: Cancellation | None
     signoffs: tuple[SignOff, ...]
+    # What people have left open. The reader's own warnings are in `reading`.
+    warnings: tuple[Problem, ...] = ()
 
 
 def memo_record(memo: Memo, events: Sequence[Event], text: str, rules: Mapping[str, str]) -> MemoRecord:
@@ -128,6 +130,9 @@ def memo_record(memo: Memo, events: Sequence[Event], text: str, rules: Mapping[s
         checks=tuple(_checks(memo, rules)),
         copies=tuple(_copies(memo, events)),
         correction=_correction(memo, events),
+        warnings=(Problem("correction_unsigned", "no second person has approved this correction"),)
+        if memo.authors and not memo.void
+        else (),
         void=_voiding(memo, events),
         cancellation=next(_cancellations(events), None),
         signoffs=tuple(_signoffs(memo, events)),

@@ -10,7 +10,7 @@ from msgspec import Struct, field
 
 from occledger.domain.basket import Basket
 from occledger.domain.events import MemoRef
-from occledger.domain.reading import Formula, Kind
+from occledger.domain.reading import Formula, Kind, Problem
 from occledger.domain.roots import Instrument
 from occledger.domain.statements import source_name
 
@@ -127,6 +127,8 @@ class Entry(Struct, frozen=True):
     outcome: Outcome = "applied"
     recited: bool = False
     note: str = ""
+    # Filled in when a timeline is asked for.
+    warnings: tuple[Problem, ...] = ()
 
 
 class Edge(Struct, frozen=True):

@@ -87,6 +87,7 @@ def _in_words(found: list["Comparison"]) -> Iterator[str]:
                 yield from labelled("Ours", [describe_basket(each.ours)])
                 yield from labelled("Theirs", [describe_basket(each.theirs)])
         yield from (f"{x.root} cannot be compared: {x.message}" for x in rows if x.result == "cannot_compare")
+        yield from (f"warning: {each.root}: {warning.message}" for each in rows for warning in each.warnings)
         if missing := [each.root for each in rows if each.result == "not_in_ledger"]:
             more = f" and {len(missing) - _MISSING_SHOWN} more; --csv lists all" * (len(missing) > _MISSING_SHOWN)
             yield from wrap(f"Not in the ledger: {', '.join(missing[:_MISSING_SHOWN])}{more}", 100)

@@ -55,7 +55,8 @@ def timeline(entries: list[Entry]) -> Iterator[str]:
         (each.date, _spaced(each.stage) + " (recited)" * each.recited, each.root, _memo(each), each.note)
         for each in entries
     )
-    return table(("Date", "Stage", "Root", "Memo", "Terms"), rows)
+    yield from table(("Date", "Stage", "Root", "Memo", "Terms"), rows)
+    yield from warning_lines(dict.fromkeys(warning for each in entries for warning in each.warnings))
 
 
 def lineage(answer: Lineage) -> Iterator[str]:

@@ -47,7 +47,7 @@ def memo_record(memo: MemoRecord) -> Iterator[str]:
         yield from labelled("Called off", [f"{when}: {_flat(off.reason)}"])
     yield from labelled("Passed", textwrap.wrap(", ".join(x.code for x in memo.checks if x.outcome == "passed"), 100))
     yield from labelled("Failed", (f"{each.code}: {each.message}" for each in memo.problems))
-    yield from labelled("Warning", (each.message for each in memo.reading.warnings))
+    yield from labelled("Warning", (each.message for each in (*memo.warnings, *memo.reading.warnings)))
     yield ""
     rows: list[tuple[object, ...]] = []
     for each in memo.values:
@@ -76,6 +76,7 @@ def difference(found: Difference) -> Iterator[str]:
     yield from labelled("Before", [_snapshot(found.before)])
     yield from labelled("After", [_snapshot(found.after)])
     yield from labelled("Changes", [*map(str, found.changes)] or ["none"])
+    yield from warning_lines(each for each in found.after.warnings if each in found.before.warnings)
     if found.events:
         yield ""
         yield from audit(found.events)

@@ -17,6 +17,7 @@ from occledger.infra.store.events.originals import Original
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.infra.store.store import Store
 from occledger.ledger.arguments import today
+from occledger.projections.answers.deliverables import problems_of
 from occledger.projections.answers.reconciliation import Comparison, verdict_on
 from occledger.projections.history.records import Terms
 
@@ -121,6 +122,7 @@ def _compared(snapshot: Snapshot | None, files: list[_File]) -> Iterator[Compari
                 terms = snapshot.terms(root) if snapshot else None
                 period = terms.period_on(statement.on) if terms else None
                 verdict = verdict_on(terms, statement.on, theirs, partial(known_on, root))
+                warnings = terms.warnings + period.warnings + terms.dated_on(statement.on) if terms and period else ()
                 yield Comparison(
                     root=root,
                     on=statement.on,
@@ -132,4 +134,5 @@ def _compared(snapshot: Snapshot | None, files: list[_File]) -> Iterator[Compari
                     memos=period.sources if period else (),
                     file=name,
                     one_page=statement.one_page,
+                    warnings=problems_of(each for each in warnings if each.code != "source_disagrees"),
                 )

@@ -11,10 +11,12 @@ from occledger.domain.market_days import NEW_YORK
 from occledger.infra.store.read_tables import days, tables
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.ledger.queries import watched as watch_list
+from occledger.ledger.queries.people import proposals
 from occledger.ledger.queries.review import open_findings
 from occledger.projections.answers import digest
 from occledger.projections.answers.digest import Arrival, DayChange, Week
 from occledger.projections.answers.watched import Watched
+from occledger.projections.audit.proposals import Proposal
 from occledger.projections.findings.finding import Finding
 
 # OCC publishes about ten memos a day. More than this is the load of an archive, which the audit trail lists.
@@ -42,6 +44,8 @@ class Today(Struct, frozen=True, kw_only=True):
     # How many there are, of which `needs_attention` may be the first few. None if none were asked for.
     open_findings: int | None
     watched_only: bool
+    # Under the four-eyes policy, the changes that wait for a second person. OCC publishes none, so `known_on` has none.
+    proposals: tuple[Proposal, ...] = ()
 
 
 def today(snapshot: Snapshot, on: dt.date, watched_only: bool, limit: int | None) -> Today:
@@ -49,6 +53,7 @@ def today(snapshot: Snapshot, on: dt.date, watched_only: bool, limit: int | None
     changes = [each for each in _changes(snapshot, week, watched) if each.watched or not watched_only]
     arrived, more_arrived = _arrivals(snapshot, week, watched)
     findings, total = ([], None) if limit == 0 else open_findings(snapshot, on, limit, watched_only=watched_only)
+    waiting = [] if snapshot.known_on else proposals(snapshot, include_closed=False)
     return Today(
         on=on,
         next_business_day=week.next_business_day,
@@ -62,6 +67,7 @@ def today(snapshot: Snapshot, on: dt.date, watched_only: bool, limit: int | None
         needs_attention=tuple(findings),
         open_findings=total,
         watched_only=watched_only,
+        proposals=tuple(each for each in waiting if not watched_only or watched.any_of(each.roots)),
     )
 
 
@@ -72,7 +78,7 @@ def _changes(snapshot: Snapshot, week: Week, watched: Watched) -> list[DayChange
     # A root may have changed its name between a memo and its day.
     roots = tables.groups_of(snapshot.connection, {root for memo in memos.values() for root in memo.roots})
     all_terms = snapshot.terms_of({*roots, *watched.roots}).values()
-    found = [each for terms in all_terms for each in digest.changes_of(terms, week, watched)]
+    found = [each for terms in all_terms for each in digest.changes_of(snapshot.terms, terms, week, watched)]
     found += (each for memo in memos.values() for each in digest.held_change(memo, week, watched))
     memos |= snapshot.summaries({each.memo_id for each in found} - memos.keys())
     named = (replace(each, issuer=memos[each.memo_id].issuer) if each.memo_id in memos else each for each in found)

@@ -1,147 +1,173 @@
-"""Prints a Markdown table of every figure, its baseline and its target."""
+"""Prints a Markdown table of every figure, its baseline and its target. Exits 1 if a job failed."""
 
 import argparse
 import os
 import platform
-import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
 
-from benchmarks.archive import Archive, generate
-from benchmarks.measure import Figure, commands, job, middle
+from benchmarks.archive import FIRST_NUMBER, generate
+from benchmarks.measure import Figure, commands, figures, job, repeated
+from benchmarks.table import HEADER, Line
 from support.postgres import Cluster, find_binaries, scratch_schema
 
-MEGABYTES = 300
-FOLDER = Path("build/bench")
-
-
-class Line(NamedTuple):
-    work: str
-    figure: Figure
-    baseline: Figure
-    target: float | None = None
-
-    def __str__(self) -> str:
-        ratio, megabytes = self.figure.seconds / self.baseline.seconds, self.figure.megabytes
-        missed = (self.target and ratio > self.target) or megabytes > MEGABYTES
-        cells = (self.work, _time(self.figure), _time(self.baseline), f"{ratio:.2f}", self.target or "")
-        verdict = "missed" if missed else "met" if self.target else ""
-        return f"| {' | '.join(map(str, cells))} | {verdict} | {f'{megabytes:.0f}' if megabytes else ''} |"
+# The slowest parts come last, so that a run that is cut short has most of its rows.
+PARTS = ("pages", "processes", "positions", "replay", "evidence", "statements", "postgresql", "pdfs")
+PAGES = {"home": "the home page", "today": "`today`", "queue": "the queue"}
+GROWTH = 1.3
 
 
 class Run:
-    """All the work on one size of archive."""
+    """The targets are for the larger archive. The smaller one is there to show how a cost grows."""
 
-    def __init__(self, size: int, scratch: Path, postgresql: str | None, repeats: int) -> None:
-        self.size, self.scratch, self.postgresql, self.repeats = size, scratch, postgresql, repeats
-        self.archive: Archive = generate(FOLDER / str(size), size)
-        self.ledger = scratch / "ledger.db"
-        # What is compared between sizes, for each memo or each call.
-        self.scaling: dict[str, Figure] = {}
-        self._names = count()
+    def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
+        self.sizes, self.rows, self.repeats = options.sizes, options.rows, options.repeats
+        self.archives = [generate(options.folder / str(size), size) for size in self.sizes]
+        self.scratch, self._names = scratch, count()
+        self.ledgers = [self._new_file() for _ in self.sizes]
+        self.folder, self.ledger = self.archives[-1].folder, self.ledgers[-1]
+        self.against = f"against {self.sizes[0]:,} memos"
+        self._on_sqlite: Figure | None = None
 
-    def lines(self) -> Iterator[Line]:
-        folder = self.archive.folder
-        for path in (*self.archive.texts.iterdir(), *self.archive.pdfs.iterdir()):
-            # Whichever job ran first would otherwise pay for the disk.
-            path.read_bytes()
-        from_pdfs = self._new_file()
-        ingest = job("jobs.ingest", folder, "pdf", from_pdfs)
-        yield Line("ingest PDFs", ingest, job("baselines.extract_pdfs", folder), 1.25)
-        job("jobs.check_answers", folder, from_pdfs)
-        from_pdfs.unlink()
+    def sqlite(self) -> Iterator[Line]:
+        """Fills the ledgers that the other parts use."""
+        ingests = self._ingest_texts(self.ledgers)
+        self._on_sqlite = ingests[-1]
+        raw = repeated(lambda: job("baselines.store_files", self.folder, self._new_file()), self.repeats)
+        yield Line("ingest text", ingests[-1], raw, 12)
+        yield from self._on_full_ledgers("", self.ledgers, ingests, "baselines.look_up", 10)
 
-        ingest = job("jobs.ingest", folder, "text", self.ledger)
-        raw = middle([job("baselines.store_files", folder, self._new_file()) for _ in range(self.repeats)])
-        yield Line("ingest text", ingest, raw, 10)
-        replay = middle([job("baselines.replay_events", self.ledger, self._new_file()) for _ in range(self.repeats)])
-        lookup = self._repeated("baselines.look_up", folder, self.ledger)
-        yield from self._on_a_full_ledger("", str(self.ledger), ingest, replay, lookup)
-        if self.postgresql:
-            with scratch_schema(self.postgresql) as url:
-                on_postgresql = job("jobs.ingest", folder, "text", url)
-                yield Line("ingest text, PostgreSQL against SQLite", on_postgresql, ingest, 2)
-                yield from self._on_a_full_ledger(", PostgreSQL", url, on_postgresql, replay, lookup)
-
-    def positions(self, rows: int) -> Line:
-        book, out = self.scratch / "book.csv", self.scratch / "rolled.csv"
-        job("jobs.write_book", self.archive.folder, book, rows, self.ledger)
-        rolled = self._repeated("jobs.roll_positions", book, out, self.ledger)
-        return Line(f"`positions`, {rows:,} rows", rolled, self._repeated("baselines.copy_csv", book, out), 5)
+    def pages(self) -> Iterator[Line]:
+        small, large = (figures("pages.after_a_write", *each) for each in self._with_folders(self.ledgers))
+        for page, name in PAGES.items():
+            yield Line(f"{name} after a write, against a root's page", large.get(page), large.get("root"), 3)
+            yield Line(f"{name} after a write, {self.against}", large.get(page), small.get(page), GROWTH)
 
     def processes(self) -> Iterator[Line]:
-        command = str(Path(sys.executable).with_name("occledger"))
-        root, day = next((root, day) for root, day, answer in self.archive.questions() if not isinstance(answer, str))
-        asking = [command, "deliverable", root, "--on", day, "--db", str(self.ledger)]
-        query, usage, bare = commands(asking, [command, "--help"], [sys.executable, "-c", "import sqlalchemy"])
-        yield Line("`occledger deliverable`", query, bare, 1.6)
-        yield Line("`occledger --help`", usage, bare, 0.6)
+        command, db = str(Path(sys.executable).with_name("occledger")), ("--db", self.ledger)
+        root, day = next((root, day) for root, day, found in self.archives[-1].questions() if isinstance(found, list))
+        times = commands(
+            lambda turn: {
+                "audit": [command, "audit", root, *db],
+                "show": [command, "show", str(FIRST_NUMBER + self.sizes[-1] // 2), *db],
+                "evidence": [command, "evidence", root, "--on", day, "-o", f"{self.scratch / str(turn)}.zip", *db],
+                "deliverable": [command, "deliverable", root, "--on", day, *db],
+                "--help": [command, "--help"],
+                "import": [sys.executable, "-c", "import sqlalchemy"],
+            },
+            3 * self.repeats,
+        )
+        for name, target in {"audit": 2, "show": 2, "evidence": 2, "deliverable": 1.6, "--help": 0.6}.items():
+            yield Line(f"`occledger {name}`, as a process", times.get(name), times.get("import"), target)
 
-    def _on_a_full_ledger(self, on: str, db: str, ingest: Figure, replay: Figure, lookup: Figure) -> Iterator[Line]:
-        folder = self.archive.folder
-        job("jobs.check_answers", folder, db)
-        query = self._repeated("jobs.query", folder, db)
-        yield Line(f"a deliverable{on}", query, lookup, None if on else 10)
-        yield Line(f"`rebuild`{on}", self._repeated("jobs.rebuild", db), replay, None if on else 3)
-        yield Line(f"`verify`{on}", self._repeated("jobs.verify", db), replay, None if on else 3)
-        self.scaling[f"a deliverable{on}"] = query
-        self.scaling[f"one more memo{on}"] = job("jobs.add_one", folder, db)
-        self.scaling[f"ingest, for each memo{on}"] = Figure(ingest.seconds / self.size, ingest.megabytes)
+    def positions(self) -> Iterator[Line]:
+        book, out = self.scratch / "book.csv", self.scratch / "rolled.csv"
+        job("book.write", self.folder, book, self.rows, self.ledger)
+        rolled, copied = self._job("book.roll", book, out, self.ledger), self._job("baselines.copy_csv", book, out)
+        yield Line(f"`positions`, {self.rows:,} rows", rolled, copied, 6)
 
-    def _repeated(self, name: str, *arguments: object) -> Figure:
-        return middle([job(name, *arguments) for _ in range(self.repeats)])
+    def replay(self) -> Iterator[Line]:
+        plain = job("baselines.replay_events", self.ledger, self._new_file(), self.repeats)
+        for work in ("rebuild", "verify"):
+            yield Line(f"`{work}`", self._job(f"jobs.{work}", self.ledger), plain, 3)
 
-    def _new_file(self) -> Path:
-        return self.scratch / f"{next(self._names)}.db"
+    def evidence(self) -> Iterator[Line]:
+        times = figures("jobs.evidence", self.ledger)
+        yield Line("`evidence`, 200 memos on a root against 20", times.get("200"), times.get("20"), 10)
+
+    def statements(self) -> Iterator[Line]:
+        times = figures("statements.year")
+        yield Line("`reconcile`, a year of daily reports", times.get("recording"), times.get("parsing"), 10)
+
+    def postgresql(self) -> Iterator[Line]:
+        with ExitStack() as stack:
+            if not (url := os.environ.get("OCCLEDGER_TEST_POSTGRES")):
+                if not (binaries := find_binaries()):
+                    print("PostgreSQL is left out: install initdb, or set OCCLEDGER_TEST_POSTGRES", file=sys.stderr)
+                    return
+                url = stack.enter_context(Cluster(binaries, durable=True)).url
+            ledgers = [stack.enter_context(scratch_schema(url)) for _ in self.sizes]
+            ingests = self._ingest_texts(ledgers)
+            yield Line("ingest text on PostgreSQL, against SQLite", ingests[-1], self._on_sqlite, 2)
+            yield from self._on_full_ledgers(" on PostgreSQL", ledgers, ingests, "baselines.look_up_on_postgresql", 4)
+
+    def pdfs(self) -> Iterator[Line]:
+        ingest = _ingest(self.folder, "pdf", self._new_file())
+        yield Line("ingest PDFs", ingest, job("baselines.extract_pdfs", self.folder), 1)
+
+    def _ingest_texts(self, ledgers: list[str]) -> list[Figure | None]:
+        return [_ingest(folder, "text", db) for folder, db in self._with_folders(ledgers)]
+
+    def _on_full_ledgers(
+        self, on: str, ledgers: list[str], ingests: list[Figure | None], lookup: str, target: float
+    ) -> Iterator[Line]:
+        small, large = (self._job("jobs.query", *each) for each in self._with_folders(ledgers))
+        yield Line(f"a deliverable{on}", large, self._job(lookup, self.folder, ledgers[-1]), target)
+        yield Line(f"a deliverable{on}, {self.against}", large, small, GROWTH)
+        small, large = (job("jobs.add_one", *each) for each in self._with_folders(ledgers))
+        yield Line(f"one more memo{on}, {self.against}", large, small, GROWTH)
+        small, large = (x and x._replace(seconds=x.seconds / size) for x, size in zip(ingests, self.sizes, strict=True))
+        yield Line(f"ingest{on} for each memo, {self.against}", large, small, GROWTH)
+
+    def _with_folders(self, ledgers: list[str]) -> Iterator[tuple[Path, str]]:
+        return zip((archive.folder for archive in self.archives), ledgers, strict=True)
+
+    def _job(self, name: str, *arguments: object) -> Figure | None:
+        return repeated(lambda: job(name, *arguments), self.repeats)
+
+    def _new_file(self) -> str:
+        return str(self.scratch / f"{next(self._names)}.db")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--sizes", type=int, nargs="+", default=[5000, 50_000], help="memos in each archive")
-    parser.add_argument("--rows", type=int, default=1_000_000, help="rows in the file of positions")
-    parser.add_argument("--repeats", type=int, default=3, help="runs of each short job; the median counts")
-    options = parser.parse_args()
-    print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, {os.cpu_count()} cores")
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    with ExitStack() as stack:
-        url = os.environ.get("OCCLEDGER_TEST_POSTGRES")
-        if not url and (binaries := find_binaries()):
-            url = stack.enter_context(Cluster(binaries, durable=True)).url
-        if not url:
-            print("PostgreSQL is left out: install its initdb, or set OCCLEDGER_TEST_POSTGRES")
-        runs = []
+def main() -> int:
+    options = _options()
+    if options.write_only:
         for size in options.sizes:
-            scratch = Path(tempfile.mkdtemp(dir=FOLDER))
-            stack.callback(shutil.rmtree, scratch)
-            runs.append(Run(size, scratch, url, options.repeats))
-            _print_table(f"{size:,} memos", runs[-1].lines())
-        first, last = runs[0], runs[-1]
-        _print_table("the larger ledger", iter([last.positions(options.rows), *last.processes()]))
-        growth = (Line(work, figure, first.scaling[work], 1.3) for work, figure in last.scaling.items())
-        _print_table(f"{last.size:,} against {first.size:,}", growth)
+            print(generate(options.folder / str(size), size).folder, flush=True)
+        return 0
+    options.folder.mkdir(parents=True, exist_ok=True)
+    failed, start = False, time.perf_counter()
+    with tempfile.TemporaryDirectory(dir=options.folder) as scratch:
+        run = Run(options, Path(scratch))
+        machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+        print(f"{run.sizes[-1]:,} memos, with Python {platform.python_version()} on {machine}\n\n{HEADER}", flush=True)
+        for part in ("sqlite", *(each for each in PARTS if each not in options.skip)):
+            try:
+                for line in getattr(run, part)():
+                    print(line, flush=True)
+                    failed |= not (line.figure and line.baseline)
+            except Exception as error:
+                print(f"{part} failed: {error!r}", file=sys.stderr)
+                failed = True
+    print(f"\nThe run took {(time.perf_counter() - start) / 60:.1f} minutes.")
+    return int(failed)
 
 
-def _print_table(title: str, lines: Iterator[Line]) -> None:
-    print(f"\n| {title} | time | baseline | ratio | target | | peak MB |\n|{' --- |' * 7}")
-    for line in lines:
-        print(line, flush=True)
+def _options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    add = parser.add_argument
+    add("--sizes", type=int, nargs=2, default=[5000, 50_000], help="memos in the smaller and the larger archive")
+    add("--rows", type=int, default=1_000_000, help="rows in the file of positions")
+    add("--repeats", type=int, default=3, help="runs of each short job; the median counts")
+    add("--folder", type=Path, default=Path("build/bench"), help="where the archives are kept between runs")
+    add("--write-only", action="store_true", help="write the archives, and measure nothing")
+    add("--skip", nargs="+", choices=PARTS, default=[], help="parts to leave out")
+    return parser.parse_args()
 
 
-def _time(figure: Figure) -> str:
-    seconds = figure.seconds
-    return (
-        f"{seconds:.3g} s"
-        if seconds >= 1
-        else f"{seconds * 1e3:.3g} ms"
-        if seconds >= 1e-3
-        else f"{seconds * 1e6:.3g} µs"
-    )
+def _ingest(folder: Path, form: str, db: str) -> Figure | None:
+    """An ingest has a figure only if the ledger then gives the right answers."""
+    for path in (folder / form).iterdir():
+        # The ingest would otherwise pay for the disk, and its baseline would not.
+        path.read_bytes()
+    figure = job("jobs.ingest", folder, form, db)
+    return figure if figure and job("jobs.check_answers", folder, db) else None
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

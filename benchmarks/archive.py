@@ -18,6 +18,7 @@ from support.pdfs import memo_pdf
 MEMO_BYTES = 5000
 QUESTIONS = 4000
 LATE_MEMOS = 40
+FIRST_NUMBER = 30001
 _NOTICES, _WITH_FUTURES = 0.2, 0.25
 
 _BACKGROUND = (
@@ -68,7 +69,7 @@ def generate(folder: Path, size: int, seed: int = 1) -> Archive:
     cohorts = _cohorts(rng, tickers, round(size * (1 - _NOTICES)))
     written = sorted((memo for cohort in cohorts for memo in cohort), key=lambda memo: memo.date)
     late = [memo for cohort in _cohorts(rng, tickers, LATE_MEMOS) for memo in cohort]
-    for number, memo in enumerate([*written, *late], 30001):
+    for number, memo in enumerate([*written, *late], FIRST_NUMBER):
         memo.number = number
     texts = [_dressed(memo.text(), rng) for memo in written]
     texts += [_notice(number, rng.choice(written), rng) for number in range(90001, 90001 + size - len(texts))]

@@ -42,8 +42,8 @@ def store_files(archive: str, db: str) -> float:
     return perf_counter() - start
 
 
-def replay_events(ledger: str, db: str) -> float:
-    """Copies the events into the library's own store, then times one pass over its log that decodes each."""
+def replay_events(ledger: str, db: str, repeats: str) -> float:
+    """Copies the events into the library's own store, then times a pass over its log that decodes each."""
     from eventsourcing.application import Application
     from eventsourcing.domain import DomainEvent, datetime_now_with_tzinfo
 
@@ -59,6 +59,10 @@ def replay_events(ledger: str, db: str) -> float:
         while some := rows.fetchmany(BATCH):
             now = datetime_now_with_tzinfo()
             application.events.put([Copied(uuid5(NAMESPACE_URL, r[0]), r[1], now, **json.loads(r[2])) for r in some])
+    return statistics.median(_decode_log(application) for _ in range(int(repeats)))
+
+
+def _decode_log(application: Any) -> float:
     start, position = perf_counter(), 1
     while page := application.recorder.select_notifications(position, 500):
         for notification in page:
@@ -68,13 +72,23 @@ def replay_events(ledger: str, db: str) -> float:
 
 
 def look_up(archive: str, ledger: str) -> float:
-    roots = dict.fromkeys(root for root, _, _ in Archive(Path(archive)).questions())
-    times = []
     with closing(sqlite3.connect(ledger)) as connection:
-        for root in roots:
-            start = perf_counter()
-            connection.execute("SELECT terms FROM ledger_roots WHERE root = ?", (root,)).fetchone()
-            times.append(perf_counter() - start)
+        return _median_lookup(archive, connection, "?")
+
+
+def look_up_on_postgresql(archive: str, url: str) -> float:
+    import psycopg
+
+    with psycopg.connect(url, autocommit=True) as connection:
+        return _median_lookup(archive, connection, "%s")
+
+
+def _median_lookup(archive: str, connection: Any, placeholder: str) -> float:
+    times, query = [], f"SELECT terms FROM ledger_roots WHERE root = {placeholder}"
+    for root in dict.fromkeys(root for root, _, _ in Archive(Path(archive)).questions()):
+        start = perf_counter()
+        connection.execute(query, (root,)).fetchone()
+        times.append(perf_counter() - start)
     return statistics.median(times)
 
 

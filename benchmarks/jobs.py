@@ -1,16 +1,17 @@
 """The work that is measured. Each function checks its result, and returns seconds."""
 
-import csv
-import random
+import datetime as dt
+import io
 import statistics
+from collections import defaultdict
 from pathlib import Path
 from time import perf_counter
+from zipfile import ZipFile
 
 from benchmarks.archive import Archive
 from occledger import Ledger, NoAnswer
 from support.histories import in_the_models_terms
-
-HELD_ON, ROLLED_TO = "2018-06-01", "2019-06-03"
+from support.memos import adjustment
 
 
 def ingest(archive: str, form: str, db: str) -> float:
@@ -71,36 +72,21 @@ def add_one(archive: str, db: str) -> float:
     return statistics.median(times)
 
 
-def write_book(archive: str, book: str, rows: str, db: str) -> float:
-    """Roots that traded on the day held. The ledger has half of them, as many of a firm's are never adjusted."""
-    rng, start = random.Random(1), perf_counter()
-    with Ledger(db) as ledger:
-        roots = sorted({root for root, _, _ in Archive(Path(archive)).questions() if _traded(ledger, root)})
-    roots += [f"{root[:4]}Y" for root in roots]
-    expirations = [f"{year}{month:02}15" for year in (19, 20, 21) for month in range(1, 13)]
-    with Path(book).open("w", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(["Account", "Symbol", "Quantity", "Cost"])
-        for _ in range(int(rows)):
-            series = f"{rng.choice(expirations)}{rng.choice('CP')}{rng.randrange(1, 120) * 2500:08}"
-            quantity, cost = rng.choice((-1, 1)) * rng.randint(1, 200), f"{rng.uniform(0.05, 30):.2f}"
-            writer.writerow([f"U{rng.randrange(10**6):07}", f"{rng.choice(roots):6}{series}", quantity, cost])
-    return perf_counter() - start
-
-
-def _traded(ledger: Ledger, root: str) -> bool:
-    try:
-        ledger.deliverable(root, HELD_ON)
-    except NoAnswer:
-        return False
-    return True
-
-
-def roll_positions(book: str, out: str, db: str) -> float:
-    start = perf_counter()
-    with Ledger(db) as ledger, Path(out).open("wb") as file:
-        ledger.write_positions(book, file, "csv", held_on=HELD_ON, on=ROLLED_TO)
-    seconds = perf_counter() - start
-    with Path(book).open("rb") as before, Path(out).open("rb") as after:
-        assert sum(1 for _ in before) == sum(1 for _ in after)
-    return seconds
+def evidence(db: str) -> dict[str, float]:
+    """Adds a root that 20 memos adjust, a fortnight apart, and one that 200 do. Their packs take turns."""
+    roots, times = {20: "FEW", 200: "MANY"}, defaultdict[str, list[float]](list)
+    with Ledger(db, actor="bench") as ledger:
+        for size, root in roots.items():
+            memos = []
+            for place in range(size):
+                day, number = dt.date(2012, 1, 3) + dt.timedelta(weeks=2 * place), 300_000 + 10 * size + place
+                basket = f"100 {root} + ${place + 1}.25"
+                memo = adjustment(number, str(day), root, str(day + dt.timedelta(days=7)), basket)
+                memos.append((f"{number}.txt", memo.encode()))
+            assert ledger.ingest_files(memos).recorded == size
+        for size, root in [*roots.items()] * 5:
+            start = perf_counter()
+            ledger.evidence(root, pack := io.BytesIO())
+            times[str(size)].append(perf_counter() - start)
+            assert len(ZipFile(pack).namelist()) > size
+    return {size: statistics.median(each) for size, each in times.items()}

@@ -1,15 +1,19 @@
-"""Runs one job in a process of its own, and watches its memory."""
+"""Runs one job in a process of its own, and watches its memory. A job that fails has no figure, and stops no other."""
 
+import json
 import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import psutil
 
-_CALL = "import sys, {module}; print({job}(*sys.argv[1:]))"
+_CALL = "import json, sys, {module}; print(json.dumps({job}(*sys.argv[1:])))"
+# A job that has run this long has averaged out the machine's noise by itself.
+_SECONDS_TO_REPEAT = 15
 
 
 class Figure(NamedTuple):
@@ -18,8 +22,40 @@ class Figure(NamedTuple):
     megabytes: float = 0
 
 
-def job(name: str, *arguments: object) -> Figure:
-    """`name` is a function in this package, such as `jobs.rebuild`."""
+def job(name: str, *arguments: object) -> Figure | None:
+    """`name` is a function in this package that returns seconds, such as `jobs.rebuild`."""
+    seconds, megabytes = _run(name, arguments)
+    return None if seconds is None else Figure(seconds, megabytes)
+
+
+def figures(name: str, *arguments: object) -> dict[str, Figure]:
+    """The same, for a function that returns several times by name."""
+    times, megabytes = _run(name, arguments)
+    return {work: Figure(seconds, megabytes) for work, seconds in (times or {}).items()}
+
+
+def repeated(measure: Callable[[], Figure | None], times: int) -> Figure | None:
+    found: list[Figure] = []
+    start = time.perf_counter()
+    while len(found) < times and time.perf_counter() - start < _SECONDS_TO_REPEAT:
+        if not (figure := measure()):
+            return None
+        found.append(figure)
+    return _middle(found)
+
+
+def commands(lines: Callable[[int], dict[str, list[str]]], times: int) -> dict[str, Figure]:
+    """The median time of each whole process. They take turns, so that a slow spell weighs on all alike."""
+    runs: dict[str, list[Figure]] = {name: [] for name in lines(0)}
+    for turn in range(times):
+        for name, line in lines(turn).items():
+            start = time.perf_counter()
+            if subprocess.run(line, check=False, stdout=subprocess.DEVNULL).returncode == 0:
+                runs[name].append(Figure(time.perf_counter() - start))
+    return {name: _middle(found) for name, found in runs.items() if len(found) == times}
+
+
+def _run(name: str, arguments: tuple[object, ...]) -> tuple[Any, float]:
     call = _CALL.format(module=f"benchmarks.{name.partition('.')[0]}", job=f"benchmarks.{name}")
     peak = 0
     with psutil.Popen([sys.executable, "-c", call, *map(str, arguments)], stdout=subprocess.PIPE) as process:
@@ -28,20 +64,10 @@ def job(name: str, *arguments: object) -> Figure:
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
             time.sleep(0.1)
         if process.returncode:
-            sys.exit(f"{name} failed")
-        return Figure(float(process.stdout.read()), peak / 1e6)
+            print(f"{name} failed", file=sys.stderr)
+            return None, 0
+        return json.loads(process.stdout.read()), peak / 1e6
 
 
-def middle(figures: list[Figure]) -> Figure:
-    return Figure(statistics.median(each.seconds for each in figures), max(each.megabytes for each in figures))
-
-
-def commands(*lines: list[str], times: int = 15) -> list[Figure]:
-    """The median time of each whole process. They take turns, so that a slow spell weighs on all alike."""
-    runs: list[list[Figure]] = [[] for _ in lines]
-    for _ in range(times):
-        for line, figures in zip(lines, runs, strict=True):
-            start = time.perf_counter()
-            subprocess.run(line, check=True, stdout=subprocess.DEVNULL)
-            figures.append(Figure(time.perf_counter() - start))
-    return [middle(figures) for figures in runs]
+def _middle(found: list[Figure]) -> Figure:
+    return Figure(statistics.median(each.seconds for each in found), max(each.megabytes for each in found))

@@ -1,4 +1,4 @@
-"""Prints a Markdown table of every figure, its baseline and its target. Exits 1 if a job failed."""
+"""Prints a Markdown table of every figure, its baseline and its target. Exits 1 if a job failed or its result is amiss."""
 
 import argparse
 import os
@@ -12,7 +12,7 @@ from itertools import count
 from pathlib import Path
 
 from benchmarks.archive import FIRST_NUMBER, generate
-from benchmarks.measure import Figure, commands, figures, job, repeated
+from benchmarks.measure import Figure, commands, figures, job, outcome, repeated
 from benchmarks.table import HEADER, Line
 from support.postgres import Cluster, find_binaries, scratch_schema
 
@@ -111,7 +111,7 @@ class Run:
         yield Line(f"a deliverable{on}, {self.against}", large, small, GROWTH)
         small, large = (job("jobs.add_one", *each) for each in self._with_folders(ledgers))
         yield Line(f"one more memo{on}, {self.against}", large, small, GROWTH)
-        small, large = (x and x._replace(seconds=x.seconds / size) for x, size in zip(ingests, self.sizes, strict=True))
+        small, large = (x and Figure(x.seconds / n, x.megabytes) for x, n in zip(ingests, self.sizes, strict=True))
         yield Line(f"ingest{on} for each memo, {self.against}", large, small, GROWTH)
 
     def _with_folders(self, ledgers: list[str]) -> Iterator[tuple[Path, str]]:
@@ -140,7 +140,7 @@ def main() -> int:
             try:
                 for line in getattr(run, part)():
                     print(line, flush=True)
-                    failed |= not (line.figure and line.baseline)
+                    failed |= not (line.figure and line.baseline) or bool(line.figure.fault)
             except Exception as error:
                 print(f"{part} failed: {error!r}", file=sys.stderr)
                 failed = True
@@ -161,12 +161,14 @@ def _options() -> argparse.Namespace:
 
 
 def _ingest(folder: Path, form: str, db: str) -> Figure | None:
-    """An ingest has a figure only if the ledger then gives the right answers."""
     for path in (folder / form).iterdir():
         # The ingest would otherwise pay for the disk, and its baseline would not.
         path.read_bytes()
-    figure = job("jobs.ingest", folder, form, db)
-    return figure if figure and job("jobs.check_answers", folder, db) else None
+    report, megabytes = outcome("jobs.ingest", folder, form, db)
+    if report is None or (differing := outcome("jobs.answers_that_differ", folder, db)[0]) is None:
+        return None
+    fault = f"{report['held']:,} memos held for review, {differing:,} answers unlike the model's"
+    return Figure(report["seconds"], megabytes, fault if report["held"] or differing else "")
 
 
 if __name__ == "__main__":

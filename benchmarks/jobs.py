@@ -1,4 +1,4 @@
-"""The work that is measured. Each function checks its result, and returns seconds."""
+"""The work that is measured. Each function checks its result."""
 
 import datetime as dt
 import io
@@ -14,23 +14,22 @@ from support.histories import in_the_models_terms
 from support.memos import adjustment
 
 
-def ingest(archive: str, form: str, db: str) -> float:
+def ingest(archive: str, form: str, db: str) -> dict[str, float]:
     folder = Path(archive) / form
     start = perf_counter()
     with Ledger(db, actor="bench") as ledger:
         report = ledger.ingest(folder)
     seconds = perf_counter() - start
-    assert report.recorded == len(list(folder.iterdir())), [each for each in report.files if each.problems][:3]
-    return seconds
+    assert report.recorded + report.needs_review == len(list(folder.iterdir()))
+    return {"seconds": seconds, "held": report.needs_review}
 
 
-def check_answers(archive: str, db: str) -> float:
-    start = perf_counter()
+def answers_that_differ(archive: str, db: str) -> int:
     with Ledger(db) as ledger:
-        for root, day, expected in Archive(Path(archive)).questions():
-            found = in_the_models_terms(ledger, root, day)
-            assert found == (expected if isinstance(expected, str) else (expected[0], {*expected[1]})), (root, day)
-    return perf_counter() - start
+        return sum(
+            in_the_models_terms(ledger, root, day) != (model if isinstance(model, str) else (model[0], {*model[1]}))
+            for root, day, model in Archive(Path(archive)).questions()
+        )
 
 
 def rebuild(db: str) -> float:
@@ -67,8 +66,9 @@ def add_one(archive: str, db: str) -> float:
     with Ledger(db, actor="bench") as ledger:
         for path in sorted(Archive(Path(archive)).late.iterdir()):
             start = perf_counter()
-            assert ledger.ingest(path).recorded == 1
+            report = ledger.ingest(path)
             times.append(perf_counter() - start)
+            assert report.recorded + report.needs_review == 1
     return statistics.median(times)
 
 

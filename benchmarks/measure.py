@@ -20,17 +20,19 @@ class Figure(NamedTuple):
     seconds: float
     # The most that the process and its workers held at once.
     megabytes: float = 0
+    # What was amiss in the result of the work that was timed.
+    fault: str = ""
 
 
 def job(name: str, *arguments: object) -> Figure | None:
     """`name` is a function in this package that returns seconds, such as `jobs.rebuild`."""
-    seconds, megabytes = _run(name, arguments)
+    seconds, megabytes = outcome(name, *arguments)
     return None if seconds is None else Figure(seconds, megabytes)
 
 
 def figures(name: str, *arguments: object) -> dict[str, Figure]:
     """The same, for a function that returns several times by name."""
-    times, megabytes = _run(name, arguments)
+    times, megabytes = outcome(name, *arguments)
     return {work: Figure(seconds, megabytes) for work, seconds in (times or {}).items()}
 
 
@@ -55,7 +57,8 @@ def commands(lines: Callable[[int], dict[str, list[str]]], times: int) -> dict[s
     return {name: _middle(found) for name, found in runs.items() if len(found) == times}
 
 
-def _run(name: str, arguments: tuple[object, ...]) -> tuple[Any, float]:
+def outcome(name: str, *arguments: object) -> tuple[Any, float]:
+    """What the function returned, or None if it failed, and its peak memory."""
     call = _CALL.format(module=f"benchmarks.{name.partition('.')[0]}", job=f"benchmarks.{name}")
     peak = 0
     with psutil.Popen([sys.executable, "-c", call, *map(str, arguments)], stdout=subprocess.PIPE) as process:

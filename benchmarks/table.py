@@ -19,6 +19,7 @@ class Line(NamedTuple):
             return f"| {self.work} | {_time(self.figure)} | {_time(self.baseline)} | | {self.target} | failed | |"
         ratio, megabytes = self.figure.seconds / self.baseline.seconds, self.figure.megabytes
         verdict = "missed" if ratio > self.target or megabytes > MEGABYTES else "met"
+        verdict += f"; {self.figure.fault}" if self.figure.fault else ""
         cells = (self.work, _time(self.figure), _time(self.baseline), f"{ratio:.2f}", self.target, verdict)
         return f"| {' | '.join(map(str, cells))} | {f'{megabytes:.0f}' if megabytes else ''} |"
 

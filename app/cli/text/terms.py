@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from occledger.cli.common import labelled, table, warning_lines
+from occledger.domain.amendments import amendment_in_words
 from occledger.domain.basket import Basket, Component, Shares, describe, describe_basket, plain
 from occledger.domain.wording import adjustment_in_words
 from occledger.projections.answers.deliverables import Deliverable
@@ -89,6 +90,7 @@ def reading(read: "FileReading") -> Iterator[str]:
     yield from labelled("Subject", [memo.subject] if memo.subject else [])
     for terms in memo.contracts:
         yield from labelled(terms.instrument.title(), [adjustment_in_words(terms)])
+    yield from labelled("Amendment", (f"{each.root}: {amendment_in_words(each)}" for each in memo.amended))
     yield from labelled("Problem", (problem.message for problem in memo.problems))
     yield from labelled("Warning", (warning.message for warning in memo.warnings))
 

@@ -1,4 +1,4 @@
-"""Prints a Markdown table of every figure, its baseline and its target. Exits 1 if a job failed or its result is amiss."""
+"""Prints a Markdown table of every figure, its baseline and its target. Exits 1 if a job fails or gives a fault."""
 
 import argparse
 import os

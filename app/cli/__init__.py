@@ -4,7 +4,7 @@ import gc
 import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -27,9 +27,34 @@ from occledger.cli.commands import (
 )
 from occledger.cli.parsing import Commands
 
+_JOBS = {
+    "Getting started": "demo serve",
+    "Loading memos": "ingest read",
+    "The morning": "today upcoming watch review acknowledge reconcile",
+    "Looking up a contract": "deliverable lineage timeline search",
+    "Positions": "positions price exercise",
+    "Feeding other systems": "master changes",
+    "Answering an examiner": "explain diff show audit evidence",
+    "Putting things right": "correct signoff void cancel undo reread",
+    "Accounts and approvals": "user policy proposals approve reject withdraw",
+    "Looking after the ledger": "verify checkpoint export restore rebuild",
+}
+
+
+class _CommandsByJob(Commands):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        widest = max(map(len, self.commands))
+        room = formatter.width - widest - 4
+        for job, names in _JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl(
+                    [(name.ljust(widest), self.commands[name].get_short_help_str(room)) for name in names.split()]
+                )
+
+
 app = typer.Typer(
     name="occledger",
-    cls=Commands,
+    cls=_CommandsByJob,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,

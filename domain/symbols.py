@@ -102,7 +102,7 @@ def option_of(found: Spelled, text: str, strike: Decimal | None) -> OptionSymbol
         choices = " or ".join(str(OptionSymbol(root, expiration, right, each)) for each in found.strikes)
         raise BadInput(f"the strike of {text.strip()[:40]!r} is ambiguous: write {choices}")
     if not 0 < strike < STRIKE_LIMIT or strike % _MILL:
-        raise BadInput(f"{text.strip()[:60]!r} has a strike of {strike}, which no series can bear")
+        raise BadInput(f"{text.strip()[:60]!r} has a strike of {strike}, which no series can have")
     return OptionSymbol(_root(root), expiration, right, _in_cents(strike))
 
 

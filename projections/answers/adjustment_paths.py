@@ -207,7 +207,7 @@ class Planner:
 def _not_listed(terms: Terms, period: Period, held_on: dt.date) -> Problem | None:
     """Says why no known contracts traded under the root on that day, or returns None if some did."""
     if period.basis in ("retired", "not_effective"):
-        return Problem(period.basis, f"no contracts known here bore {terms.root} on the day held: {period.reason}")
+        return Problem(period.basis, f"no contracts known here traded as {terms.root} on the day held: {period.reason}")
     if period.expiration and period.expiration < held_on:
         said = f"every series of {terms.root} known here had expired by {period.expiration}, before the day held"
         return Problem("expired", said)

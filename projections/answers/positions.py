@@ -160,7 +160,7 @@ def _adjusted_position(holding: Holding, held: Decimal, option: OptionSymbol | N
         strike = listed_strike(path.strike_changes, option.strike)
         symbol = None if strike is None else str(OptionSymbol(path.root, expiration, option.right, strike))
         if strike is None and path.strike_changes is not None:
-            said = f"the adjustments would turn a strike of {option.strike} into one that no series can bear"
+            said = f"the adjustments would turn a strike of {option.strike} into one that no series can have"
             status, warnings = "unknown", (*warnings, Problem("not_stated", said))
     right = option.right if option else None
     return Position(

@@ -24,13 +24,13 @@ _NEXT_STEPS = {
     "source_disagrees": "Look for a later memo on {root} and `ingest` it. If the source is wrong, have it mended, or "
     "acknowledge this.",
     "conflicting_terms": _READ_BOTH,
-    "possible_repeat": "Read both memos. If they make one adjustment, `void` the one that does not stand.",
+    "possible_repeat": "Read both memos. If they make one adjustment, `void` the one that is wrong.",
     "unmatched_update": _READ_BOTH,
     "update_without_terms": "Read it with `show {id}`. If it changes the terms, `correct {id}` to state them.",
     "notice_unchecked": "Read it with `show {id}`. If it changes the terms, `correct {id}`; if not, `signoff {id}`.",
     "perhaps_called_off": "Read it with `show {id}`. If it calls that action off, `correct {id}` to cite its memo.",
-    "sibling_changed": "Look for OCC's memo on {root} and `ingest` it; if there is none, ask OCC which terms stand.",
-    "overtaken": "Look for OCC's update of that action and `ingest` it; if there is none, ask OCC which terms stand.",
+    "sibling_changed": "Look for OCC's memo on {root} and `ingest` it; if there is none, ask OCC which terms apply.",
+    "overtaken": "Look for OCC's update of that action and `ingest` it; if there is none, ask OCC which terms apply.",
     "deliverable_restated": _READ_BOTH,
     "recital_differs": _READ_BOTH,
     "component_changed": "Look for OCC's further adjustment of {root} and `ingest` it. If {root} had no open "

@@ -191,7 +191,7 @@ def _updated_late(new: Action, pending: list[Action], recent: list[Action]) -> l
         new.warn("unmatched_update", f"{said}; it is taken to replace that memo", new.memo)
         return chosen
     for old in (*pending, *recent):
-        said = f"{source_of(new.memo)} is an update, but seems not to replace {source_of(old.memo)}; both stand"
+        said = f"{source_of(new.memo)} is an update, but seems not to replace {source_of(old.memo)}; both apply"
         new.warn("unmatched_update", said, new.memo)
     return []
 
@@ -206,15 +206,15 @@ def _reconcile(new: Action, old: Action) -> None:
             return
         old.end("superseded", new.memo)
         if old.old_root == new.old_root and [*map(effect, old.terms)] != [*map(effect, new.terms)]:
-            said = f"{earlier} and {later} give {old.old_root} different terms for one day; the later memo stands"
+            said = f"{earlier} and {later} give {old.old_root} different terms for one day; the later memo applies"
             new.warn("conflicting_terms", said, new.memo)
     elif same_new_root(new, old) and (pending or apart <= RECENT):
         old.end("superseded", new.memo)
-        said = f"{earlier} and {later} give different days for the change to {new.new_root}; the later memo stands"
+        said = f"{earlier} and {later} give different days for the change to {new.new_root}; the later memo applies"
         new.warn("conflicting_terms", said, new.memo)
     elif pending and old.retires_its_ticker and new.renames and fulfils(new, old):
         old.end("superseded", new.memo)
-        said = f"{earlier} makes {old.old_root} {old.new_root}, and {later} {new.new_root}; the later memo stands"
+        said = f"{earlier} makes {old.old_root} {old.new_root}, and {later} {new.new_root}; the later memo applies"
         new.warn("conflicting_terms", said, new.memo)
     elif apart <= RECENT and same_effects(old, new) and not new.has_warning("unmatched_update"):
         said = f"{earlier} and {later} make the same adjustment {apart.days} days apart; both are applied"

@@ -22,7 +22,7 @@ def changes(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """List each root whose terms changed since a cursor, before and after."""
+    """List the roots whose terms changed since a cursor."""
     with opened(db, as_json) as ledger:
         answer(ledger.changes(after), as_json, _in_words)
 

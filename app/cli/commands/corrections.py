@@ -45,7 +45,7 @@ def correct(
     ] = None,
     reason: OptionalReason = None,
     override: Annotated[
-        str | None, typer.Option("--override", metavar="TEXT", help="Why the reading stands though it fails checks.")
+        str | None, typer.Option("--override", metavar="TEXT", help="Why the reading is right though it fails checks.")
     ] = None,
     dry_run: DryRun = False,
     db: Db = None,
@@ -128,7 +128,7 @@ def reread(
     actor: Actor = None,
     as_json: Json = False,
 ) -> None:
-    """Show where today's reader differs from the stored readings."""
+    """Read the originals again, and show what differs."""
     with opened(db, as_json, actor) as ledger, progress_bar("Reading again") as progress:
         report = ledger.reread(
             memos or None, apply=apply, reason=reason, known_on=known_on, recorded_at=recorded_at, progress=progress

@@ -77,7 +77,7 @@ def ingest(paths: Paths, dry_run: DryRun = False, db: Db = None, actor: Actor = 
 
 @commands.command(epilog=example("rebuild"))
 def rebuild(db: Db = None, as_json: Json = False) -> None:
-    """Replace the projections from the events."""
+    """Remake the read tables from the events."""
     with opened(db, as_json) as ledger:
         report = ledger.rebuild()
     if as_json:

@@ -50,7 +50,7 @@ def upcoming(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """List the announced and anticipated changes that are not yet in effect."""
+    """List the changes that are not yet in effect."""
     from occledger.infra.reports.master import write_upcoming
 
     with opened(db, as_json) as ledger:

@@ -68,7 +68,7 @@ def positions(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Carry a file of positions through every adjustment between two days."""
+    """Roll a file of positions from one day to another."""
     from occledger.infra.brokers.books import FileLayout
 
     with opened(db, as_json) as ledger:
@@ -115,7 +115,7 @@ def price(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Work out a root's underlying price from the prices of its components."""
+    """Work out a root's underlying price from its components."""
     with opened(db, as_json) as ledger:
         found = ledger.price(root, on, prices, known_on=known_on, recorded_at=recorded_at)
     answer(found, as_json, text.valuation.price)

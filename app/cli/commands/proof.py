@@ -21,7 +21,7 @@ CheckpointFile = Annotated[
 
 @commands.command(epilog=example("verify", "verify --checkpoint checkpoints.jsonl"))
 def verify(checkpoint: CheckpointFile = None, db: Db = None, as_json: Json = False) -> None:
-    """Check that nothing was altered, and name the first bad record."""
+    """Check that nothing was altered. Names the first bad record."""
     with opened(db, as_json) as ledger:
         result = ledger.verify(checkpoint)
     answer(result, as_json, _report)
@@ -31,7 +31,7 @@ def verify(checkpoint: CheckpointFile = None, db: Db = None, as_json: Json = Fal
 
 @commands.command(epilog=example("checkpoint >> checkpoints.jsonl"))
 def checkpoint(db: Db = None, as_json: Json = False) -> None:
-    """Print the head of the chain, to keep elsewhere.
+    """Print the ledger's last hash, to keep elsewhere.
 
     It is one line of JSON, with or without --json.
     """
@@ -74,8 +74,8 @@ def _verdict(result: "Verification") -> Iterator[str]:
         yield "FAILED" if result.first_bad is None else f"FAILED: the first bad record is event {result.first_bad}"
         yield from (f"  {problem.code}: {problem.message}" for problem in result.problems)
         return
-    yield f"OK: {result.events} events, {result.originals} originals and the projections are intact"
-    yield f"Head: {result.head.hash}"
+    yield f"OK: {result.events} events, {result.originals} originals and the read tables are intact"
+    yield f"Last hash: {result.head.hash}"
     if result.checkpoints:
         yield f"Checkpoints matched: {result.checkpoints}"
     else:
@@ -84,4 +84,4 @@ def _verdict(result: "Verification") -> Iterator[str]:
 
 def _moved(verb: str, moved: "Transfer") -> Iterator[str]:
     yield f"{verb} {moved.events} events and {moved.originals} originals"
-    yield f"Head: {moved.head.hash}"
+    yield f"Last hash: {moved.head.hash}"

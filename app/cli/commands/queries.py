@@ -78,7 +78,7 @@ def lineage(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Show the roots born from one class, and which became which."""
+    """Show a class's roots, and which became which."""
     with opened(db, as_json) as ledger:
         if drawing and as_json:
             raise BadInput("give --format or --json, not both")

@@ -46,7 +46,7 @@ _FILE_NAME = re.compile(r".*(?:\.(?:csv|tsv|txt|xlsx?|xml|json|[oq]fx|dat|pdf|zi
 def today(
     context: typer.Context,
     on: On = None,
-    watched: Annotated[bool, typer.Option("--watched", help="Only what bears on watched roots.")] = False,
+    watched: Annotated[bool, typer.Option("--watched", help="Only what affects watched roots.")] = False,
     notify: Annotated[
         list[str] | None,
         typer.Option(
@@ -59,7 +59,7 @@ def today(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Show what takes effect, what arrived, and what needs a person."""
+    """Show what is due, what arrived and what needs a person."""
     from occledger.ledger import digest_text
 
     with opened(db, as_json) as ledger:

@@ -87,7 +87,7 @@ def show(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Show a memo's reading, checks and history, or return its original."""
+    """Show a memo's reading and history, or save its original."""
     with opened(db, as_json) as ledger:
         if original is None:
             if copy is not None:
@@ -108,7 +108,7 @@ def explain(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Show the memo and the words behind each value of a deliverable."""
+    """Quote the memo behind each value of a deliverable."""
     with opened(db, as_json) as ledger:
         found = ledger.explain(root, on, held_on=held_on, known_on=known_on, recorded_at=recorded_at)
     answer(found, as_json, text.trail.explanation)
@@ -139,7 +139,7 @@ def diff(
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Show what changed in an answer between two dates of knowledge."""
+    """Show how an answer changed as more became known."""
     with opened(db, as_json) as ledger:
         found = ledger.diff(
             root,
@@ -166,7 +166,7 @@ def evidence(
     actor: Actor = None,
     as_json: Json = False,
 ) -> None:
-    """Write one zip for an examiner: report, events, originals and manifest."""
+    """Write one zip for an examiner. It holds a report, the events and the originals."""
     from occledger.ledger.arguments import root_of
 
     with opened(db, as_json, actor) as ledger:

@@ -18,7 +18,7 @@ from occledger.web.forms import Files
 
 
 class NewReading(Struct, forbid_unknown_fields=True):
-    """`reading` is the memo's template, edited. `override` says why it stands though it fails a check."""
+    """`reading` is the memo's template, edited. `override` says why it is right though it fails a check."""
 
     reading: msgspec.Raw
     reason: str
@@ -32,7 +32,7 @@ class Reason(Struct, forbid_unknown_fields=True):
 
 
 class Approval(Struct, forbid_unknown_fields=True):
-    """With `digest`, only the reading that bears it is approved."""
+    """With `digest`, only the reading that has it is approved."""
 
     digest: str | None = None
     note: str | None = None

@@ -64,7 +64,7 @@ def original(
     return Response(file.content, media_type=BYTES, headers=attachment(file.name))
 
 
-@api.route("GET", "/checkpoint", "The head of the hash chain")
+@api.route("GET", "/checkpoint", "The ledger's last hash")
 def checkpoint(ledger: TheLedger) -> Checkpoint:
     return ledger.checkpoint()
 

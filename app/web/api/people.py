@@ -33,7 +33,7 @@ class NewPolicy(Struct, forbid_unknown_fields=True):
 def proposals(
     ledger: TheLedger,
     include_closed: bool = False,
-    recorded_at: Annotated[str | None, time_query("As they stood then.")] = None,
+    recorded_at: Annotated[str | None, time_query("As they were then.")] = None,
 ) -> list[Proposal]:
     return ledger.proposals(include_closed=include_closed, recorded_at=recorded_at)
 

@@ -26,7 +26,7 @@ def today(
     ledger: TheLedger,
     known: Known,
     on: On = None,
-    watched: Annotated[bool, Query(description="Only what bears on watched roots.")] = False,
+    watched: Annotated[bool, Query(description="Only what affects watched roots.")] = False,
     limit: Annotated[int | None, Query(description="List at most so many findings.")] = None,
 ) -> Today:
     return ledger.today(on, watched=watched, limit=limit, **known)

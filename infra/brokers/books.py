@@ -24,6 +24,7 @@ from occledger.infra.brokers.layouts import identified
 from occledger.infra.brokers.notation import Days, Quantities, unwrapped
 from occledger.infra.brokers.quantities import STANDARD_SIZE, Counts
 from occledger.infra.brokers.tables import Tables, has_table, headers_for, trades_refused
+from occledger.infra.brokers.totals import Totals
 from occledger.infra.sheets.cells import Formula
 from occledger.infra.sheets.reading import Row, Sheet, sheets
 from occledger.projections.answers.positions import TICKER, Holding
@@ -32,6 +33,8 @@ _SAMPLE_ROWS = 1000
 _TOTAL = re.compile(r"(?:\w+ )?(?:sub ?-?)?totals?\b.*|合计|总计", re.I)
 # "Cash & Cash Investments", "Pending Activity", and Fidelity's mark on a money market fund: "SPAXX**"
 _CASH = re.compile(r"(?:\w+ )?cash(?![a-z]).*|pending activity|\w+\*\*|\$?(?:usd|cash)\$?|现金", re.I)
+# "Option", "Jun21 600 Call"
+_NAMES_AN_OPTION = re.compile(r"(?:(?:equity|listed|call|put) )?options?|call|put|.*[0-9] ?(?:call|put)", re.I)
 _CUSIP_OR_ISIN = re.compile(r"(?:[A-Z]{2})?[0-9A-Z]{8}[0-9]{1,2}")
 
 
@@ -43,6 +46,8 @@ class StatedHolding(Holding):
     deliverable: str = ""
     # The header and the day of each column that may or may not give the day held.
     other_days: tuple[tuple[str, dt.date], ...] = ()
+    # The same for each title and footer.
+    title_days: tuple[tuple[str, dt.date], ...] = ()
     warnings: tuple[Problem, ...] = ()
 
 
@@ -92,14 +97,29 @@ class Book:
         twice += columns.of("size", "other_size")
         self._identity = itemgetter(*columns.of("symbol", "root", "expiration", "strike", "right"), self.symbol)
         self._levels = [place for place in columns["level"] if self._may_be_level(place, sample)]
+        every = (self._padded(cells, width) for _, cells in tables.rows(Counter()))
+        self._totals = Totals(
+            header,
+            [] if self._levels else sample,
+            every,
+            self._identity,
+            lambda cells: self.quantities.amount(cells[self.quantity]),
+            self._account,
+        )
+        self._titles = tables.titles
+        stated = () if self.days.places else tables.titles.days.items()
+        readings = ((title, days.readings(text)) for title, text in stated if text != day)
+        self._title_days = tuple(
+            (title, each) for title, found in readings if held_on not in found for each in sorted(found)
+        )
+        self._needs_checks = bool(doubt or self._totals.places or self._title_days)
         self._is_plain = self._counts.is_plain and not (
-            columns["cost_per_share"] or twice or columns["symbol"][1:] or self._levels or doubt
+            columns["cost_per_share"] or twice or columns["symbol"][1:] or self._levels or self._needs_checks
         )
         self.has_cost = bool(columns.of("cost", "cost_per_contract", "cost_per_share"))
         self.has_cost_per_share = bool(columns["cost_per_share"])
         self._summed: set[int] | None = None
         if any(map(self._is_lot, sample)):
-            every = (self._padded(cells, width) for _, cells in tables.rows(Counter()))
             summaries = (cells for cells in every if not self._is_lot(cells) and not self._is_total(cells))
             # A lot may leave its account to the summary above it.
             self._summed = {self._key(cells, each) for cells in summaries for each in (self._account_of(cells), "")}
@@ -107,14 +127,16 @@ class Book:
 
     def is_plain(self, cells: list[str]) -> bool:
         """Whether the cells at `symbol`, `quantity` and `held_on` say all there is, each with one reading."""
-        if not self._is_plain or not self.days.is_plain(cells):
+        if not self._is_plain or self._titles.has_shorts or not self.days.is_plain(cells):
             return False
         symbol = cells[self.symbol]
         return symbol[-8:].isdigit() or symbol[:1] in ".-" or "." in symbol[-4:]
 
     def agreed_terms(self, cells: list[str]) -> tuple[str, dt.date, tuple[Decimal, ...], str] | None:
         """If the other cells only repeat those three: the root, the day, and the sizes and deliverable stated."""
-        if self._warnings or not (found := self._contracts.confirmed(cells)) or not self.days.is_plain(cells):
+        if self._needs_checks or self._titles.has_shorts:
+            return None
+        if not (found := self._contracts.confirmed(cells)) or not self.days.is_plain(cells):
             return None
         for place in self._levels:
             if word(cells[place]) not in SUMMARIES:
@@ -164,6 +186,8 @@ class Book:
 
     def _fill(self, holding: StatedHolding, held: Held, cells: list[str]) -> None:
         holding.quantity, doubts = self._counts.quantity(cells, held.option is not None)
+        if holding.quantity > 0 and self._titles.is_short(holding.line):
+            holding.quantity, doubts = self._counts.quantity(cells, held.option is not None, is_short=True)
         holding.held_on, holding.warnings = self.days.of_row(cells)
         holding.warnings += (*self._warnings, *held.warnings, *doubts)
         if held.option is None:
@@ -173,6 +197,7 @@ class Book:
         holding.cost_basis = self.cost_basis(cells, holding.quantity)
         if holding.cost_basis is None:
             holding.warnings += self.unread_cost(cells)
+        holding.title_days = self._title_days
         holding.other_days = self.days.others(cells, holding.held_on)
         if self._deliverable is not None:
             holding.deliverable = cells[self._deliverable].strip()
@@ -185,6 +210,8 @@ class Book:
 
     def _no_position(self, held: Held, cells: list[str]) -> str | None:
         """What a row is, if it is no position in a stock or an option on one."""
+        if self._totals.places and self._totals.is_total(cells):
+            return "totals"
         if self._levels:
             if self._is_lot(cells) and (
                 self._summed is None
@@ -251,7 +278,11 @@ class Book:
     def _stray_option(self, held: Held, cells: list[str]) -> str | None:
         """A stock's row that spells an option in a column that is not read."""
         for place, cell in enumerate(cells if held.option is None and not held.kind else ()):
-            if len(cell) > 8 and place not in self._columns["unread"] and looks_like_option(unwrapped(cell)):
+            if place in self._columns["unread"]:
+                continue
+            if _NAMES_AN_OPTION.fullmatch(cell.strip()[:60]) and place not in (self.symbol, self._account):
+                return f"{self.header[place]!r} has {cell.strip()[:40]!r}, and the row spells no option; {IGNORE}"
+            if len(cell) > 8 and looks_like_option(unwrapped(cell)):
                 said = f"{self.header[place]!r} has the option {cell.strip()[:40]!r}"
                 return f"{said}; name that column with --symbol-column"
         return None

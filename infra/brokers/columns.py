@@ -15,7 +15,8 @@ Role = Literal[
     "symbol", "description", "root", "underlying", "expiration", "strike", "right", "kind", "size", "deliverable",
     "other_size", "size_or_quantity",
     "quantity", "other_quantity", "long", "short", "side", "short_flag", "long_flag", "unclear_side", "level",
-    "held_on", "day", "other_day", "account", "cost", "cost_per_share", "cost_per_contract", "of_trades", "unread",
+    "held_on", "day", "other_day", "account", "value", "cost", "cost_per_share", "cost_per_contract",
+    "of_trades", "unread",
 ]  # fmt: skip
 # Headers, as `key` spells them, with spaces between.
 Names = Mapping[Role, str]
@@ -79,7 +80,8 @@ _NAMES: Names = {
     "size": "mult contractsize lotsize sharespercontract unitspercontract unitoftrade pointvalue contractunit factor "
     "contractfactor pricefactor deliverableshares deliverableunits deliverableqty deliverablequantity",
     "deliverable": "deliverable deliverables delivers optiondeliverable",
-    "long": "long longs longqty longquantity qtylong quantitylong longposition longpos longcontracts contractslong",
+    "long": "long longs longqty longquantity qtylong quantitylong longposition longpos longcontracts contractslong "
+    "islong longflag",
     "short": "short shorts shortqty shortquantity qtyshort quantityshort shortposition shortpos shortcontracts "
     "contractsshort isshort shortflag shortindicator written",
     "side": "side longshort shortlong longorshort ls lsindicator lsflag direction positionside buysell bs sign",
@@ -88,6 +90,7 @@ _NAMES: Names = {
     "holdingsdate dateasof",
     "account": "account accountnumber accountno accountnum accountid acct acctno acctnum acctid acctnumber accountcode "
     "clientaccountid accountname portfolio 账户",
+    "value": "marketvalue mktvalue mktval mv positionvalue currentvalue fairvalue",
     "cost": "costbasis costbasistotal totalcostbasis costbasismoney totalcost costtotal bookcost bookvalue cost",
     "cost_per_share": "costpershare costbasispershare averagecostbasis costbasisprice costprice pricepaid",
     "cost_per_contract": "costpercontract",
@@ -95,9 +98,10 @@ _NAMES: Names = {
 # Headers that no list has, and that may bear on a position.
 _RESEMBLING: dict[Role, re.Pattern[str]] = {
     "size": re.compile(r"multipl|(?:shares|shs|units)per|contractsize"),
+    "strike": re.compile(r"^strike(?:dec|frac)"),
     "side": re.compile(r"longshort|^side|(?<!in|up)(?<!out)(?<!down)side$"),
     "other_quantity": re.compile(r"qty|quantity|contracts$"),
-    "other_day": re.compile(r"(?<!up)(?<!li)(?<!man)date|asof|^day$"),
+    "other_day": re.compile(r"(?<!up)(?<!li)(?<!man)date|asof|^(?:day|eod|timestamp|datum|stichtag|fecha)$"),
 }
 # These are of another time, or of a part of the position, and say so.
 _OTHER_MATTER: dict[Role, re.Pattern[str]] = {
@@ -126,9 +130,17 @@ SIDES = {
     **dict.fromkeys(("long", "l", "buy", "b", "bought", "bot", "held", "holder", "+", "1", "多", "多头", "多仓"), 1),
     **dict.fromkeys(("short", "s", "sh", "sell", "sold", "sld", "written", "writer", "-1", "空", "空头", "空仓"), -1),
     **dict.fromkeys(("sellshort", "shortsell", "soldshort", "shortsale", "sht", "shrt", "w", "-"), -1),
-    **dict.fromkeys(("longcall", "longput", "longposition", "purchased", "lng"), 1),
-    **dict.fromkeys(("shortcall", "shortput", "shortposition", "write"), -1),
+    **dict.fromkeys(("purchased", "lng", "owned", "kauf", "achat", "compra", "acquisto", "koop"), 1),
+    **dict.fromkeys(("write", "owed", "verkauf", "vente", "venta", "vendita", "verkoop", "stillhalter"), -1),
 }
+# "Short Put", "Options written"
+_SIDE_PHRASES = {
+    phrase: SIDES[side]
+    for side in ("long", "short", "purchased", "written", "bought", "sold", "soldshort")
+    for thing in ("call", "put", "option", "calloption", "putoption", "position", "optionposition", "contract")
+    for phrase in (side + thing, f"{side}{thing}s", thing + side, f"{thing}s{side}")
+} | {"long": 1, "short": -1, "longs": 1, "shorts": -1, "purchased": 1, "written": -1}
+SIDES |= _SIDE_PHRASES
 SHORT_FLAGS = {**dict.fromkeys(("y", "yes", "true", "x"), -1), **dict.fromkeys(("n", "no", "false"), 1)}
 LONG_FLAGS = {flag: -side for flag, side in SHORT_FLAGS.items()}
 LOTS = frozenset({"lot", "lots", "taxlot", "openlot", "detail"})
@@ -149,6 +161,11 @@ def word(cell: str) -> str:
     """A value as the lists above spell it. A sign is kept."""
     text = cell.strip()
     return "" if text in _NOTHING else text if text in ("+", "-", "-1") else key(text)
+
+
+def side_in_words(text: str) -> int | None:
+    """The side that a title or a type of security gives, if it says nothing else."""
+    return _SIDE_PHRASES.get(key(text[:60].partition("(")[0]))
 
 
 def unread(what: str) -> Problem:
@@ -329,7 +346,7 @@ def _by_values(role: Role | None, name: str, cells: list[str]) -> Role | None:
         return role
     if values <= {"call", "put"} or values == {"c", "p"}:
         return "right"
-    if plain or (sides == values and values != {"1"}) or values == {"dr", "cr"}:
+    if plain or (sides == values and values != {"1"}) or values in ({"dr", "cr"}, {"d", "c"}, {"debit", "credit"}):
         return "unclear_side"
     if _LEVEL.fullmatch(name) and len(values) > 1:
         return "level"

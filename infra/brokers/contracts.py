@@ -220,7 +220,7 @@ class Contracts:
 
     def _number(self, header: str, text: str) -> Decimal:
         if (number := self._amount(text)) is None:
-            raise BadInput(f"{text[:40]!r} in {header!r} is not a number")
+            raise BadInput(f"{text[:40]!r} in {header!r} is not a number, or needs --decimal")
         return number
 
     def _strike(self, whole: Spelled, name: str) -> Decimal | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from occledger.domain.symbols import looks_like_option
 from occledger.infra.brokers.columns import Names, StrikeUnit, key
 from occledger.infra.brokers.notation import days_in
 from occledger.infra.sheets.reading import Row, Sheet
@@ -17,7 +18,9 @@ GENERAL_TABLE = "general table"
 
 _FOOTER_ROWS = 30
 _DATED_TITLE = re.compile(
-    r"\bas[ _]?(?:of|at)\b|\b(?:positions?|holdings) (?:on|at|for)\b|\b(?:business|report|cob) date", re.I
+    r"\bas[ _]?(?:of|at)\b|\b(?:positions?|holdings) (?:on|at|for)\b"
+    r"|\b(?:business|report|cob|statement|valuation|position) date|^date\b",
+    re.I,
 )
 
 
@@ -69,7 +72,9 @@ class Layout:
     def date(self, source: Source) -> str | None:
         """The day of the whole file, as it is written. A column of days needs nothing here."""
         for cells in source.top[:10]:
-            if len(cells) > 3 or {"symbol", "quantity", "qty"}.intersection(map(key, cells)):
+            if {"symbol", "quantity", "qty"}.intersection(map(key, cells)) or any(map(looks_like_option, cells)):
+                break
+            if len(cells) > 3 and not any(map(days_in, cells)):
                 break
             if found := _DATED_TITLE.search(title := ", ".join(cells)):
                 days = days_in(title[found.start() :])

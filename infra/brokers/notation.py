@@ -82,6 +82,8 @@ class Quantities:
         elif not shown and separator != ";":
             self._roles = {",": "thousands", ".": "decimal"}
         self._stated = mark is not None
+        # Semicolons part the cells both where 12,125 is a price in eighths and where it is thousands.
+        self._is_mark_unknown = separator == ";" and not mark and not shown
         self._mark = "," if self._roles.get(".") == "thousands" else "."
         # The same digits mean one thing in a workbook's number, and may mean another in its text.
         self.read = lru_cache(_CACHE_SIZE, typed=True)(self._read)
@@ -101,6 +103,8 @@ class Quantities:
     def amount(self, cell: str) -> Decimal | None:
         """A price or a sum of money, which need not be whole. None for what is not a number."""
         text = cell if _PLAIN_AMOUNT.fullmatch(cell) else unwrapped(cell).translate(_MONEY)
+        if self._is_mark_unknown and "," in text and _EITHER.fullmatch(text):
+            return None
         is_plain = _PLAIN_AMOUNT.fullmatch(text) and (self._mark == "." or isinstance(cell, Number))
         if is_plain or _EXPONENT.fullmatch(text):
             return Decimal(text)

@@ -1,15 +1,28 @@
 """A row's signed quantity, and its cost. A side, or a second quantity, must agree with it."""
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 
 from occledger.domain.basket import cents
 from occledger.domain.errors import BadInput
 from occledger.domain.reading import Problem
-from occledger.infra.brokers.columns import IGNORE, LONG_FLAGS, SHORT_FLAGS, SIDES, Columns, unread, word
+from occledger.infra.brokers.columns import (
+    IGNORE,
+    LONG_FLAGS,
+    SHORT_FLAGS,
+    SIDES,
+    Columns,
+    key,
+    side_in_words,
+    unread,
+    word,
+)
 from occledger.infra.brokers.notation import Quantities
 
 STANDARD_SIZE = Decimal(100)
+# "Short 5 puts", "Written ABC call", but not "Short-term hedge"
+_SAYS_SHORT = re.compile(r"\s*(?:short|written|sold) (?!term|dated)", re.I)
 
 
 class Counts:
@@ -22,28 +35,41 @@ class Counts:
         self._is_chosen = columns.quantity_is_chosen
         # In a column that marks only the shorts, an empty cell is a long.
         self._marks_longs = [
-            place for place in columns["side"] if {SIDES.get(word(cells[place])) for cells in sample} - {None} != {-1}
+            place
+            for place in columns["side"]
+            if {SIDES.get(word(cells[place])) for cells in sample} - {None} != {-1}
+            or key(self._header[place]) in ("side", "longshort")
         ]
         self._kinds, self._unclear, self._others = columns["kind"], columns["unclear_side"], columns["other_quantity"]
         self._costs = columns["cost"], columns["cost_per_contract"], columns["cost_per_share"]
         self.places = columns.of("quantity", "long", "short")
-        self.is_plain = not (self._sides or columns.of("long", "short", "kind", "unclear_side", "other_quantity"))
         # Where a file has no negative quantity, only its side tells a short position from a long one.
         shorts = [cells for cells in sample for place in self._net if "-" in cells[place][:1] or "(" in cells[place]]
         self._signed = bool(shorts)
         # A column beside which the sign is given, so that its words need not be known.
         self._beside_signs = {place for place, _ in self._sides if any(word(cells[place]) for cells in shorts)}
+        # In a file with no signs and no side, a value below zero or a description may be all that shows a writer.
+        is_bare = not (self._signed or self._sides or self._short)
+        hints = columns.of("value", "description") if is_bare else []
+        self._values = columns["value"]
+        self._hints = [place for place in hints if any(self._hints_short(cells, place) for cells in sample)]
+        checked = columns.of("long", "short", "kind", "unclear_side", "other_quantity")
+        self.is_plain = not (self._sides or self._hints or checked)
 
     def is_stated(self, cells: list[str]) -> bool:
         return any(word(cells[place]) not in ("", "-") for place in self.places)
 
-    def quantity(self, cells: list[str], is_option: bool) -> tuple[Decimal, tuple[Problem, ...]]:
-        """With the warnings that its other cells give cause for."""
-        if self.is_plain:
+    def quantity(
+        self, cells: list[str], is_option: bool, is_short: bool = False
+    ) -> tuple[Decimal, tuple[Problem, ...]]:
+        """With the warnings that its other cells give cause for. `is_short`: a title above the row says so."""
+        if self.is_plain and not is_short:
             return self._quantities.read(cells[self._net[0]]), ()
         quantity = self._stated(cells)
         sides = {self._side(cells, place, words, is_option) for place, words in self._sides}
-        sides |= {SIDES[said] for place in self._kinds if (said := word(cells[place])) in ("long", "short")}
+        sides |= {side_in_words(cells[place]) for place in self._kinds}
+        if is_short:
+            sides.add(-1)
         if quantity and 1 in sides and (quantity < 0 or -1 in sides):
             raise BadInput(f"the row says long, and also short (its quantity is {quantity})")
         if quantity > 0 and -1 in sides:
@@ -96,12 +122,21 @@ class Counts:
             raise BadInput(f"{self._header[place]!r} is empty, so the row may be long or short; {IGNORE}")
         return None
 
+    def _hints_short(self, cells: list[str], place: int) -> bool:
+        if place in self._values:
+            return (self._quantities.amount(cells[place]) or 0) < 0
+        return bool(_SAYS_SHORT.match(cells[place]))
+
     def _checked(self, cells: list[str], quantity: Decimal) -> Iterator[Problem]:
         for place, words in self._sides:
             if quantity > 0 and (said := word(cells[place])) and said not in words:
                 yield unread(f"{cells[place][:40]!r} in {self._header[place]!r} is neither long nor short")
+        for place in self._hints:
+            if quantity > 0 and self._hints_short(cells, place):
+                said = f"{cells[place][:40]!r} in {self._header[place]!r} may mean short"
+                raise BadInput(f"{said}: give the quantity its sign, or {IGNORE}")
         for place in self._unclear:
-            if quantity > 0 and ((said := word(cells[place])) == "cr" or SIDES.get(said) == -1):
+            if quantity > 0 and ((said := word(cells[place])) in ("c", "cr", "credit") or SIDES.get(said) == -1):
                 raise BadInput(
                     f"{cells[place]!r} in {self._header[place]!r} may mean short: head it 'Side', or {IGNORE}"
                 )

@@ -105,6 +105,10 @@ class Rolling:
                     f"{header!r} has {day}, and the contract was adjusted between that day and {held_on}; "
                     "name that column with --held-on-column if it is the day held, or else in --ignore-columns"
                 )
+        for title, day in holding.title_days:
+            if is_adjusted_between(self.planner, option, held_on, day):
+                said = f"the file also says {title!r}, and the contract was adjusted between that day and {held_on}"
+                holding.warnings += (Problem("day_differs", f"{said}, from which it is rolled"),)
         if holding.sizes or holding.deliverable or self.book.has_cost_per_share:
             multiplier, warnings = self._stated_terms(option.root, held_on, holding.sizes, holding.deliverable)
             holding.warnings += warnings

@@ -10,10 +10,12 @@ from occledger.domain.symbols import looks_like_option
 from occledger.infra.brokers.columns import FileLayout, Headers, key
 from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled
 from occledger.infra.brokers.notation import unwrapped
+from occledger.infra.brokers.titles import Titles
 from occledger.infra.sheets.reading import Row
 
 # "Account Trade History", "Transactions"
 _TRADES_TITLE = re.compile(r"(?:\w+ )?(?:trades|transactions|orders|(?:trade|order|transaction) history)", re.I)
+_NOT_HELD_TITLE = re.compile(r"(?:\w+ )?(?:activity|history|watch ?list)|(?:closed|realized|expired)\b.*", re.I)
 _NOT_TRADES = "If its rows are positions, name the columns about trades in --ignore-columns"
 _COUNTS = ("quantity", "long")
 _FUTURES_OPTIONS_TITLE = re.compile(r"futures? options|options on futures", re.I)
@@ -46,6 +48,7 @@ class Tables:
         self._layout, self._source, self._headers = layout, source, headers
         self.header: list[str] = []
         self.closed = False
+        self.titles = Titles()
         self._adds_account = False
 
     def rows(self, passed: PassedOver) -> Iterator[Row]:
@@ -72,6 +75,8 @@ class Tables:
                 if kind and not any(map(looks_like_option, kept)):
                     if kind == "trades" or _TRADES_TITLE.fullmatch(title):
                         outside, saw_trades = "trades", True
+                    elif _NOT_HELD_TITLE.fullmatch(title) and (places or title.lower().startswith("closed")):
+                        outside = "rows that are not held"
                     elif _FUTURES_OPTIONS_TITLE.fullmatch(title):
                         outside = "futures options"
                     elif kind == "other":
@@ -85,6 +90,9 @@ class Tables:
                         quantity = next(iter(self._headers.chosen(cells, "quantity") or counts), 0)
                     heading = kept
                     continue
+                is_title = outside == "titles" or (sum(map(bool, kept)) == 1 and not looks_like_option(kept[-1]))
+                if is_title and type(self._layout) is Layout:
+                    self.titles.add(line, kept)
                 if outside:
                     may_hold = outside == "titles" or (outside == "other rows" and is_strict)
                     if may_hold and any(looks_like_option(unwrapped(each)) for each in kept):

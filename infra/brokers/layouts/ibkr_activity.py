@@ -18,6 +18,7 @@ _MONTHS = {
     **{"Jun": "jun|juin|giu", "Jul": "jul|juil|lug", "Aug": "aug|ago|aoû", "Sep": "se[pt]", "Oct": "o[cktu]t"},
     **{"Nov": "nov", "Dec": "d[eéi][cz]"},
 }
+_NUMERALS = (*"一二三四五六七八九十", "十一", "十二")
 
 
 class ActivityStatement(Layout):
@@ -57,6 +58,10 @@ class ActivityStatement(Layout):
 
 
 def _in_english(day: str) -> str:
+    # "二月 15, 2021", "2月 15, 2021", "2021年2月15日"
+    day = re.sub(r"([0-9]{4})年 ?([0-9]+)月 ?([0-9]+)日", r"\1-\2-\3", day)
+    for number, (month, numeral) in reversed(list(enumerate(zip(_MONTHS, _NUMERALS, strict=True), 1))):
+        day = re.sub(f"(?:{numeral}|{number})月", month, day)
     for month, names in _MONTHS.items():
         day = re.sub(rf"\b(?:{names})\w*", month, day, flags=re.I)
     return day

@@ -43,6 +43,17 @@ def read(ledger, content, **layout):
         ("Level,Type,Symbol,Qty\nPosition,Option,@,(2)", [-14]),
         ("Symbol,Description,Qty\nSEVN,SEVN 18JUN21 600 C,2", [14]),
         ("Symbol,Expiry,Strike,Right,Qty\nSEVN,20210618.0,6.00E+02,C,2", [14]),
+        ("Symbol,Qty,Richtung\n@,1,Kauf\n@,2,Verkauf", [7, -14]),
+        ("Symbol,Qty,Type\n@,1,Purchased Options\n@,2,Short Call\n@,3,Option", [7, -14, 21]),
+        ("Symbol,Qty,Is Long\n@,1,TRUE\n@,2,FALSE", [7, -14]),
+        ("Short positions\nSymbol,Qty\n@,1\n\nLong positions\nSymbol,Qty\n@,2", [-7, 14]),
+        ("Symbol,Qty\n@,1\nOptions written (2%)\n@,2\n@,-3", [7, -14, -21]),
+        ("Open Positions\nSymbol,Qty\n@,1\n\nClosed Positions\nSymbol,Qty\n@,2", [7]),
+        ("Account,Symbol,Qty\nA,@,1\nB,@,2\nTotal,@,3", [7, 14]),
+        ("Account,Symbol,Qty\nAll Accounts,@,3", [21]),
+        ("Symbol,Qty,Acquired\n@,3,Various\n@,1,2021-01-04\n@,2,2021-01-05\n.SEVN210618P70,4,Various", [7, 14, 28]),
+        ("Symbol,Qty,Lot No\n@,3,\n@,1,1\n@,2,2", [7, 14]),
+        ("Symbol,Qty,Lot No\n@,5,\n@,1,1", [35, 7]),
         ("Description,Qty\nSEVN 18JUN21 600 C,2\nSEVEN INC,5", [14]),
     ],
 )
@@ -56,6 +67,15 @@ def test_a_side_or_a_level_is_read_under_any_header(cases, text, quantities):
         ("Symbol,Qty,Side\n@,-1,Long", "says long, and also short"),
         ("Symbol,Qty,Side\n@,1,X", "neither long nor short"),
         ("Symbol,Qty,Side\n@,1,Long\n@,1,", "may be long or short"),
+        ("Symbol,Qty,Side\n@,1,Short\n@,1,", "may be long or short"),
+        ("Symbol,Qty,Market Value\n@,1,(300.00)", "may mean short"),
+        ("Symbol,Qty,Description\n@,1,Written call on Seven", "may mean short"),
+        ("Symbol,Qty,Entry\n@,1,Debit\n@,1,Credit", "may mean short"),
+        ("Symbol,Qty\nWritten options\nTechnology\n@,1", "may be short"),
+        ("Symbol,Qty,Product\nSEVN,1,Option", "spells no option"),
+        ("Symbol,Qty,Details\nSEVN,1,Jun21 600 Call", "spells no option"),
+        ("Symbol,Qty,Timestamp\n@,1,2021-02-15 16:00", "adjusted between"),
+        ("Root;Expiry;P/C;Strike;Qty\nSEVN;18.06.2021;C;12,125;1", "--decimal"),
         ("Symbol,Qty,Flag\n@,1,S", "may mean short"),
         ("Symbol,Qty,Flag\n" + "@,1,L\n" * 1001 + "@,1,S", "may mean short"),
         ("Symbol,Qty,Long,Short\n@,1,5,3", "long less short is 2"),
@@ -163,7 +183,23 @@ def test_an_unpadded_strike_is_settled_by_evidence(cases, text, layout, strike):
     assert read(cases, text, **layout)[0].new_strike == Decimal(str(strike))
 
 
-@pytest.mark.parametrize("text", ["Symbol,Qty,ReportDate\n@,1,20210215", "Positions as of 2/15/21\nSymbol,Qty\n@,1"])
+@pytest.mark.parametrize("text", ["Portfolio 2021-02-15\nSymbol,Qty\n@,1", "Symbol,Qty\n@,1\n\nExported 2/15/21"])
+def test_a_title_or_footer_with_a_day_beyond_an_adjustment_is_a_warning(cases, text):
+    assert [each.code for each in read(cases, text)[0].warnings] == ["day_differs"]
+    assert read(cases, text.replace("15", "02"))[0].warnings == ()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Symbol,Qty,ReportDate\n@,1,20210215",
+        "Positions as of 2/15/21\nSymbol,Qty\n@,1",
+        "Date:,2021-02-15\nSymbol,Qty\n@,1",
+        "Account,A1,Valuation Date,15 Feb 2021\nSymbol,Qty\n@,1",
+        'Statement,Header,域,值\nStatement,Data,Period,"二月 15, 2021"\n'
+        "仓,Header,DataDiscriminator,代码,数量\n仓,Data,Summary,@,1",
+    ],
+)
 def test_a_file_dated_after_a_split_is_not_split_again(cases, text):
     (row,) = read(cases, text)
     assert (row.new_symbol, row.new_quantity, [each.code for each in row.warnings]) == (CALL, 1, ["day_differs"])

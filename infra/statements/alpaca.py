@@ -6,6 +6,7 @@ from occledger.domain.roots import parse_root
 from occledger.domain.statements import StatedBasket, Statement
 from occledger.domain.symbols import parse_symbol
 from occledger.infra.statements.baskets import (
+    OTHER_CURRENCIES,
     Json,
     NotUnderstood,
     Parts,
@@ -50,7 +51,8 @@ def _basket(contract: Json) -> StatedBasket:
     parts = Parts()
     for each in listed:
         if word(each.get("type")) == "cash":
-            parts.add_cash(each.get("amount"))
+            named = str(each.get("symbol")).upper()
+            parts.add_cash(each.get("amount"), named if named in OTHER_CURRENCIES else None)
         elif word(each.get("type")) != "equity":
             raise NotUnderstood(f"a component of the type {shown(each.get('type'))} is not understood")
         elif each.get("settlement_method") in _IN_CASH:

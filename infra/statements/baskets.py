@@ -19,6 +19,14 @@ Json = Mapping[str, Any]
 # "100", "0.001900", "1E+2"
 _NUMBER = re.compile(r"(?:[0-9]{1,12}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})(?:[eE][-+]?0?[0-9])?")
 _TICKER = re.compile(r"[A-Z0-9]{1,12}")
+# A CUSIP or an ISIN, or a vendor's code: "ABC US Equity", "ABC.OQ"
+_OTHER_CODE = re.compile(
+    r"(?:[A-Z]{2})?(?=.*[0-9].*[0-9])[0-9A-Z]{9,10}|.+ US(?: EQUITY)?|.+\.(?:O|OQ|N)", re.IGNORECASE
+)
+# Where a source may name cash by anything, these show that it is not dollars.
+OTHER_CURRENCIES = frozenset(
+    {"AUD", "BRL", "CAD", "CHF", "CNY", "EUR", "GBP", "HKD", "ILS", "JPY", "MXN", "NOK", "SEK"}
+)
 # A contract has dozens of fields about its quotes. Only one with such a name can bear on its basket.
 _ABOUT_THE_BASKET = re.compile(r"deliver|cash|lieu|additional|component|basket|fraction|adjust", re.IGNORECASE)
 
@@ -37,6 +45,8 @@ class Parts:
         ticker = bare(symbol.strip()) if isinstance(symbol, str) else ""
         if not _TICKER.fullmatch(ticker) or ticker in ("USD", "CASH"):
             raise NotUnderstood(f"{shown(symbol)} is not the symbol of a security")
+        if _OTHER_CODE.fullmatch(str(symbol).strip()):
+            raise NotUnderstood(f"{shown(symbol)} is a code and not a ticker, and shares are compared by ticker")
         if quantity is None or not (amount := number(quantity)):
             raise NotUnderstood(f"the source has not determined the quantity of {ticker}")
         self.shares[ticker] = self.shares.get(ticker, 0) + amount

@@ -13,7 +13,7 @@ from occledger.domain.statements import StatedBasket, Statement
 from occledger.domain.symbols import looks_like_option, parse_symbol
 from occledger.infra.sheets.reading import Sheet, sheets
 from occledger.infra.statements import own_master
-from occledger.infra.statements.baskets import NotUnderstood, Parts, by_root, given_day, shown
+from occledger.infra.statements.baskets import OTHER_CURRENCIES, NotUnderstood, Parts, by_root, given_day, shown
 from occledger.infra.statements.master_cells import Cells, add_words
 from occledger.infra.statements.master_columns import Column, columns_of
 
@@ -106,6 +106,10 @@ def _basket(dated: list[tuple[dt.date, _Row]], cells: Cells, has_ends: bool) -> 
         raise NotUnderstood("its rows give different multipliers")
     whole, multiplier = Parts(), next(iter(multipliers), None)
     each_row = [_parts(row, cells) for row in rows]
+    if any(map(_is_delayed, rows)) and not any(each.cash or each.more_cash for each in each_row):
+        # What is delayed may be cash that has no figure yet.
+        for each in each_row:
+            each.more_cash = "unstated"
     if all(vars(each) == vars(each_row[0]) for each in each_row):
         if len(rows) > 1 and not each_row[0].shares:
             raise NotUnderstood("the same cash stands in several of its rows, and may count once or each time")
@@ -153,6 +157,8 @@ def _parts(row: _Row, cells: Cells) -> Parts:
         return parts
     said = Parts()
     add_words(said, words)
+    if said.cash and (currency := Cells.text(row.one("currency"))).upper() not in ("", "USD"):
+        raise NotUnderstood(f"the cash may be in {shown(currency)}, not in dollars")
     if not has_figures and not said.cash:
         said.cash, said.more_cash = parts.cash, said.more_cash or parts.more_cash
     if vars(said) != vars(parts) if has_figures else parts.cash not in (0, said.cash):
@@ -174,6 +180,8 @@ def _add_component(parts: Parts, row: _Row, group: str, symbol: str, cells: Cell
     if quantity and amount:
         raise NotUnderstood(f"line {row.line} has both a quantity and an amount")
     figure = quantity or amount
+    if symbol.upper() in OTHER_CURRENCIES and Cells.text(row.one("type", group)).lower() not in _SHARES:
+        raise NotUnderstood(f"{shown(symbol)} may be cash, and not in dollars")
     if (Cells.text(row.one("type", group)) or symbol).lower() not in _CASH:
         # A root that delivers only cash may keep its old stock, with a quantity of nothing.
         if not figure or cells.number(figure) or _is_delayed(row):

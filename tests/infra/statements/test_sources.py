@@ -201,3 +201,24 @@ WHOLE = report(DAY, {f"Q{n}": "1 QQ" for n in range(60)})[1]
 def test_a_file_is_refused_with_its_cause(known, content, cause):
     with pytest.raises(BadInput, match=f"^given.txt: .*{cause}"):
         known.reconcile([("given.txt", content)])
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["root,symbol,quantity", "QDD1,QDD US Equity,100", "QDD1,QXX,9"],
+        ["root,symbol,quantity", "QDD1,QDD.OQ,100", "QDD1,QXX,9"],
+        ["root,symbol,quantity", "QDD1,12345A109,100", "QDD1,QXX,9"],
+        ["root,type,symbol,amount", "QBB,cash,EUR,356"],
+        ["root,deliverable,currency", "QBB,356 cash,CAD"],
+        ["root,symbol,quantity,cash,delayed", "QAA1,QAA,5,,Y", "QAA1,QXB,6,,N"],
+    ],
+)
+def test_a_code_another_currency_or_delayed_cash_with_no_figure_cannot_be_compared(compared, lines):
+    assert compared(master(*lines)).result == "cannot_compare"
+
+
+@pytest.mark.parametrize(("named", "result"), [("USD", "agrees"), ("CAD", "cannot_compare")])
+def test_alpacas_cash_is_compared_only_in_dollars(compared, named, result):
+    cash = {"type": "cash", "symbol": named, "amount": "356"}
+    assert compared(response({"symbol": "QBB210618C00005000", "deliverables": [cash]})).result == result

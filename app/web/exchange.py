@@ -52,15 +52,18 @@ def require_account(request: Request, role: Role) -> None:
     require_role(request.state.actor, request.state.role, role)
 
 
-def _changing(role: Role, *, with_account: bool = False) -> Any:
+def require_change(request: Request, role: Role, *, with_account: bool = False) -> None:
     """The journal checks the role too. This turns a request away before its files are read."""
+    if request.app.state.access.read_only:
+        raise Denied(403, "read_only", "this desk was started with --read-only, and changes nothing")
+    if with_account:
+        require_account(request, role)
+    require_role(request.state.actor, request.state.role, role)
 
+
+def _changing(role: Role, *, with_account: bool = False) -> Any:
     async def actor(request: Request) -> str:
-        if request.app.state.access.read_only:
-            raise Denied(403, "read_only", "this desk was started with --read-only, and changes nothing")
-        if with_account:
-            require_account(request, role)
-        require_role(request.state.actor, request.state.role, role)
+        require_change(request, role, with_account=with_account)
         return await _actor(request)
 
     return Depends(actor)

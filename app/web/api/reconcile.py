@@ -1,14 +1,23 @@
 """The check against outside statements."""
 
-from fastapi import Response
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
 
 from occledger.domain.errors import BadInput
 from occledger.infra.reports.reconciliation import write_comparisons
 from occledger.projections.answers.reconciliation import Comparison
 from occledger.web.api.description import api
 from occledger.web.api.parameters import SHEETS, DryRun, Excel, Format, Name, On, file_name
-from occledger.web.exchange import Author, TheLedger, spooled
+from occledger.web.exchange import Actor, TheLedger, require_change, spooled
 from occledger.web.forms import Files
+
+
+async def _author(request: Request, actor: Actor, dry_run: DryRun = False) -> str:
+    """A comparison that records nothing is a query, which any reader may make."""
+    if not dry_run:
+        require_change(request, "maker")
+    return actor
 
 
 @api.route(
@@ -16,7 +25,7 @@ from occledger.web.forms import Files
 )
 def reconcile(
     ledger: TheLedger,
-    author: Author,
+    author: Annotated[str, Depends(_author)],
     files: Files,
     on: On = None,
     name: Name = None,

@@ -13,6 +13,8 @@ def test_the_route_records_a_statement_unless_it_is_a_dry_run(desk):
 
 def test_a_read_only_desk_compares_and_does_not_record(shown):
     assert shown.post("/reconcile", files={"file": FILE}).status_code == 403
+    statuses = [shown.post("/api/reconcile", params={"dry_run": x}, content=FILE[1]).status_code for x in (False, True)]
+    assert statuses == [403, 200]
     assert "Compared, and not recorded" in shown.post("/reconcile/preview", files={"file": FILE}).text
 
 

@@ -20,6 +20,8 @@ from typing import IO, Protocol, TypeVar
 
 # One process reads and writes the database, and cannot keep up with more.
 _MOST_WORKERS = 4
+# A batch's objects nearly all live until it ends, so frequent collections of garbage would find nothing.
+_OBJECTS_TO_A_COLLECTION = 50_000
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -78,6 +80,10 @@ class Workers:
     def __init__(self, serve: Serve) -> None:
         self._idle = [Worker(serve) for _ in range(min(cores(), _MOST_WORKERS))]
         self._threads = ThreadPoolExecutor(len(self._idle))
+        self._callers_threshold = gc.get_threshold()[0]
+        self._collects_less = 0 < self._callers_threshold < _OBJECTS_TO_A_COLLECTION
+        if self._collects_less:
+            gc.set_threshold(_OBJECTS_TO_A_COLLECTION)
 
     def map(
         self,
@@ -95,6 +101,8 @@ class Workers:
         yield from ((task, result.result()) for task, result in ahead)
 
     def close(self) -> None:
+        if self._collects_less:
+            gc.set_threshold(self._callers_threshold)
         self._threads.shutdown(cancel_futures=True)
         for worker in self._idle:
             worker.stop()
@@ -165,8 +173,7 @@ def _work(module: str, function: str) -> None:
         # The process that has the database is the one that everything waits for.
         os.nice(3)
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    # A task's objects nearly all live until it ends, so frequent collections would find nothing.
-    gc.set_threshold(50_000)
+    gc.set_threshold(_OBJECTS_TO_A_COLLECTION)
     serve: Serve = getattr(import_module(module), function)
     gc.freeze()
     with suppress(EOFError, OSError):

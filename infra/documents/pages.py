@@ -4,8 +4,9 @@ import re
 from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.documents.rewriting import Edit
@@ -40,7 +41,8 @@ _LONGEST = 150
 _SHORTEST_PAGE = 8
 
 
-class HouseStyle(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class HouseStyle:
     """What one publisher prints around its text."""
 
     slogan: re.Pattern[str]
@@ -143,7 +145,13 @@ def _uncounted(line: str) -> str:
 
 
 def _is_furniture(line: str, style: HouseStyle) -> bool:
-    if len(line) > _LONGEST or line.endswith(":") or style.content.search(line):
+    return len(line) <= _LONGEST and _reads_as_furniture(line, style)
+
+
+# A publisher prints the same lines on every document.
+@lru_cache(maxsize=2048)
+def _reads_as_furniture(line: str, style: HouseStyle) -> bool:
+    if line.endswith(":") or style.content.search(line):
         return False
     words = _uncounted(line)
     if ":" in words:

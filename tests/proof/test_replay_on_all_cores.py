@@ -1,5 +1,6 @@
 """A large ledger is rebuilt and verified by workers. The stored ledgers have every kind of event."""
 
+import gc
 import gzip
 import os
 from contextlib import nullcontext
@@ -17,8 +18,10 @@ from support import sql
 @pytest.fixture
 def spread(monkeypatch):
     monkeypatch.setattr(workers, "cores", lambda: 2)
+    before = gc.get_threshold()
     with workers.on_all_cores() as spread:
         yield spread
+    assert gc.get_threshold() == before
     assert not [child for child in psutil.Process().children() if workers.__name__ in child.cmdline()]
 
 

@@ -87,6 +87,8 @@ def _read(copy: Copy) -> Reading:
         # The title of a change has been held against its text.
         untitled = dataclasses.replace(heading, title_at=(heading.title_at[0],) * 2) if change else heading
         account(copy, untitled, printed, reading)
+    else:
+        copy.warn("prose_unchecked", "the terms are in doubt, so no sentence was checked against them; read them all")
     problems = (*copy.problems, *check_reading(reading))
     if problems and not reading.contracts:
         reading = _with_concerned_roots(copy, heading, reading)

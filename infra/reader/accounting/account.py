@@ -52,6 +52,8 @@ _TITLE_NEWS = pattern(
 _TITLE_KIND = pattern(
     r"SHARES? CANCELL?[A-Z]+ | CANCELL?ATION OF SHARES | (SPIN|SPLIT)[ -]OFF | TERMINATION OF (DELAYED|BROKER)"
 )
+# "sign off": such words, where they end nothing
+_MAIL_TALK = pattern(r"\b(IF YOU | (SIGN(ED)?|CUT|SPIN|DAYS?|AM|BE)[ -]OFF)\b")
 # "Acme"
 _LETTERS = pattern("[A-Z]+")
 _MOST_MARKS = 20
@@ -75,8 +77,7 @@ def account(copy: Copy, heading: Heading, tables: list[Table], reading: Reading)
         cut += (found.span() for found in STRIKE_TABLE.finditer(text, heading.end))
     above = text[: heading.start]
     if "@" in above or "SUBJECT:" in above:
-        # A covering mail is not OCC's text.
-        cut.append((0, heading.start))
+        cut += _covering_mail(copy, heading.start)
 
     values = [row.value for table in tables for row in table.rows if reading.contracts and row.field is not Field.DATE]
     verdicts = [*_title(copy, heading, facts), *_prose(copy, list(outside(cut, 0, len(text))), values, facts)]
@@ -123,6 +124,17 @@ def _concerns_a_class(copy: Copy, heading: Heading, reading: Reading) -> bool:
         (_CORPORATE.search(body) or _ISSUER.search(body.replace("CLEARING CORP", "")))
         and concerned_roots(copy, heading)
     )
+
+
+def _covering_mail(copy: Copy, end: int) -> Iterator[Span]:
+    """It is not OCC's text, and is passed over, but for a sentence that ends what the memo does not."""
+    position = 0
+    for start, stop in sentences(copy, 0, end):
+        endings = (found[0] for found in words.ENDINGS.finditer(copy.text, start, stop))
+        if not _MAIL_TALK.search(copy.text, start, stop) and any(copy.text.find(word, end) < 0 for word in endings):
+            yield position, start
+            position = stop
+    yield position, end
 
 
 def _only_recalls(text: str, table: Table, facts: Facts) -> bool:

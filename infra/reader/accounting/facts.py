@@ -78,6 +78,8 @@ class Facts:
                 return Shares not in kinds or (need == "no_shares" and "NO LONGER CALL" in self.text)
             case "whole_shares":
                 return CashInLieu not in kinds
+            case "same_ticker":
+                return Kind.SYMBOL_CHANGE not in reading.kinds
             case "fraction":
                 return CashInLieu in kinds
             case "delay":

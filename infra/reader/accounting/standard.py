@@ -90,12 +90,19 @@ _SMALL_PRINT = (
         + _gap(6)
         + r" (MEMO|UPDATE|NOTICE)\b) | MEMO WILL (FOLLOW|BE)",
         """further separate subsequent later another new issued published when once if known available determine
-        adjustment merger follow offer update notice details final terms amount""",
+        adjustment become eligible merger follow offer update notice details final terms amount""",
     ),
     form(
         r"(SEPARATE|ANOTHER) (INFORMATION )?MEMO | MEMO OF (ITS|THEIR) OWN",
         "address cover discuss",
         free="ROOT SYM",
+        closed=True,
+    ),
+    # The footer of a mail in which the memo came.
+    form(
+        r"""RECEIVED (THIS( [A-Z]+){0,2}|IT) IN ERROR | NOT THE INTENDED RECIPIENT | UNAUTHORI[SZ]ED
+        | (?<=IS )NOT AN? (OFFER|SOLICITATION|RECOMMENDATION)(?= TO BUY| OR)""",
+        "if you notify sender delete disclosure use copying distribution prohibited strictly buy sell solicitation",
         closed=True,
     ),
     form(r"READ\#", closed=True),
@@ -125,6 +132,12 @@ _ON_THE_TERMS = (
         f"{_ACTION} determine considered deemed because exceed threshold amount adjustment adjusted policy warrant",
         needs="terms",
         free="THRESHOLD",
+        closed=True,
+    ),
+    # Nothing is valued by it.
+    form(
+        r"^THE (SETTLEMENT )?ALLOCATIONS?",
+        "subject change update later revised determine estimate based price available provide publish",
         closed=True,
     ),
     form(r"NO SHARES WILL BE DELIVERED", _SETTLING, needs="only_cash", closed=True),
@@ -400,6 +413,8 @@ _ON_THE_ISSUER = (
     form(r"(ISSUER|COMPANY|NAME\#) WILL (BEAR|PAY|ABSORB)(?=.* FEES?\b)", "fee fees cancellation", free="MONEY"),
     form(r"DEFERRED(?= THE EX( [A-Z]+)? DATE (TO|UNTIL) DAY$)", needs="terms"),
     form(r"CHANGE(?=.* (EFFECT|EQUIVALENT).* SPLIT)", needs="terms"),
+    form(r"(TICKER|TRADING) SYMBOL(?=.* NOT CHANGE$)", "stock share not change", needs="same_ticker", closed=True),
+    form(r"(HELD IN TREASURY|TREASURY SHARES)", "cancelled without no payment consideration", needs="terms"),
     form(r"KEEP THEIR", needs="terms"),
     form(r"RENAMED", needs="new_root"),
     form(r"(SUPPLEMENTAL|EXTRA) (CASH )?(DIVIDEND|DISTRIBUTION)(?= OF MONEY)", needs="cash"),
@@ -499,6 +514,11 @@ _ON_PROCEDURE = (
         f"{_PROCEDURE} delay deferred longer cease",
         needs="notice",
         free="DAY",
+    ),
+    form(
+        r"(AGGREGATE|EXTENDED) (EXERCISE|STRIKE) (PRICE|AMOUNT)(?=.* AGAINST)",
+        f"{_PROCEDURE} pay paid payment against",
+        needs="notice",
     ),
     form(r"(STILL|CONTINUE TO) (BE )?SETTLED?", _PROCEDURE, needs="notice"),
     form(

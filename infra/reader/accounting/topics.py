@@ -29,7 +29,7 @@ _OF_THE_ISSUER = (
     # The steps towards the action.
     form(
         r"""APPROV[A-Z]+ | VOT(E|ED|ES|ING) | MEETING | REGULATORY | ANTITRUST | CONDITIONS | AGREEMENT | LAW | RULING
-        | CHARTER | CERTIFICATE OF | ARTICLES OF""",
+        | LAWSUITS? | LITIGATION | CHARTER | CERTIFICATE OF | ARTICLES OF""",
         "also addition additional further amend amendment extend",
         needs="terms",
     ),
@@ -46,7 +46,7 @@ _OF_THE_ISSUER = (
         needs="terms",
         free="DAY",
     ),
-    form(r"MINIMUM BID | BID PRICE | DEFICIENCY | COMPLIANCE", _CHANGES, needs="terms", free="MONEY"),
+    form(r"MINIMUM BID | BID PRICE | DEFICIENCY | COMPLIANCE", _CHANGES, needs="terms", free="MONEY DAY"),
     form(
         r"(DE)?LIST(ED|ING) | (CEASED?|STOP(PED)?|LONGER( BE)?( A)?( PUBLICLY)?) TRAD[A-Z]+ | PRIVATE(LY)?",
         "also",
@@ -82,10 +82,12 @@ _OF_THE_MARKET = (
         | (WISH|WISHES|WISHING|WANT) TO | LIABLE | LIABILITY | RISKS? | DEADLINES? | INSTRUCTIONS?""",
         f"{_LIMITS} contrary rights warrants offering",
     ),
+    form(r"MONEYNESS | MARGIN[A-Z]* | POSITIONS(?=.* (TO|INTO) ROOT)", needs="terms"),
     # How contracts trade, are exercised and settle.
     form(
         r"""TRAD(E|ES|ED|ING) | HALT(S|ED)? | (DE)?LIST(ED|ING) | QUOT[A-Z]+ | EXERCIS[A-Z]+ | ASSIGN[A-Z]+
-        | SETTL[A-Z]+ | EXPIR[A-Z]+ | MEMBERS? | NSCC | DTCC? | DEPOSITORY TRUST | MARGIN[A-Z]* | LIMITS?
+        | SETTL[A-Z]+ | EXPIR[A-Z]+ | MEMBERS? | NSCC | DTCC? | DEPOSITORY TRUST | MARGIN[A-Z]* | FIL(ED|INGS?)
+        | REPORTS? | LIMITS?
         | BORROW[A-Z]*""",
         f"{_LIMITS} contrary place",
         needs="notice",
@@ -93,8 +95,8 @@ _OF_THE_MARKET = (
     ),
     form(r"NOT EXERCISED(?=.* EXPIRE) | UNEXERCISED(?=.* EXPIRE)", "worthless", needs="notice"),
     form(
-        r"PRICES? | VALUES? | ESTIMAT[A-Z]+ | FORMULA | NAV | TRAD(E|ES|ED|ING)",
-        f"{_LIMITS} differ different contrary lower receive",
+        r"PRICES? | VALUES? | ESTIMAT[A-Z]+ | FORMULA | NAV | PROCEEDS(?= MAY) | TRAD(E|ES|ED|ING)",
+        f"{_LIMITS} differ different contrary lower receive proceeds",
         needs="pricing",
         free="MONEY COUNT DAY SYM",
     ),
@@ -107,7 +109,7 @@ _OF_THE_MARKET = (
     # An offer is made to the holders, and leaves the shares as they are.
     form(
         r"""OFFER(S|ED|ING|OR)? | TENDER(S|ED|ING)? | PURCHASE[DR]? | AUCTION | PRORAT[A-Z]+ | PRO RATA | BID(DER)?
-        | OVER ?SUBSCRIBED | ^PRICE""",
+        | OVER ?SUBSCRIBED | ^PRICE | ACCEPTED | MAY EXCHANGE""",
         f"{_LIMITS} {_CHANGES} {_PAID} terminate withdraw withdrawn withdrawal later offering",
         needs="offer",
         free="MONEY COUNT PERCENT RATIO# DAY SYM",
@@ -118,15 +120,16 @@ TOPICS = (*_OF_THE_ISSUER, *_OF_THE_MARKET)
 
 # What may be done to a contract, a share or an action without changing it. Any other verb is in doubt.
 HARMLESS = BACKGROUND | words("""
-    accept access account acknowledge act address advise affect aggregate allow announce appear apply arrange assess
-    assign assume attach attend available aware bear believe borrow broker calculate certificate check choose chose
-    close compare comply conduct consult contact contain cover credit decide deliver deposit detail difficult direct
-    discuss effect elect eligible enable encourage ensure estimate evaluate examine execute exercise exercisable expire
-    explain facilitate find follow furnish govern guarantee halt handle hard identify impose indicate inform instruct
-    interpret involve know lend liable limit locate mention monitor necessary negotiate notify observe open operate
-    oversubscribed perfect permit possible prepare present prevent process prorated protect provide qualify quote read
-    recognize refer register reinstate relate relevant rely remind request require reserve responsible restrict resume
-    ruling send sent serve settle show submit subscribe suspend taxable tender transferable treat understand valid
-    verify want wish able likely publicly generally fully ineligible unavailable place placed fund fix fixed did
-    stop stopped transferred incorporate headquartered locate found founded withdraw revoke
+    able accept access account acknowledge act address advise affect aggregate agree allow announce appear apply
+    arrange ask asked assess assign assume attach attend available aware bear believe borrow broker calculate
+    certificate challenging check choose chose close compare comply conduct consult contact contain cover credit
+    decide deliver deposit detail did difficult direct discuss dismissed effect elect eligible enable encourage ensure
+    estimate evaluate examine execute exercisable exercise expire explain facilitate find fix fixed follow found
+    founded fully fund furnish generally govern guarantee halt handle hard headquartered identify impose incorporate
+    indicate ineligible inform instruct interpret involve know lend liable likely limit locate mention monitor
+    necessary negotiate notify observe open operate oversubscribed perfect permit place placed possible prepare
+    present prevent process prorated protect provide publicly qualify quote read recognize refer register reinstate
+    relate relevant rely remind request require reserve responsible restrict resume return revoke ruling send sent
+    serve settle show stop stopped submit subscribe suspend taxable tell tender told transferable transferred treat
+    unavailable understand valid verify want wish withdraw
 """)

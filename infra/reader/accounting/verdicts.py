@@ -44,6 +44,10 @@ _UNKNOWN_ASSET = pattern(r"\? (SHARES?|STOCK|UNITS?)\b | \b(SHARES?|STOCK|UNITS?
 _KNOWN_AS = pattern(r"\b(UNDER( THE( [A-Z]+){1,2})? | (?<!SUCH )AS) $")
 # "the contract is now"
 _IS_NOW = pattern(r"\b(CONTRACT|DELIVERABLE)S?( [A-Z]+){0,2} (IS|ARE) NOW\b(?! (ELIGIBLE|SUBJECT|SETTL|EXERCIS))")
+# "will receive only Acme shares"
+_MORE_OR_LESS = pattern(r"""
+    \b(WILL|MUST) ((ALSO|ONLY) (RECEIVE|GET|DELIVER|HAND) | (RECEIVE|GET|DELIVER) ONLY)( [A-Z#]+){0,3} (SHARES|STOCK)\b
+""")
 # "rounded to the nearest "
 _ROUNDED = pattern(r"ROUNDED TO (THE [A-Z]+ )?(COUNT )?$")
 # "will own": a percentage is of the company, or of its price
@@ -75,6 +79,8 @@ class Outline(NamedTuple):
     fails: bool
     # It says what a contract is now, which is news in a memo that gives no terms.
     restates: bool
+    # It says that an exercise brings more or less, which no advice on exercising has reason to say.
+    redelivers: bool
 
 
 @lru_cache(maxsize=4096)
@@ -91,6 +97,7 @@ def outline_of(text: str) -> Outline:
         bool(words.PRONOUN.search(text)),
         unruled and any(map(words.FAILED_STEP.search, (text, _marked(text, text.split(), KNOWN)))),
         unruled and bool(_IS_NOW.search(text)),
+        unruled and contracts and "ELECT" not in text and bool(_MORE_OR_LESS.search(text)),
     )
 
 
@@ -99,7 +106,7 @@ def judge(clause: Clause, before: Outline | None, facts: Facts, names: frozenset
     outline = outline_of(clause.outline)
     if outline.fails and not (facts.reading.called_off or facts.reading.anticipated):
         return Verdict.UNREAD
-    if outline.restates and not facts.reading.contracts:
+    if outline.redelivers or (outline.restates and not facts.reading.contracts):
         return Verdict.UNREAD
     applies = tuple(facts.holds(form.needs) for form in outline.forms)
     inherited = in_row, False, False
@@ -120,7 +127,7 @@ def _off_the_terms(text: str, topics: list[Form], of_contracts: bool, facts: Fac
     """Whether a clause on a harmless subject keeps to it."""
     if words.TERMS.search(text) or words.REVERSAL.search(text) or words.NEWS.search(text):
         return False
-    qualified = words.SIGNS.search(text := words.HARMLESS_DENIAL.sub("IDIOM#", text))
+    qualified = words.SIGNS.search(text := words.HARMLESS_SIGN.sub("IDIOM#", text))
     allowed = words.NEUTRAL.union(*(topic.words for topic in topics))
     rest = _outside_keys(text, topics)
     left = " ".join(word for word in rest if words.base(word) not in allowed)
@@ -305,7 +312,9 @@ def _day_explained(
     if "DAY" in free or (past and ("PAST" in free or not on_contracts)):
         return True
     if "EXPIRY" in free:
-        return "EXPIR" in before and (not first or past or day > first)
+        # Rights that leave the deliverable expire just before they do.
+        gone = "NO LONGER CALL" in facts.text
+        return "EXPIR" in before and (not first or past or day > first or (gone and first - day <= _LONG_WEEKEND))
     return ("LISTED" in free and not reading.contracts) or (
         not on_contracts and day in (reading.record_date, reading.payable_date)
     )

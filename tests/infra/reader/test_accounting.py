@@ -326,3 +326,20 @@ def test_a_held_memo_that_names_only_an_earlier_memo_warns_on_the_roots_of_that_
     assert "notice_unchecked" not in warnings(ledger, "DGW1", "2024-07-16")
     ingest(ledger, text)
     assert "notice_unchecked" in warnings(ledger, "DGW1", "2024-07-16")
+
+
+@pytest.mark.parametrize(
+    ("cover", "status"),
+    [
+        ("Please load the new deliverable before Monday, and sign off when done.", "read"),
+        ("OCC has withdrawn the memo below.", "needs_review"),
+    ],
+)
+def test_a_covering_mail_holds_a_memo_only_where_it_calls_it_off(cover, status):
+    footer = "If you received this message in error, please notify the sender."
+    assert read(f"From: ops@example.com\n\nHello. {cover}\n\n{s.MIXED_MERGER}\n{footer}\n").status == status
+
+
+def test_a_memo_whose_table_is_unread_says_that_its_sentences_are_unchecked():
+    reading = read(changed(s.MIXED_MERGER, "$1,250.00 Cash", "a heap of cash", 1))
+    assert (reading.status, [each.code for each in reading.warnings]) == ("needs_review", ["prose_unchecked"])

@@ -89,7 +89,8 @@ def test_an_uploaded_book_is_handed_back_to_its_owner_only(own, serve):
 def test_a_read_only_desk_refuses_every_change_and_offers_none(shown):
     described = [path for path, each in shown.get("/openapi.json").json()["paths"].items() if "post" in each]
     forms = [each.path for each in (*memo_pages.router.routes, *review_pages.router.routes) if "POST" in each.methods]
-    changes = {*described, *forms} - {"/api/positions", "/api/review", "/api/verify", "/review/index"}
+    only_read = {"/api/positions", "/api/review", "/api/review/missing", "/api/verify", "/review/index"}
+    changes = {*described, *forms} - only_read
     assert len(changes) >= 12
     for path in changes:
         response = shown.post(re.sub(r"{\w+}", "46275", path), json=WHY)

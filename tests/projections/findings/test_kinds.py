@@ -46,6 +46,8 @@ def test_an_id_does_not_depend_on_the_order_of_ingestion(new_db, case):
 
 
 def test_every_kind_has_a_case_and_a_line_in_the_manual():
-    assert {case.code for case in CASES} | {"listed_memo_missing", "index_capped", "time_order"} == set(CODES)
+    # These come from an index, a clock or a statement rather than from memos, and are tested with those.
+    others = {"listed_memo_missing", "index_capped", "time_order", "source_disagrees", "roots_not_in_ledger"}
+    assert {case.code for case in CASES} | others == set(CODES)
     manual = (Path(__file__).parents[3] / "docs" / "review.md").read_text()
     assert re.findall(r"(?m)^\| `([a-z_]+)` \|", manual) == list(CODES)

@@ -40,7 +40,7 @@ from occledger.ledger.queries.evidence import EvidencePack, evidence
 from occledger.ledger.queries.missing import compare_index
 from occledger.ledger.queries.no_answers import explaining, with_suggestions
 from occledger.ledger.queries.people import Policy, User
-from occledger.ledger.queries.review import Index, codes_of, find, review
+from occledger.ledger.queries.review import Index, Queue, Selection, acknowledged, codes_of, find, queue, review
 from occledger.ledger.queries.search import Matches, checked_query, search
 from occledger.ledger.queries.today import Today, today
 from occledger.ledger.queries.trail import OriginalFile
@@ -898,6 +898,16 @@ def time_of_head(ledger: Ledger) -> dt.datetime | None:
     """The `recorded_at` that gives the present state. After a wrong clock it is not the last event's stamp."""
     with ledger._snapshot() as snapshot:
         return snapshot.times.of_head()
+
+
+def review_page(ledger: Ledger, wanted: Selection, limit: int, index: Index | None = None) -> Queue:
+    with ledger._snapshot() as snapshot:
+        return queue(snapshot, arguments.today(), limit, wanted, index)
+
+
+def acknowledged_among(ledger: Ledger, ids: Sequence[str], index: Index | None) -> list[Finding]:
+    with ledger._snapshot() as snapshot:
+        return acknowledged(snapshot, arguments.today(), ids, index)
 
 
 def has_memos(ledger: Ledger) -> bool:

@@ -15,7 +15,7 @@ from occledger.web.api.description import json_response
 from occledger.web.exchange import status_of
 from occledger.web.guard import Guard
 from occledger.web.inbox import Inbox
-from occledger.web.memory import CachedLists, Uploads
+from occledger.web.memory import Uploads
 from occledger.web.pages import (
     accounts,
     answers,
@@ -39,7 +39,7 @@ def create_site(ledger: Ledger, access: Access, inbox: Inbox | None = None) -> A
     app = FastAPI(docs_url=None, redoc_url=None, redirect_slashes=False)
     app.state.ledger, app.state.access = ledger, access
     app.state.inbox = inbox
-    app.state.lists, app.state.uploads = CachedLists(ledger), Uploads()
+    app.state.uploads = Uploads()
     for routes in (
         api,
         accounts,

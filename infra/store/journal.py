@@ -15,6 +15,7 @@ from occledger.domain.acts.proposals import Proposed
 from occledger.domain.copies import moved_by_merge, proper_id, to_merge_into
 from occledger.domain.errors import DatabaseError
 from occledger.domain.events import (
+    FINDING_STREAM,
     MEMO_STREAM,
     PEOPLE_STREAM,
     PROPOSAL_STREAM,
@@ -41,7 +42,7 @@ from occledger.infra.store.database.transactions import Database
 from occledger.infra.store.events import clock, log
 from occledger.infra.store.events.people import people_in, waiting
 from occledger.infra.store.events.recorder import EventMapper, Recorder
-from occledger.infra.store.read_tables import projector, tables
+from occledger.infra.store.read_tables import projector, review_queue, tables
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.projections.history.memo_summary import original_term
 from occledger.projections.history.records import VIEW_VERSION
@@ -187,6 +188,7 @@ class Journal(Application[str]):
             projector.project_times(self.connection, before)
         streams = {event.originator_id for event in pending}
         changed = [memo for memo in self._memos.values() if MEMO_STREAM + memo.id in streams]
+        named = review_queue.roots_named(self.connection, [memo.id for memo in changed])
         projector.project_memos(self.connection, changed, pending)
         touched = {root for root in self._timelines if ROOT_STREAM + root in streams}
         # A void memo or a sign-off adds nothing to a root's stream, but the root's warnings follow it.
@@ -196,7 +198,16 @@ class Journal(Application[str]):
             touched.update(reading.named_roots(), *(self.memo(str(each)).named_roots() for each in cited(reading)))
         if any(name.startswith(STATEMENT_STREAM) for name in streams):
             touched |= projector.project_statements(self.connection, before.position if before else 0)
-        projector.project_roots(self.connection, touched, self.timelines)
+        refolded: set[str] = set()
+
+        def load(roots: Collection[str]) -> list[Timeline]:
+            refolded.update(roots)
+            return self.timelines(roots)
+
+        projector.project_roots(self.connection, touched, load)
+        named.update(root for memo in changed for root in memo.named_roots())
+        seen = [name.removeprefix(FINDING_STREAM) for name in streams if name.startswith(FINDING_STREAM)]
+        review_queue.project(self.connection, [memo.id for memo in changed], refolded | named, seen)
 
     def _close_lapsed_proposals(self) -> None:
         streams = {event.originator_id for event in self._pending}

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from occledger.domain.basket import securities
 from occledger.domain.roots import bare
 from occledger.projections.answers.deliverables import component_warnings
-from occledger.projections.findings.finding import Finding, finding
+from occledger.projections.findings.finding import finding
+from occledger.projections.findings.terms import Due
 from occledger.projections.history.actions import DAY
 from occledger.projections.history.adjustments import SAME_ADJUSTMENT
 from occledger.projections.history.records import Period, Terms, Transition
@@ -15,8 +16,7 @@ from occledger.projections.history.records import Period, Terms, Transition
 class Components:
     """Takes the roots in one pass. Of each it keeps the little that it needs, since all would not fit in memory."""
 
-    def __init__(self, on: dt.date) -> None:
-        self._on = on
+    def __init__(self) -> None:
         self._actions: dict[str, Terms] = {}
         self._baskets: list[tuple[str, Period, dt.date]] = []
 
@@ -35,13 +35,18 @@ class Components:
                 continue
             if others := {bare(symbol) for symbol in securities(period.deliverable or ())} - {terms.root}:
                 # A further adjustment may follow the action on its component by a few days.
-                last = min(self._on, end - SAME_ADJUSTMENT - DAY if end else self._on, period.expiration or self._on)
+                last = min(end - SAME_ADJUSTMENT - DAY if end else dt.date.max, period.expiration or dt.date.max)
                 basket = Period(period.start, "memo", deliverable=period.deliverable, sources=period.sources)
                 self._baskets.append((terms.root, basket, last))
                 held |= others
         return held
 
-    def findings(self) -> Iterator[Finding]:
+    def findings(self) -> Iterator[tuple[str, Due]]:
+        """Each with its root. It is due on the day of the security's action."""
         for root, period, last in self._baskets:
             for each in component_warnings(self._actions.get, root, period, last):
-                yield finding(each.code, (root, each.source.id), each.message, each.source, [root], period.sources)
+                held = filter(None, (self._actions.get(bare(x)) for x in securities(period.deliverable or ())))
+                days = sorted({transition.date for terms in held for transition in terms.transitions})
+                due = next(day for day in days if each in component_warnings(self._actions.get, root, period, day))
+                found = finding(each.code, (root, each.source.id), each.message, each.source, [root], period.sources)
+                yield root, (due.toordinal(), found)

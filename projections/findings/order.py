@@ -6,15 +6,17 @@ from collections.abc import Iterable, Mapping
 
 from msgspec.structs import replace
 
+from occledger.domain.market_days import next_business_day
 from occledger.projections.answers.watched import Watched
 from occledger.projections.findings.finding import CODES, Finding
 from occledger.projections.history.memo_summary import MemoSummary
 
 # For this long after its day, an adjustment is still being booked and exercises on it are settling.
-_RECENT = dt.timedelta(days=7)
+RECENT = dt.timedelta(days=7)
 _PLACE = {code: place for place, code in enumerate(CODES)}
 # From here on the terms are known to be right, and something about them is still open.
 _FIRST_OPEN = _PLACE["deliverable_not_restated"]
+_HELD = ("memo_held", "memo_conflict")
 
 
 def described(finding: Finding, memos: Mapping[str, MemoSummary], watched: Watched) -> Finding:
@@ -30,8 +32,7 @@ def subject_of(finding: Finding) -> str:
 
 
 def in_order(findings: Iterable[Finding], on: dt.date) -> list[Finding]:
-    """Watched roots first; then what is about to take effect or just has, nearest first; then the rest by kind."""
-    return sorted(findings, key=lambda each: _rank(each, on))
+    return sorted(findings, key=lambda each: rank(each.code, day_of(each), each.watched, on))
 
 
 def by_memo(findings: Iterable[Finding]) -> list[Finding]:
@@ -42,10 +43,18 @@ def by_memo(findings: Iterable[Finding]) -> list[Finding]:
     return [each for group in groups.values() for each in group]
 
 
-def _rank(finding: Finding, on: dt.date) -> tuple[bool, tuple[int, ...]]:
-    place = _PLACE.get(finding.code, 0)
+def day_of(finding: Finding) -> dt.date | None:
     # A memo whose day is not known may take effect at any time after it is published.
-    day = finding.effective or max((source.date for source in finding.sources if source.date), default=None)
-    if day is not None and on - day <= _RECENT:
-        return not finding.watched, (0, place >= _FIRST_OPEN, abs((day - on).days), day < on, place)
-    return not finding.watched, (1, place)
+    return finding.effective or max((source.date for source in finding.sources if source.date), default=None)
+
+
+def rank(code: str, day: dt.date | None, watched: bool, on: dt.date) -> tuple[int, ...]:
+    """Watched roots first; then what is about to take effect or just has, nearest first; then the rest by kind.
+
+    A held memo that takes effect by the next business day comes before old findings, even on watched roots.
+    """
+    place = _PLACE.get(code, 0)
+    if day is None or on - day > RECENT:
+        return 2 if watched else 4, place
+    is_pressing = code in _HELD and (day <= on or day <= next_business_day(on))
+    return 0 if watched else 1 if is_pressing else 3, place >= _FIRST_OPEN, abs((day - on).days), day < on, place

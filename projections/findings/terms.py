@@ -9,32 +9,39 @@ from occledger.domain.basket import Basket, CashInLieu, Component, Shares, descr
 from occledger.domain.roots import Instrument, standard_ticker, unadjusted_root
 from occledger.projections.answers.deliverables import Lookup
 from occledger.projections.findings.finding import Finding, finding, identifiers_in
-from occledger.projections.findings.memos import KnownMemos
+from occledger.projections.history.memo_summary import MemoSummary
 from occledger.projections.history.records import Period, Source, SourcedWarning, Terms, Transition
 
 # A held memo is one finding, and not one for each root that it touches.
 _ABOUT_HELD_MEMOS = ("memo_held", "memo_conflict")
 
+# For how long cash in lieu may stay unpriced, an amount open, and an action without a date anticipated.
+USUAL_DAYS = 10, 0, 60
+# A finding, after the first day on which it is due. The day is an ordinal, since a threshold may carry it past 9999.
+Due = tuple[int, Finding]
+ALWAYS = 0
+
 
 @dataclass(frozen=True)
 class TermsReview:
-    """No finding goes away as `on` advances, and neither `on` nor a threshold has a part in an id."""
+    """No finding goes away as the days pass, and neither its day nor a threshold has a part in an id."""
 
     lookup: Lookup
-    known: KnownMemos
+    memo: Callable[[str], MemoSummary | None]
+    # The memos that one cites, and that are missing or held.
+    awaited_by: Callable[[MemoSummary], list[int]]
     # The ids of the updates whose original is missing.
     missing_originals: Collection[str]
-    on: dt.date
     cash_in_lieu_days: int
     open_days: int
     anticipated_days: int
 
-    def findings(self, terms: Terms) -> Iterator[Finding]:
-        yield from self._warnings(terms)
+    def findings(self, terms: Terms) -> Iterator[Due]:
+        yield from ((ALWAYS, each) for each in self._warnings(terms))
         yield from self._stale(terms)
         for period in terms.periods:
-            if period.basis == "memo" and period.start and period.start <= self.on:
-                yield from self._open(terms, period, (self.on - period.start).days)
+            if period.basis == "memo" and period.start:
+                yield from self._open(terms, period, period.start.toordinal())
 
     def _warnings(self, terms: Terms) -> Iterator[Finding]:
         of_transitions = {warning for transition in terms.transitions for warning in transition.warnings}
@@ -65,7 +72,7 @@ class TermsReview:
 
     def _recalled_roots(self, root: str, transition: Transition) -> list[str]:
         """The adjusted roots whose creation a transition recalls. The fold notes it under the standard root."""
-        memo = self.known.memos.get(transition.source.id)
+        memo = self.memo(transition.source.id)
         if transition.kind != "suspected" or memo is None:
             return [root]
         stems = {each: {unadjusted_root(each, kind) for kind in get_args(Instrument)} for each in memo.roots}
@@ -77,9 +84,9 @@ class TermsReview:
         return terms is not None and any(period.start == day for period in terms.periods)
 
     def _missing(self, roots: tuple[str, ...], which: object, message: str, source: Source) -> Iterator[Finding]:
-        memo = self.known.memos.get(source.id)
+        memo = self.memo(source.id)
         # Other findings already ask for these. A memo cites the last of the adjustments that it recalls.
-        asked_for = (len(self.known.awaited_by(memo)) if memo else 0) + (source.id in self.missing_originals)
+        asked_for = (len(self.awaited_by(memo)) if memo else 0) + (source.id in self.missing_originals)
         if asked_for <= self._recalled_after(roots[0], which, source):
             yield finding("missing_memo", (roots[0], which), message, source, roots)
 
@@ -88,27 +95,26 @@ class TermsReview:
             return 0
         return sum(each.kind == "recited" and each.source == source and each.date > day for each in terms.transitions)
 
-    def _stale(self, terms: Terms) -> Iterator[Finding]:
+    def _stale(self, terms: Terms) -> Iterator[Due]:
         for change in terms.anticipated:
             source, expected = change.source, change.effective
-            if expected:
-                due = expected < self.on
-            else:
-                due = source.date is not None and (self.on - source.date).days >= self.anticipated_days
-            if due:
+            if since := expected or source.date:
+                due = since.toordinal() + (1 if expected else self.anticipated_days)
                 old, new = change.old_root, change.new_root
                 what = f"an adjustment of {old}" if old == new else f"that {old} would become {new}"
                 what += f" on {expected}" if expected else ""
                 said = f"{source} of {source.date} anticipated {what}, and no memo here says whether that took place"
-                yield finding("anticipated_stale", (old, new, source.id), said, source, (old, new))
+                yield due, finding("anticipated_stale", (old, new, source.id), said, source, (old, new))
 
-    def _open(self, terms: Terms, period: Period, age: int) -> Iterator[Finding]:
+    def _open(self, terms: Terms, period: Period, start: int) -> Iterator[Due]:
         basket = period.deliverable or ()
-        closed = any(_closes(warning, period) for warning in period.warnings)
-        if not closed and age >= self.cash_in_lieu_days:
-            yield from self._unfinished("cash_in_lieu_unpriced", terms, period, _fractions, "the price")
-        if not closed and age >= self.open_days:
-            yield from self._unfinished("quantity_open", terms, period, _estimates, "the final amount")
+        priced_by, stated_by = start + self.cash_in_lieu_days, start + self.open_days
+        has_open_amount = any(isinstance(part, CashInLieu) or is_open(part) for part in basket)
+        if has_open_amount and not any(_closes(warning, period) for warning in period.warnings):
+            for each in self._unfinished("cash_in_lieu_unpriced", terms, period, _fractions, "the price"):
+                yield priced_by, each
+            for each in self._unfinished("quantity_open", terms, period, _estimates, "the final amount"):
+                yield stated_by, each
         delayed = [part for part in basket if part.delayed]
         shares = [part for part in basket if isinstance(part, Shares)]
         unallocated = len(shares) > 1 and any(part.allocation is None for part in shares)
@@ -116,15 +122,16 @@ class TermsReview:
         if not (delayed or unallocated) or _end(terms, period):
             return
         root, source = terms.root, period.sources[0]
-        if delayed and age >= self.cash_in_lieu_days and not any(map(is_open, basket)):
+        if delayed and not any(map(is_open, basket)):
             said = f"{root} has had delayed settlement of {_listed(delayed)} since {period.start} ({source})"
             key = (root, period.start, *substance(tuple(delayed)))
-            yield finding("settlement_delayed", key, said, source, [root], period.sources)
-        if unallocated and age >= self.open_days:
+            yield priced_by, finding("settlement_delayed", key, said, source, [root], period.sources)
+        if unallocated:
             symbols = sorted(part.symbol for part in shares)
             said = f"from {period.start} ({source}), {root} delivers {', '.join(symbols[:-1])} and {symbols[-1]}"
             said += "; no memo here gives their settlement allocation"
-            yield finding("allocation_open", (root, period.start, *symbols), said, source, [root], period.sources)
+            key = (root, period.start, *symbols)
+            yield stated_by, finding("allocation_open", key, said, source, [root], period.sources)
 
     def _unfinished(
         self, code: str, terms: Terms, period: Period, select: Callable[[Basket], dict[str, Component]], lacking: str

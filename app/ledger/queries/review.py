@@ -2,16 +2,19 @@
 
 import datetime as dt
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from occledger.domain.errors import BadInput
-from occledger.domain.events import FINDING_STREAM, Event, FindingAcknowledged, undone_by
 from occledger.domain.statements import OCC
-from occledger.infra.store.events import log
-from occledger.infra.store.read_tables import projector
+from occledger.infra.store.read_tables import review_queue
+from occledger.infra.store.read_tables.findings import about_memos
+from occledger.infra.store.read_tables.findings import acknowledgements as acknowledgements
+from occledger.infra.store.read_tables.review_queue import Selection as Selection
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.ledger.arguments import today
 from occledger.ledger.queries.watched import watched
@@ -21,10 +24,11 @@ from occledger.projections.findings import index as index_findings
 from occledger.projections.findings import memos as memo_findings
 from occledger.projections.findings import statements as statement_findings
 from occledger.projections.findings.components import Components
-from occledger.projections.findings.finding import CODES, Acknowledgement, Finding, worklist
+from occledger.projections.findings.finding import CODES, Finding, worklist
 from occledger.projections.findings.index import MemoIndex, Tracked
 from occledger.projections.findings.memos import KnownMemos
-from occledger.projections.findings.order import described, in_order
+from occledger.projections.findings.order import by_memo, described, in_order
+from occledger.projections.findings.terms import USUAL_DAYS as USUAL_DAYS
 from occledger.projections.findings.terms import TermsReview
 from occledger.projections.history.memo_summary import MemoSummary
 from occledger.projections.history.records import Terms
@@ -32,8 +36,12 @@ from occledger.projections.history.records import Terms
 _Export = str | os.PathLike[str] | bytes
 Index = _Export | Sequence[_Export] | MemoIndex
 
-# For how long cash in lieu may stay unpriced, an amount open, and an action without a date anticipated.
-USUAL_DAYS = 10, 0, 60
+
+class Queue(NamedTuple):
+    """The head of the queue, and how many findings of each kind the whole of it has."""
+
+    findings: list[Finding]
+    codes: Counter[str]
 
 
 def review(
@@ -54,9 +62,41 @@ def open_findings(
     snapshot: Snapshot, on: dt.date, limit: int | None, *, watched_only: bool = False
 ) -> tuple[list[Finding], int]:
     """The head of the queue, and its length."""
-    every = review(snapshot, on, None, None, set(), USUAL_DAYS)
-    found = [each for each in every if each.acknowledgement is None and (each.watched or not watched_only)]
-    return found[:limit], len(found)
+    found, codes = queue(snapshot, on, limit, Selection(watched_only=watched_only))
+    return found, codes.total()
+
+
+def queue(snapshot: Snapshot, on: dt.date, limit: int | None, wanted: Selection, index: Index | None = None) -> Queue:
+    """The stored queue serves the present. Within a bound, or with an index, the same rules go through the ledger."""
+    if index is None and not snapshot.is_bounded and limit is not None:
+        return Queue(*review_queue.head(snapshot, on, limit, wanted, watched(snapshot, on), _unfiled(snapshot)))
+    listed = [
+        each
+        for each in review(snapshot, on, index, None, set(), USUAL_DAYS)
+        if bool(each.acknowledgement) == wanted.acknowledged
+        and wanted.root in (None, *each.roots)
+        and (each.watched or not wanted.watched_only)
+    ]
+    found = [each for each in listed if not wanted.codes or each.code in wanted.codes]
+    found = by_memo(found) if wanted.by_memo else found
+    return Queue(found[wanted.skip : limit], Counter(each.code for each in listed))
+
+
+def acknowledged(snapshot: Snapshot, on: dt.date, ids: Collection[str], index: Index | None) -> list[Finding]:
+    """Those of these findings that still stand, and are acknowledged."""
+    if not ids:
+        return []
+    if index is None:
+        found = [*review_queue.findings(snapshot, ids, on, Watched()).values(), *_unfiled(snapshot)]
+    else:
+        found = review(snapshot, on, index, None, set(), USUAL_DAYS)
+    seen = acknowledgements(snapshot, ids)
+    return [replace(each, acknowledgement=seen[each.id]) for each in found if each.id in seen]
+
+
+def _unfiled(snapshot: Snapshot) -> list[Finding]:
+    """The findings about the ledger as a whole, which the stored queue does not hold."""
+    return worklist([*_about_clocks(snapshot), *_about_completeness(snapshot)])
 
 
 def codes_of(codes: str | Iterable[str] | None) -> set[str]:
@@ -78,7 +118,9 @@ def read_index(index: Index | None, snapshot: Snapshot) -> MemoIndex | None:
 
 
 def find(snapshot: Snapshot, ids: Iterable[str], root: str | None, export: Index | None) -> Iterator[Finding]:
-    index = read_index(export, snapshot)
+    index, ids, filed = read_index(export, snapshot), list(ids), {}
+    if index is None and root is None and not snapshot.is_bounded:
+        filed = review_queue.findings(snapshot, ids, dt.date.max, watched(snapshot, today()))
 
     @cache
     def every() -> dict[str, Finding]:
@@ -89,7 +131,7 @@ def find(snapshot: Snapshot, ids: Iterable[str], root: str | None, export: Index
     for finding_id in ids:
         found = index_findings.from_id(finding_id) if index is None else None
         if found is None:
-            found = every().get(finding_id)
+            found = filed.get(finding_id) or every().get(finding_id)
         elif found.memo and not KnownMemos(snapshot.summaries([str(found.memo)]).values()).lacks(found.memo):
             found = None
         if found is None:
@@ -117,19 +159,19 @@ def _findings(
         names = sorted({only, *snapshot.group(only)})
         all_terms = (terms for name in names if (terms := snapshot.terms(name)))
         memos, known_memos = _memos_around(snapshot, names)
-    found = list(_about_memos(snapshot, memos, known_memos))
+    found = list(about_memos(snapshot, memos, known_memos))
     orphans = {each.memo_id for each in found if each.code == "update_without_original" and each.memo_id}
-    review, tracked = TermsReview(snapshot.terms, known_memos, orphans, on, *days), Tracked(watching)
-    components = Components(on)
+    review = TermsReview(snapshot.terms, known_memos.memos.get, known_memos.awaited_by, orphans, *days)
+    components, tracked = Components(), Tracked(watching)
     for terms in all_terms:
-        found += review.findings(terms)
+        found += (each for due, each in review.findings(terms) if due <= on.toordinal())
         found += statement_findings.disagreements(terms)
         held = components.add_baskets(terms)
         for security in [terms] if only is None else filter(None, map(snapshot.terms, held)):
             components.add_security(security)
         if index:
             tracked.add(terms)
-    found += components.findings()
+    found += (each for _, (due, each) in components.findings() if due <= on.toordinal())
     cited = {each.memo for each in found if each.code == "cited_memo_missing"}
     found += index_findings.listed_and_missing(
         (each for each in listings if each.number not in cited), tracked, known_memos
@@ -147,7 +189,7 @@ def _about_completeness(snapshot: Snapshot) -> Iterator[Finding]:
     if reports := [each for each in snapshot.statements.standing() if each.source == OCC]:
         on = max(each.on for each in reports)
         listed = {root for each in reports if each.on == on for root in snapshot.statements.baskets(each.position)}
-        missing = [root for root in listed if not ((terms := snapshot.terms(root)) and terms.periods)]
+        missing = listed - {root for root, terms in snapshot.terms_of(listed).items() if terms.periods}
         yield from statement_findings.not_in_ledger(on, missing, len(listed))
 
 
@@ -176,35 +218,3 @@ def _source_ids(terms: Terms | None) -> Iterator[str]:
     if terms:
         yield from (each.source.id for each in terms.transitions)
         yield from (source.id for period in terms.periods for source in period.sources)
-
-
-def _about_memos(snapshot: Snapshot, memos: list[MemoSummary], known_memos: KnownMemos) -> Iterator[Finding]:
-    for memo in memos:
-        yield from memo_findings.waiting(memo)
-    yield from memo_findings.cited_and_missing(memos, known_memos)
-    for unsigned in log.chunks(filter(memo_findings.is_unsigned, memos)):
-        whole = snapshot.memos([memo.id for memo in unsigned])
-        yield from (memo_findings.unsigned(memo, whole[memo.id]) for memo in unsigned if memo.id in whole)
-    for updates in log.chunks(
-        memo for memo in memos if memo_findings.is_update(memo) and not known_memos.has_original(memo)
-    ):
-        roots = {root for memo in updates for root in memo.roots}
-        timelines = projector.load_timelines(snapshot.connection, roots, snapshot.counts).values()
-        bounded = [each.known_on(snapshot.known_on) if snapshot.known_on else each for each in timelines]
-        yield from memo_findings.without_original(updates, known_memos, bounded)
-
-
-def acknowledgements(snapshot: Snapshot, ids: Iterable[str]) -> dict[str, Acknowledgement]:
-    streams = log.in_streams(snapshot.connection, [FINDING_STREAM + each for each in ids])
-    events: list[Event] = []
-    for records in streams.values():
-        stream = [record.event() for record in records if snapshot.counts(record)]
-        undone = undone_by((event.originator_version, event.body) for event in stream)
-        events += (event for event in stream if event.originator_version not in undone)
-    return {
-        event.originator_id.removeprefix(FINDING_STREAM): Acknowledgement(
-            event.stamp.actor, event.stamp.at, event.body.reason
-        )
-        for event in events
-        if isinstance(event.body, FindingAcknowledged)
-    }

@@ -13,7 +13,6 @@ from occledger.ledger.queries.trail import EVENT_KINDS
 from occledger.projections.answers.deliverables import NoAnswer
 from occledger.web.exchange import TheLedger
 from occledger.web.forms import Known
-from occledger.web.memory import TheCachedLists
 from occledger.web.pages.rendering import PAGE_SIZE, address, paged, render
 from occledger.web.pages.stages import STAGES, tracks_of
 
@@ -27,8 +26,8 @@ def search(request: Request, ledger: TheLedger, known: Known, q: str = "", statu
 
 
 @router.get("/upcoming")
-def upcoming(request: Request, lists: TheCachedLists, page: int = 1) -> Response:
-    return render(request, "upcoming", changes=paged(lists.upcoming(), page))
+def upcoming(request: Request, ledger: TheLedger, page: int = 1) -> Response:
+    return render(request, "upcoming", changes=paged(ledger.upcoming(), page))
 
 
 @router.get("/roots/{root}")

@@ -10,23 +10,21 @@ from occledger.ledger.acts.watch import WatchReceipt
 from occledger.ledger.arguments import today
 from occledger.web.exchange import Author, TheLedger, status_of
 from occledger.web.forms import Form, Posted
-from occledger.web.memory import CachedLists, TheCachedLists
 from occledger.web.pages.rendering import go_to, render
 
 router = APIRouter()
 
 _SHOWN = 8
-# Beyond so many events a pass over the ledger takes seconds, and the morning must not wait for it.
-_MOST_EVENTS_TO_WAIT_FOR = 10_000
+_FINDINGS_SHOWN = 5
 
 
 @router.get("/")
-def home(request: Request, ledger: TheLedger, lists: TheCachedLists, on: str = "") -> Response:
-    return _home(request, ledger, lists, on.strip() or None, Form({}, []))
+def home(request: Request, ledger: TheLedger, on: str = "") -> Response:
+    return _home(request, ledger, on.strip() or None, Form({}, []))
 
 
 @router.post("/watch")
-def watch(request: Request, ledger: TheLedger, lists: TheCachedLists, author: Author, form: Posted) -> Response:
+def watch(request: Request, ledger: TheLedger, author: Author, form: Posted) -> Response:
     symbols = re.findall(r"[^\s,;]+(?: +[0-9]{6}[CPcp][0-9.]+)?", form.get("symbols") or "")
     try:
         if form.get("do") == "remove":
@@ -34,8 +32,8 @@ def watch(request: Request, ledger: TheLedger, lists: TheCachedLists, author: Au
         else:
             receipt = ledger.watch_add(symbols, files=[(each.name, each.content) for each in form.files], actor=author)
     except BadInput as refusal:
-        return _home(request, ledger, lists, None, form, refusal=refusal)
-    return _home(request, ledger, lists, None, Form({}, []), receipt) if receipt.unread else go_to("/#watched")
+        return _home(request, ledger, None, form, refusal=refusal)
+    return _home(request, ledger, None, Form({}, []), receipt) if receipt.unread else go_to("/#watched")
 
 
 @router.get("/watch")
@@ -47,14 +45,12 @@ def watch_list() -> Response:
 def _home(
     request: Request,
     ledger: Ledger,
-    lists: CachedLists,
     on: str | None,
     form: Form,
     receipt: WatchReceipt | None = None,
     refusal: LedgerError | None = None,
 ) -> Response:
-    head, digest = ledger.checkpoint(), ledger.today(on, limit=0)
-    is_ready = head.position <= _MOST_EVENTS_TO_WAIT_FOR or lists.prepare()
+    digest = ledger.today(on, limit=_FINDINGS_SHOWN)
     return render(
         request,
         "home",
@@ -62,7 +58,6 @@ def _home(
         today=digest,
         is_today=digest.on == today(),
         is_empty=not has_memos(ledger),
-        findings=[each for each in lists.findings() if each.acknowledgement is None] if is_ready else None,
         watching=ledger.watch_list(),
         inbox=request.app.state.inbox,
         shown=_SHOWN,

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
@@ -27,6 +27,8 @@ from occledger.web.sign_in import SignIn
 
 _T = TypeVar("_T")
 
+# More than any list has, and few enough for a database to count to.
+_MOST_PAGES = 10**7
 PAGE_SIZE = 50
 
 # OCC's subjects end with the symbols and the date, which a list has columns for.
@@ -51,12 +53,20 @@ class Page(Generic[_T]):
 
 
 def paged(items: Sequence[_T], page: int) -> Page[_T]:
-    """A page past the end is the last: a list shrinks while people work through it."""
+    return page_of(lambda start, end: (items[start:end], len(items)), page)
+
+
+def page_of(fetch: Callable[[int, int], tuple[Sequence[_T], int]], page: int) -> Page[_T]:
+    """`fetch` gives the items between two places, and the length of the list.
+
+    A page past the end is the last: a list shrinks while people work through it.
+    """
     if page < 1:
         raise BadInput("page: the first page is 1")
-    pages = max(1, -(-len(items) // PAGE_SIZE))
-    page = min(page, pages)
-    return Page(items[(page - 1) * PAGE_SIZE : page * PAGE_SIZE], len(items), page, pages)
+    page = min(page, _MOST_PAGES)
+    items, total = fetch((page - 1) * PAGE_SIZE, page * PAGE_SIZE)
+    pages = max(1, -(-total // PAGE_SIZE))
+    return Page(items, total, page, pages) if page <= pages else page_of(fetch, pages)
 
 
 def address(path: str, /, **parameters: object) -> str:

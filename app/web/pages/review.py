@@ -5,12 +5,15 @@ from itertools import groupby
 
 from fastapi import APIRouter, Request, Response
 
+from occledger.ledger import acknowledged_among, review_page
 from occledger.ledger.arguments import root_of, today
-from occledger.projections.findings.order import by_memo, subject_of
+from occledger.ledger.queries.review import Selection
+from occledger.projections.findings.finding import Finding
+from occledger.projections.findings.order import subject_of
 from occledger.web.exchange import Actor, Author, TheLedger
 from occledger.web.forms import Posted
-from occledger.web.memory import TheCachedLists, TheUploads
-from occledger.web.pages.rendering import address, go_to, paged, render
+from occledger.web.memory import TheUploads
+from occledger.web.pages.rendering import address, go_to, page_of, paged, render
 
 router = APIRouter()
 
@@ -22,7 +25,7 @@ _OUTCOMES = ("refused", "needs_review", "recorded", "duplicate")
 @router.get("/review")
 def review(
     request: Request,
-    lists: TheCachedLists,
+    ledger: TheLedger,
     uploads: TheUploads,
     actor: Actor,
     code: str = "",
@@ -33,9 +36,15 @@ def review(
     page: int = 1,
 ) -> Response:
     export, name = uploads.fetch(actor, index) if index else None, root_of(root) if root.strip() else None
-    every = lists.findings(export.content if export else None)
-    listed = [each for each in every if bool(each.acknowledgement) == acknowledged and name in (None, *each.roots)]
-    findings, just_done = paged(by_memo(each for each in listed if code in ("", each.code)), page), done.split()
+    content, codes = export.content if export else None, Counter[str]()
+
+    def fetch(start: int, end: int) -> tuple[list[Finding], int]:
+        nonlocal codes
+        wanted = Selection(acknowledged, name, [code] if code else (), by_memo=True, skip=start)
+        found, codes = review_page(ledger, wanted, end, content)
+        return found, codes[code] if code else codes.total()
+
+    findings = page_of(fetch, page)
     return render(
         request,
         "review",
@@ -43,36 +52,39 @@ def review(
         groups=[list(group) for _, group in groupby(findings.items, subject_of)],
         on=today(),
         inbox=request.app.state.inbox,
-        codes=Counter(each.code for each in listed),
+        codes=codes,
         acknowledged=acknowledged,
         export=export,
-        comparison=lists.comparison(export.content) if export else None,
-        done=[each for each in every if each.id in just_done and each.acknowledgement],
+        comparison=ledger.compare_index(export.content) if export else None,
+        done=acknowledged_among(ledger, done.split(), content),
     )
 
 
 @router.get("/review/next")
-def next_in_queue(lists: TheCachedLists, after: str = "") -> Response:
+def next_in_queue(ledger: TheLedger, after: str = "") -> Response:
     """The form of the most urgent memo that waits to be corrected, other than the one just done; else the queue."""
-    waiting = (each.memo_id for each in lists.findings() if each.code in _TO_CORRECT and not each.acknowledgement)
-    memo_id = next((each for each in waiting if each != after), None)
+    limit, memo_id, is_more = 5, None, True
+    while is_more and memo_id is None:
+        waiting = review_page(ledger, Selection(codes=_TO_CORRECT), limit).findings
+        memo_id = next((each.memo_id for each in waiting if each.memo_id != after), None)
+        limit, is_more = 10 * limit, len(waiting) == limit
     return go_to(f"/memos/{memo_id}/correct" if memo_id else "/review")
 
 
 @router.get("/review/missing")
 def missing(
-    request: Request, lists: TheCachedLists, uploads: TheUploads, actor: Actor, index: str, page: int = 1
+    request: Request, ledger: TheLedger, uploads: TheUploads, actor: Actor, index: str, page: int = 1
 ) -> Response:
     export = uploads.fetch(actor, index)
-    comparison = lists.comparison(export.content)
+    comparison = ledger.compare_index(export.content)
     return render(request, "missing", export=export, comparison=comparison, memos=paged(comparison.memos, page))
 
 
 @router.post("/review/index")
-def compare_with_index(lists: TheCachedLists, uploads: TheUploads, actor: Actor, form: Posted) -> Response:
+def compare_with_index(ledger: TheLedger, uploads: TheUploads, actor: Actor, form: Posted) -> Response:
     export = form.chosen()[0]
     # A file that is refused is not kept.
-    lists.findings(export.content)
+    ledger.compare_index(export.content)
     return go_to(address("/review", index=uploads.keep(actor, export)))
 
 
@@ -80,7 +92,6 @@ def compare_with_index(lists: TheCachedLists, uploads: TheUploads, actor: Actor,
 def acknowledge(
     request: Request,
     ledger: TheLedger,
-    lists: TheCachedLists,
     uploads: TheUploads,
     author: Author,
     finding: str,
@@ -90,7 +101,7 @@ def acknowledge(
     """The parameters of its address are those of the list to return to."""
     export = uploads.fetch(author, index).content if index else None
     reason, root = form.get("reason") or "", form.get("root")
-    found = lists.acknowledge(lambda: ledger.acknowledge(finding, reason=reason, root=root, index=export, actor=author))
+    found = ledger.acknowledge(finding, reason=reason, root=root, index=export, actor=author)
     return _back_to_the_list(request, [found.id])
 
 

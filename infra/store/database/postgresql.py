@@ -2,9 +2,13 @@
 
 import os
 import re
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Engine, create_engine
+
+if TYPE_CHECKING:
+    import psycopg
 
 _CONNECT_SECONDS = 10
 # "-csearch_path=a", "-c search_path=a,\ b" or "--search-path=a"
@@ -12,16 +16,18 @@ _SEARCH_PATH = re.compile(r"(?<!\S)(?:-c\s*|--)search[_-]path=((?:\\.|[^\s\\])*)
 
 
 def engine(url: str) -> Engine:
+    creator = partial(connect, url)
+    return create_engine("postgresql+psycopg://", creator=creator, pool_pre_ping=True, use_native_hstore=False)
+
+
+def connect(url: str) -> "psycopg.Connection[Any]":
     import psycopg
 
-    def connect() -> psycopg.Connection[Any]:
-        given: dict[str, Any] = {} if "connect_timeout=" in url else {"connect_timeout": _CONNECT_SECONDS}
-        if _SEARCH_PATH.search(options := _options(url)):
-            given["options"] = _SEARCH_PATH.sub("", options).strip()
-        # Transactions begin where `Database` says, and in the mode that it says.
-        return psycopg.connect(url, autocommit=True, client_encoding="utf8", prepare_threshold=None, **given)
-
-    return create_engine("postgresql+psycopg://", creator=connect, pool_pre_ping=True, use_native_hstore=False)
+    given: dict[str, Any] = {} if "connect_timeout=" in url else {"connect_timeout": _CONNECT_SECONDS}
+    if _SEARCH_PATH.search(options := _options(url)):
+        given["options"] = _SEARCH_PATH.sub("", options).strip()
+    # Transactions begin where `Database` says, and in the mode that it says.
+    return psycopg.connect(url, autocommit=True, client_encoding="utf8", prepare_threshold=None, **given)
 
 
 def choosing_schema(url: str) -> str:

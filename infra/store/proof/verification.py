@@ -18,7 +18,7 @@ from occledger.infra.store.database.transactions import is_damage
 from occledger.infra.store.events import clock, log, originals
 from occledger.infra.store.proof import controls
 from occledger.infra.store.proof.chain import Chain, Checkpoint, Flaw
-from occledger.infra.store.read_tables import projector
+from occledger.infra.store.read_tables import projector, review_queue
 from occledger.projections.history.records import VIEW_VERSION
 
 _LISTED = 20
@@ -57,6 +57,8 @@ def verify(connection: Connection, checkpoints: Sequence[Checkpoint] = ()) -> Ve
             flaws += _run(connection, "the SQL views", _views(connection))
             if is_sound:
                 flaws += _run(connection, "the read tables", _read_tables(connection))
+                if not any(flaw.code.startswith(("projection_", "unreadable")) for flaw in flaws):
+                    flaws += _run(connection, "the review queue", _review_queue(connection))
                 flaws += _run(connection, "the roles and approvals", controls.events_not_allowed(connection))
                 flaws += _run(connection, schema.credentials.name, controls.credentials_not_issued(connection))
         if connection.dialect.name == "sqlite":
@@ -186,14 +188,14 @@ def _read_tables(connection: Connection) -> Iterator[Flaw]:
             packed = ascii(row).encode()
         return int.from_bytes(hashlib.blake2b(packed, key=key, digest_size=16).digest())
 
-    sums = {table: sum(map(digest, schema.rows(connection, table))) for table in schema.READ_TABLES}
+    sums = {table: sum(map(digest, _stored(connection, table))) for table in schema.READ_TABLES}
     for table, row in _replayed(connection):
         sums[table] -= digest(row)
     stored: dict[Table, dict[tuple[Any, ...], int]] = {table: {} for table, left in sums.items() if left}
     if not stored:
         return
     for table, digests in stored.items():
-        for row in schema.rows(connection, table):
+        for row in _stored(connection, table):
             if _key(table, row) in digests:
                 yield _row_flaw("extra", table, _key(table, row), "is there twice")
             digests[_key(table, row)] = digest(row)
@@ -208,6 +210,20 @@ def _read_tables(connection: Connection) -> Iterator[Flaw]:
         yield from (_row_flaw("extra", table, extra, "follows from no event") for extra in digests)
 
 
+def _review_queue(connection: Connection) -> Iterator[Flaw]:
+    """It follows from the other read tables, once those are found to follow from the events."""
+    stored = set(review_queue.stored_rows(connection))
+    for rows in review_queue.replay(connection):
+        yield from (_row_flaw("missing", schema.mentions, row, "is missing") for row in rows if row not in stored)
+        stored.difference_update(rows)
+    yield from (_row_flaw("extra", schema.mentions, row, "follows from no event") for row in sorted(stored))
+
+
+def _stored(connection: Connection, table: Table) -> Iterator[tuple[Any, ...]]:
+    rows = schema.rows(connection, table)
+    return (row for row in rows if not review_queue.is_its_term(row[0])) if table is schema.mentions else rows
+
+
 def _replayed(connection: Connection) -> Iterator[tuple[Table, tuple[Any, ...]]]:
     for table, rows in projector.replay(connection):
         names = table.columns.keys()
@@ -220,4 +236,6 @@ def _key(table: Table, row: tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 def _row_flaw(kind: str, table: Table, key: tuple[Any, ...], what: str) -> Flaw:
-    return Flaw(f"projection_{kind}", f"the row {', '.join(map(str, key))[:100]} of {table.name} {what}")
+    return Flaw(
+        f"projection_{kind}", f"the row {' '.join(', '.join(map(str, key)).split())[:100]} of {table.name} {what}"
+    )

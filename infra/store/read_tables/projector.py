@@ -155,11 +155,15 @@ def _links(streams: _Streams) -> dict[str, set[str]]:
 
 def rebuild(connection: Connection) -> dict[str, int]:
     """Returns the number of rows written to each table."""
+    # It reads the other tables through a snapshot, which needs this module.
+    from occledger.infra.store.read_tables import review_queue
+
     schema.reset_read_tables(connection)
     written = dict.fromkeys((table.name for table in schema.READ_TABLES), 0)
     for table, rows in replay(connection):
         _write(connection, table, rows)
         written[table.name] += len(rows)
+    written[schema.mentions.name] += review_queue.fill(connection)
     # Last, because PostgreSQL keeps readers out of a redefined view until the commit.
     schema.install_guards_and_views(connection)
     return written

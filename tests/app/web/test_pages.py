@@ -4,8 +4,6 @@ from urllib.parse import urldefrag, urljoin
 import pytest
 
 from occledger.projections.findings.order import by_memo
-from occledger.web.memory import CachedLists
-from occledger.web.pages import home as pages
 from occledger.web.pages import rendering
 from occledger.web.pages.stages import STAGES, tracks_of
 from support.memos import adjustment, called_off, cash_in_lieu, ingest
@@ -77,25 +75,11 @@ def test_the_queue_follows_changes_made_elsewhere_and_here(desk):
     assert "Asked OCC" in Page(desk.get("/review?acknowledged=true")).text
 
 
-def test_the_home_of_a_large_ledger_neither_waits_nor_shows_a_stale_list(desk, monkeypatch):
-    monkeypatch.setattr(pages, "_MOST_EVENTS_TO_WAIT_FOR", 0)
-    for _ in range(2):
-        early = Page(desk.get("/")).text
-        assert ("going through the ledger" in early, "Nothing needs a person" in early) == (True, False)
-        for path in ("/review", "/upcoming"):
-            desk.get(path)
-        assert f"{len(desk.ledger.review())} open findings" in Page(desk.get("/")).text
-        ingest(desk.ledger, CONTRADICTORY)
-
-
-def test_an_acknowledgement_takes_no_new_pass_unless_another_writer_came_between(own):
-    lists = CachedLists(own)
-    first, second, third, *_ = lists.findings()
-    lists.acknowledge(lambda: own.acknowledge(first.id, reason="Seen"))
-    assert lists.findings() == own.review(include_acknowledged=True)
-    assert lists.findings()[2] is third
-    lists.acknowledge(lambda: ingest(own, CONTRADICTORY) and own.acknowledge(second.id, reason="Seen"))
-    assert lists.findings()[0].code == "memo_held"
+def test_the_home_page_counts_the_findings_just_after_a_write(desk):
+    before = len(desk.ledger.review())
+    assert f"{before} open findings" in Page(desk.get("/")).text
+    ingest(desk.ledger, CONTRADICTORY)
+    assert f"{before + 1} open findings" in Page(desk.get("/")).text
 
 
 def test_an_index_adds_the_memos_that_the_ledger_lacks(desk):

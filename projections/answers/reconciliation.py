@@ -69,21 +69,25 @@ def verdict_on(terms: Terms | None, on: dt.date, theirs: StatedBasket, known_on:
     if period.expiration and period.expiration < on:
         said = f"the contracts known here had expired by {period.expiration}, so the root may have passed to others"
         return Verdict("cannot_compare", f"{said}: {verdict.message}")
-    if _lags(terms, period, previous_business_day(on), theirs, known_on):
+    if _lags(terms, period, on, theirs, known_on):
         return Verdict("cannot_compare", f"the source lags: it fits the business day before ({verdict.message})")
     memos = ", ".join(map(str, period.sources))
     behind = f"ours is by {memos}" if period.basis == "memo" else "ours is assumed standard"
     return verdict._replace(message=f"{verdict.message}; {behind}")
 
 
-def _lags(terms: Terms, period: Period, before: dt.date, theirs: StatedBasket, known_on: KnownOn) -> bool:
+def _lags(terms: Terms, period: Period, on: dt.date, theirs: StatedBasket, known_on: KnownOn) -> bool:
     """Cash in lieu counts from the effective date, but no source can show it until its memo is out."""
+    before = previous_business_day(on)
     unpublished = [each.date for each in period.sources if each.date and each.date > before]
     then = known_on(min(unpublished) - DAY) if unpublished else terms
-    earlier = then.period_on(before) if then else None
-    if earlier is None or earlier.deliverable is None:
-        return False
-    return compare(earlier.deliverable, earlier.multiplier, theirs).result != "differs"
+    # A memo may be published on its effective date, so that only it tells what the terms were the day before.
+    earlier = [terms.period_on(before), *(then.period_on(day) for day in (before, on) if then)]
+    return any(
+        compare(each.deliverable, each.multiplier, theirs).result != "differs"
+        for each in earlier
+        if each and each.deliverable is not None
+    )
 
 
 def with_statements(terms: Terms, statements: Iterable[Stated], known_on: KnownOn) -> Terms:

@@ -112,6 +112,23 @@ def test_a_lag_of_one_business_day_is_no_difference(holding):
     assert stated(ledger, "2021-04-05", "1 QAA").result == stated(ledger, "2021-04-06", OURS).result == "differs"
 
 
+@pytest.mark.parametrize("published", ["2021-04-01", "2021-04-06"])
+def test_a_source_may_lag_behind_a_roots_first_adjustment(holding, published):
+    ledger = holding(adjustment(80001, published, "QAA", "2021-04-06", "$356", kind="Cash Settlement"))
+    assert "lags" in stated(ledger, "2021-04-06", "100 QAA", "QAA").message
+    assert stated(ledger, "2021-04-07", "100 QAA", "QAA").result == "differs"
+
+
+def test_on_the_effective_date_no_source_can_have_cash_that_is_priced_later(holding):
+    basket = "6 QAA + lieu 0.25 QAA"
+    ledger = holding(
+        adjustment(80001, "2021-03-01", "QAA>QAA1", "2021-03-10", basket),
+        cash_in_lieu(80002, "2021-03-15", "QAA1", "2021-03-10", basket, "40.00", cites=[80001]),
+    )
+    results = [stated(ledger, day, "6 QAA").result for day in ("2021-03-10", "2021-03-15", "2021-03-16")]
+    assert results == ["cannot_compare", "cannot_compare", "differs"]
+
+
 def test_a_figure_for_an_unpriced_fraction_points_to_a_missing_memo(holding):
     basket = "6 QAA + lieu 0.25 QAA"
     ledger = holding(adjustment(80001, "2021-03-01", "QAA>QAA1", "2021-03-10", basket))

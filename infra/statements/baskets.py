@@ -87,7 +87,7 @@ def objects(value: object) -> list[Json]:
     """A list of JSON objects. Null is none, and one may come bare."""
     found: list[Any] = [] if value is None else value if isinstance(value, list) else [value]
     if not all(isinstance(each, dict) for each in found):
-        raise NotUnderstood(f"{shown(value)} stands where a list of objects should")
+        raise NotUnderstood(f"{shown(value)} is where a list of objects should be")
     return found
 
 

@@ -112,16 +112,16 @@ def _basket(dated: list[tuple[dt.date, _Row]], cells: Cells, has_ends: bool) -> 
             each.more_cash = "unstated"
     if all(vars(each) == vars(each_row[0]) for each in each_row):
         if len(rows) > 1 and not each_row[0].shares:
-            raise NotUnderstood("the same cash stands in several of its rows, and may count once or each time")
+            raise NotUnderstood("the same cash appears in several of its rows, and may count once or each time")
         return each_row[0].basket(multiplier)
     if any(row.all("words") for row in rows) and any(len(x.shares) + bool(x.cash) > 1 for x in each_row):
         raise NotUnderstood("its rows give different baskets")
     amounts = [each.cash for each in each_row if each.cash]
     if len(amounts) > 1 and any(each.cash and each.shares for each in each_row):
-        raise NotUnderstood("cash stands beside several of its securities, and may count once or each time")
+        raise NotUnderstood("cash appears beside several of its securities, and may count once or each time")
     for each in each_row:
         if twice := whole.shares.keys() & each.shares.keys():
-            raise NotUnderstood(f"{min(twice)} stands in several of its rows")
+            raise NotUnderstood(f"{min(twice)} appears in several of its rows")
         whole.shares |= each.shares
         whole.cash += each.cash
         whole.more_cash = whole.more_cash or each.more_cash

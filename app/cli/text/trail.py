@@ -115,7 +115,7 @@ def _recorded(done: Receipt | UndoReceipt) -> Iterator[str]:
 
 def rereadings(report: RereadReport) -> Iterator[str]:
     for each in report.differences:
-        yield f"{_memo(each.memo_id)}, {each.name}" + (" (its correction stands either way)" if each.corrected else "")
+        yield f"{_memo(each.memo_id)}, {each.name}" + (" (its correction applies either way)" if each.corrected else "")
         yield from (f"  {change}" for change in each.changes or [f"no new reading: {each.failure}"])
         if each.proposal:
             yield f"  Proposal {each.proposal} was made. Nothing changes until another checker approves it."
@@ -127,7 +127,7 @@ def rereadings(report: RereadReport) -> Iterator[str]:
 def evidence(file: str, pack: EvidencePack) -> Iterator[str]:
     originals = _counted(pack.originals, "original", "originals")
     yield f"Wrote {file}: {_counted(pack.events, 'event', 'events')}, {originals}"
-    yield f"Head: {pack.head.hash}"
+    yield f"Last hash: {pack.head.hash}"
     yield f"Manifest: {pack.manifest}"
 
 

@@ -118,9 +118,7 @@ def replay(connection: Connection) -> Iterator[tuple[Table, list[Row]]]:
         yield schema.mentions, _set_back_rows(log.scan(connection))
         statements, stated = Statements.replayed(connection)
         yield schema.mentions, [{"term": term, "memo": value} for term, value in stated]
-        links: dict[str, set[str]] = {}
-        for some in spread(_links, log.chunks(log.streams_under(connection, ROOT_STREAM))):
-            links |= some
+        links = _links(log.streams_under(connection, ROOT_STREAM))
         roots = ([root for group in groups for root in group] for groups in log.chunks(_groups(links), _AT_ONCE))
         timelines = (load_timelines(connection, each, index=notices) for each in roots)
         for rows in spread(_root_rows, ((each, dict(statements.about(each))) for each in timelines)):
@@ -145,7 +143,7 @@ def _replay_memos(task: tuple[_Streams, dict[str, str]]) -> tuple[list[Row], lis
     return [_memo_row(memo) for memo in memos], _mention_rows(events) + words.rows(events, texts)
 
 
-def _links(streams: _Streams) -> dict[str, set[str]]:
+def _links(streams: Iterable[tuple[str, list[log.Record]]]) -> dict[str, set[str]]:
     return {
         name.removeprefix(ROOT_STREAM): {other for record in records for other in ties(record.event().body)}
         for name, records in streams

@@ -225,8 +225,11 @@ class Book:
             return None
         if held.kind == "futures options":
             return held.kind
-        texts = [text for place, cell in enumerate(cells) if place != self._account and (text := unwrapped(cell))]
         counted, is_ticker = self._counts.is_stated(cells), bool(TICKER.fullmatch(held.symbol))
+        # CASH and USD are tickers too.
+        if counted and is_ticker and not _TOTAL.fullmatch(held.symbol):
+            return None
+        texts = [text for place, cell in enumerate(cells) if place != self._account and (text := unwrapped(cell))]
         if any(map(looks_like_option, texts)):
             return None
         labels = [held.symbol] if held.symbol else [*texts[:2], cells[self._account or 0].strip()]
@@ -234,13 +237,12 @@ class Book:
             return "totals"
         if self._uncalculated(cells):
             return None
-        # CASH and USD are tickers too.
         is_cash = any(map(_CASH.fullmatch, labels)) or held.kind == "cash"
-        if is_cash and not (counted and (is_ticker or not (held.symbol or held.described))):
+        if is_cash and (not counted or held.symbol or held.described):
             return "cash"
         if not counted:
             return "titles" if len(texts) < 2 else None if is_ticker else "other rows" if held.symbol else "totals"
-        if is_ticker or held.fault:
+        if held.fault:
             return None
         if held.kind == "futures":
             return held.kind

@@ -13,6 +13,7 @@ from occledger.infra.brokers.columns import (
     SHORT_FLAGS,
     SIDES,
     Columns,
+    Role,
     key,
     side_in_words,
     unread,
@@ -21,6 +22,7 @@ from occledger.infra.brokers.columns import (
 from occledger.infra.brokers.notation import Quantities
 
 STANDARD_SIZE = Decimal(100)
+_COSTS: tuple[Role, ...] = ("cost", "cost_per_contract", "cost_per_share")
 # "Short 5 puts", "Written ABC call", but not "Short-term hedge"
 _SAYS_SHORT = re.compile(r"\s*(?:short|written|sold) (?!term|dated)", re.I)
 
@@ -41,7 +43,7 @@ class Counts:
             or key(self._header[place]) in ("side", "longshort")
         ]
         self._kinds, self._unclear, self._others = columns["kind"], columns["unclear_side"], columns["other_quantity"]
-        self._costs = columns["cost"], columns["cost_per_contract"], columns["cost_per_share"]
+        self._costs = [(place, role) for role in _COSTS for place in columns[role]]
         self.places = columns.of("quantity", "long", "short")
         # Where a file has no negative quantity, only its side tells a short position from a long one.
         shorts = [cells for cells in sample for place in self._net if "-" in cells[place][:1] or "(" in cells[place]]
@@ -78,15 +80,18 @@ class Counts:
 
     def cost(self, cells: list[str], quantity: Decimal, size: Decimal | None) -> Decimal | None:
         """The total, signed as the position is: brokers differ on the sign of a writer's cost."""
-        for places, units in zip(self._costs, (1, quantity, size and quantity * size), strict=True):
-            for place in places:
-                if units is not None and (amount := self._quantities.amount(cells[place])) is not None:
-                    total = abs(cents(amount * units))
-                    return -total if quantity < 0 else total
+        for place, role in self._costs:
+            amount = self._quantities.amount(cells[place])
+            if amount is not None and role != "cost":
+                units = quantity if role == "cost_per_contract" else size and quantity * size
+                amount = None if units is None else amount * units
+            if amount is not None:
+                total = abs(cents(amount))
+                return -total if quantity < 0 else total
         return None
 
     def unread_cost(self, cells: list[str]) -> tuple[Problem, ...]:
-        stated = (place for places in self._costs for place in places if word(cells[place]) not in ("", "-"))
+        stated = (place for place, _ in self._costs if word(cells[place]) not in ("", "-"))
         return tuple(
             unread(f"{cells[place][:40]!r} in {self._header[place]!r} is not an amount, so the cost basis is unknown")
             for place in stated

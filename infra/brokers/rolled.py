@@ -56,9 +56,8 @@ class Rolling:
 
     def rows(self) -> Iterator[Row]:
         """Each position, with the file's own cells."""
-        rows = (
-            (self.given(cells), position) for line, cells in self.book.rows if (position := self.position(line, cells))
-        )
+        held = ((cells, self.book.holding(line, cells)) for line, cells in self.book.rows)
+        rows = ((self.given(cells), self.position(holding, cells)) for cells, holding in held if holding)
         for cells, position in netted(rows) if self.net else rows:
             self._netted_to += 1
             if position.netted_lines:
@@ -70,20 +69,21 @@ class Rolling:
         width = len(self.book.header)
         return cells[:width] + [""] * (width - len(cells))
 
-    def position(self, line: int, cells: list[str]) -> Position | None:
-        holding = self.book.holding(line, cells)
-        if holding is None:
-            return None
+    def position(self, holding: StatedHolding, cells: list[str]) -> Position:
         self._check(holding, cells)
         position = position_of(self.planner, holding)
         if holding.warnings and position.status not in ("bad_row", "not_an_option"):
             position = replace(position, warnings=(*holding.warnings, *position.warnings))
         self.count(position.status, bool(position.warnings))
-        if position.status in NEED_A_PERSON and len(self._problems) < _PROBLEMS_KEPT:
+        if position.status in NEED_A_PERSON and self.wants_problems():
             said = "; ".join(warning.message for warning in position.warnings)
-            where = "" if position.status == "bad_row" else f"line {line}: {position.symbol}: "
+            where = "" if position.status == "bad_row" else f"line {holding.line}: {position.symbol}: "
             self._problems.append(Problem(position.status, where + said))
         return position
+
+    def wants_problems(self) -> bool:
+        """The summary explains only the first rows that need a person."""
+        return len(self._problems) < _PROBLEMS_KEPT
 
     def is_plain(self, cells: list[str]) -> bool:
         """Whether a row's symbol, quantity and day give all that `position` would find in it."""

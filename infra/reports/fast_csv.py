@@ -17,20 +17,23 @@ from occledger.domain.payoff import strike_amount
 from occledger.domain.symbols import STRIKE_CHARACTERS, osi_strike, parse_series, parse_strike
 from occledger.infra.brokers.rolled import Rolling
 from occledger.infra.reports.cell_text import shares_cell, terms_cells
-from occledger.infra.sheets.writing import csv_cells, csv_texts
+from occledger.infra.sheets.writing import cell_text, csv_cells, csv_texts
 from occledger.projections.answers.adjustment_paths import AdjustmentPath, Status, StrikeChange
-from occledger.projections.answers.positions import NEED_A_PERSON, listed_strike
+from occledger.projections.answers.positions import NEED_A_PERSON, Holding, listed_strike, position_of
 
 _CACHE_SIZE = 50_000
 # "160115C"
 _EXPIRY = re.compile(r"[0-9]{6}[CPcp]")
 _ONE = Decimal(1)
+# The cells from the new symbol to the total cash, where none is known.
+_NOTHING_NEW = "," * 6
 
 
 @dataclass(slots=True)
 class _PathText:
     """What all rows on one adjustment path share."""
 
+    # Empty where the ledger cannot follow the contracts.
     root: str
     contracts: int
     last_expiration: dt.date
@@ -38,6 +41,7 @@ class _PathText:
     multiplier: Decimal | None
     status: Status
     warned: bool
+    needs_a_person: bool
     # The cells of the totals, with a blank to fill for each amount that one contract delivers.
     totals: str
     amounts: tuple[Decimal, ...]
@@ -49,6 +53,8 @@ class FastCsv:
         self._rolling, self._book, self._planner = rolling, rolling.book, rolling.planner
         self._paths_as_written = lru_cache(_CACHE_SIZE)(self._find_paths)
         self._path_texts = lru_cache(_CACHE_SIZE)(self._format_paths)
+        self._stock_texts = lru_cache(_CACHE_SIZE)(self._format_stock)
+        self._contracts = lru_cache(_CACHE_SIZE, typed=True)(self._read_contracts)
 
     def line(self, cells: list[str]) -> str | None:
         """The row as CSV, or None if it needs the plain path."""
@@ -67,21 +73,45 @@ class FastCsv:
             if expiration < held_on or not (path := paths[bisect_right(dates, expiration)]):
                 return None
             strike = _strike(path.strike_changes, path.multiplier, symbol[len(series) :])
-            held = book.quantities.read(cells[book.quantity])
+            held, whole = self._contracts(cells[book.quantity])
         except BadInput:
             return None
-        cost = book.cost_basis(cells, held) if book.has_cost else None
-        if strike is None or held % 1 or (cost is None and book.has_cost and book.unread_cost(cells)):
+        if strike is None or whole is None or (path.needs_a_person and self._rolling.wants_problems()):
             return None
+        cost = book.cost_basis(cells, held) if book.has_cost else ""
+        if cost is None and book.unread_cost(cells):
+            return None
+        self._rolling.count(path.status, path.warned)
+        if not path.root:
+            return f"{csv_texts(cells)},{_NOTHING_NEW},{path.terms},,,{'' if cost is None else cost}\r\n"
         if expiration > path.last_expiration:
             code, day = f"{path.last_expiration:%y%m%d}{code[-1]}", path.last_expiration.isoformat()
-        root, quantity, totals, (digits, price, each) = path.root, int(held) * path.contracts, path.totals, strike
+        root, quantity, totals, (digits, price, each) = path.root, whole * path.contracts, path.totals, strike
         if path.amounts:
             totals = totals.format(*[amount * quantity for amount in path.amounts])
-        self._rolling.count(path.status, path.warned)
-        new = f"{root.ljust(6)}{code}{digits},{quantity},{root},{day},{price}"
-        amount = "" if each is None else each * quantity
-        return f"{csv_texts(cells)},{new},{totals},{path.terms},{amount},,{'' if cost is None else cost}\r\n"
+        # `str` is several times as quick as `format` on a decimal, and the same.
+        return (
+            f"{csv_texts(cells)},{root.ljust(6)}{code}{digits},{quantity},{root},{day},{price},{totals},{path.terms},"
+            f"{'' if each is None else each * quantity!s},,{'' if cost is None else cost!s}\r\n"
+        )
+
+    def stock(self, holding: Holding, given: list[str]) -> str | None:
+        """The same for a row of stock, of which only the line and the cost differ from others with its ticker."""
+        if holding.option or holding.unidentified or not (around := self._stock_texts(holding.symbol)):
+            return None
+        self._rolling.count("not_an_option", True)
+        return f"{csv_texts(given)},{around[0]}line {holding.line}:{around[1]},,,{cell_text(holding.cost_basis)}\r\n"
+
+    def _format_stock(self, symbol: str) -> list[str] | None:
+        """The added cells, before and after the line that their warning names."""
+        position = position_of(self._planner, Holding(0, symbol))
+        if position.status != "not_an_option":
+            return None
+        return f"{_NOTHING_NEW},{csv_cells(terms_cells(position))}".split("line 0:", 1)
+
+    def _read_contracts(self, cell: str) -> tuple[Decimal, int | None]:
+        held = self._book.quantities.read(cell)
+        return held, None if held % 1 else int(held)
 
     def _find_paths(self, written: str, day: str) -> tuple[dt.date, tuple[dt.date, ...], list[_PathText | None]]:
         """The day held, the expirations at which the root's path changes, and the path before and after each."""
@@ -115,7 +145,9 @@ def _strike(
 
 def _path_text(path: AdjustmentPath) -> _PathText | None:
     root, basket, contracts, changes = path.root, path.deliverable, path.contracts, path.strike_changes
-    if path.status in NEED_A_PERSON or not root or changes is None or not contracts or contracts % 1:
+    if root is None and contracts is None and basket is None:
+        root, contracts, changes = "", _ONE, ()
+    if root is None or changes is None or not contracts or contracts % 1:
         return None
     if basket is not None and not securities(basket):
         # Few contracts settle in cash.
@@ -135,6 +167,7 @@ def _path_text(path: AdjustmentPath) -> _PathText | None:
         path.multiplier,
         path.status,
         bool(path.warnings),
+        path.status in NEED_A_PERSON,
         totals,
         amounts,
         terms,

@@ -38,7 +38,7 @@ _PRINTABLE = str.maketrans(dict.fromkeys((*range(32), *range(127, 160)), "\ufffd
 
 
 def _write_csv(out: IO[bytes], rolling: Rolling) -> None:
-    book, shortcut = rolling.book, FastCsv(rolling).line
+    book, fast = rolling.book, FastCsv(rolling)
     # Without the mark, Excel reads UTF-8 as a code page. With it, plain CSV readers misread the first header.
     out.write((b"" if book.is_ascii else codecs.BOM_UTF8) + csv_cells(_header(rolling)).encode() + b"\r\n")
 
@@ -46,13 +46,15 @@ def _write_csv(out: IO[bytes], rolling: Rolling) -> None:
         return f"{csv_texts(given)},{csv_cells([*_added(position), *_amounts(position, rolling.net)])}\r\n"
 
     def plain(line: int, cells: list[str]) -> str:
-        position = rolling.position(line, cells)
-        return text(rolling.given(cells), position) if position else ""
+        if not (holding := book.holding(line, cells)):
+            return ""
+        given = rolling.given(cells)
+        return fast.stock(holding, given) or text(given, rolling.position(holding, cells))
 
     if rolling.net:
         texts = (text(*row) for row in rolling.rows())
     else:
-        texts = (shortcut(cells) or plain(line, cells) for line, cells in book.rows)
+        texts = (fast.line(cells) or plain(line, cells) for line, cells in book.rows)
     while lines := list(islice(texts, _ROWS_IN_A_PAGE)):
         out.write("".join(lines).encode(errors="replace"))
 

@@ -75,10 +75,23 @@ def test_json_holds_the_records_of_the_api(each, book):
     assert {position.status for position in positions} >= {"adjusted", "unchanged", "expired", "unknown", "bad_row"}
 
 
-def test_the_csv_shortcut_gives_what_the_rules_give_row_by_row(cases, book, monkeypatch):
+def costed_book():
+    """Stock, a future and options with their costs, and more rows that cannot be followed than a summary explains."""
+    rng = random.Random(4)
+    symbols = [*ROOTS, "SNH1D", "CASH", "TOTAL", "brk.b", *(f"{root:6}250117C00020500" for root in ROOTS * 3)]
+    columns = symbols, ["1", "-7", "0", "2.5", "x"], ["12.345", "-3", "$1,200", "", "some"], ["", "2021-09-21"]
+    rows = ([rng.choice(each) for each in columns] for _ in range(900))
+    return as_csv([["symbol", "quantity", "cost", "held on"], *rows])
+
+
+@pytest.mark.parametrize("costed", [False, True])
+def test_the_csv_shortcut_gives_what_the_rules_give_row_by_row(cases, book, costed, monkeypatch):
+    book = costed_book() if costed else book
     quick = written(cases, book, "csv")
     monkeypatch.setattr(fast_csv.FastCsv, "line", lambda *_: None)
+    monkeypatch.setattr(fast_csv.FastCsv, "stock", lambda *_: None)
     assert written(cases, book, "csv") == quick
+    assert quick[1].unresolved > len(quick[1].problems)
 
 
 @given(st.lists(st.text('aé1.-,;"=+@＝ \t\n', max_size=4), max_size=4))

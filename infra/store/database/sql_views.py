@@ -226,10 +226,27 @@ def _changes(sql: _Sql) -> str:
 
     days = sql.each("v.value", "transition_days", "d")
     that_day = _dated(sql, f"{days} WHERE {sql.plain('d')} = {sql.text('x.value', 'date')}")
-    firm = changes("transitions", "change.", f"{_warnings(sql, terms)} || {_warnings(sql, 'x.value')} || {that_day}")
+    own = f"{_warnings(sql, terms)} || {_warnings(sql, 'x.value')} || {that_day}"
+    firm = changes("transitions", "change.", f"{own} || {_on_new_terms(sql, that_day)}")
     since = _dated(sql, _days_between(sql, _day(sql, "x.value", "source.date"), "NULL"))
     anticipated = changes("anticipated", "", f"{_warnings(sql, terms)} || {since}")
     return f"{firm}\nUNION ALL\n{anticipated}"
+
+
+def _on_new_terms(sql: _Sql, given: str) -> str:
+    """The dated warnings on the new root on the day of the change `x`, unless they are among those `given`."""
+    day, message = _day(sql, "x.value", "date"), sql.text("u.value", "warning.message")
+    days = (
+        f"{sql.each('u.value', 'days', 'e')} WHERE coalesce({_day(sql, 'e.value', 'start')} <= {day}, 1 = 1) "
+        f"AND coalesce({day} < {_day(sql, 'e.value', 'end')}, 1 = 1)"
+    )
+    found = sql.joined(
+        f"' | ' || {sql.text('u.value', 'warning.code')} || ': ' || {message}",
+        f"{sql.each(sql.terms('n'), 'dated_warnings', 'u')} WHERE EXISTS (SELECT 1 FROM {days}) "
+        f"AND replace({given}, {message}, '') = {given}",
+        sql.place("u"),
+    )
+    return f"coalesce((SELECT {found} FROM {sql.roots('n')} WHERE n.root = {sql.text('x.value', 'change.to')}), '')"
 
 
 def _upcoming(sql: _Sql) -> str:

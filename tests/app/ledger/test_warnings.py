@@ -7,6 +7,7 @@ from occledger.ledger import digest_text
 from support.findings import notice
 from support.memos import adjustment, ingest
 from support.people import cheap_hashes, team_of
+from support.sql import execute
 from support.statements import master
 
 DAY = "2021-02-10"
@@ -48,6 +49,16 @@ def test_a_warning_on_the_new_terms_is_in_every_list_that_gives_them(holding, co
     if code == "correction_unsigned":
         answers["show"] = ledger.show(70101)
     assert [name for name, answer in answers.items() if code not in [each.code for each in answer.warnings]] == []
+
+
+def test_the_sql_views_of_terms_and_changes_have_each_warning_once(db, ledger):
+    ingest(ledger, ANNOUNCED, DETERMINED)
+    codes = ["correction_unsigned", "source_disagrees", "notice_unchecked", "proposal_waiting"]
+    for code in codes:
+        DOUBTS[code](ledger)
+    for view in ("occ_terms WHERE root", "occ_changes WHERE new_root"):
+        [(warnings,)] = execute(db, f"SELECT DISTINCT warnings FROM {view} = 'QRS1'")
+        assert [warnings.count(f"{code}: ") for code in codes] == [1] * 4, view
 
 
 def test_an_announced_change_tells_of_the_memo_that_has_since_completed_it(holding):

@@ -52,7 +52,8 @@ def _carry_out(journal: "Journal", proposed: Proposed, note: str | None) -> None
         journal.change(made.memo, made.void)
     elif made.memo and made.kind == "reread":
         memo = journal.memo(made.memo)
-        _require_same(proposed, all(memo.holds(each.original) for each in (*made.readings, *made.further)))
+        originals = {each.original for each in made.readings} | {each.original for each in made.further}
+        _require_same(proposed, all(map(memo.holds, originals)))
         _require_same(proposed, reread_changes(journal, memo, made.readings, made.further) == changes_proposed(made))
         record_readings(journal, made.memo, made.readings, made.further)
     else:

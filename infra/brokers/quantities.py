@@ -143,7 +143,7 @@ class Counts:
         for place in self._unclear:
             if quantity > 0 and ((said := word(cells[place])) in ("c", "cr", "credit") or SIDES.get(said) == -1):
                 raise BadInput(
-                    f"{cells[place]!r} in {self._header[place]!r} may mean short: head it 'Side', or {IGNORE}"
+                    f"{cells[place]!r} in {self._header[place]!r} may mean short: name the column 'Side', or {IGNORE}"
                 )
         # A second quantity may count the shares under the contracts.
         shares = quantity * STANDARD_SIZE

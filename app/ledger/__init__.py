@@ -185,7 +185,7 @@ class Ledger:
 
         Raises `NoAnswer` where the ledger does not know.
         """
-        name, day, held = root_of(root), day_or_today(on), optional_day(held_on, "held-on")
+        name, (held, day) = root_of(root), arguments.held_and_asked(held_on, on)
 
         def answer(terms: Lookup) -> Deliverable:
             try:
@@ -531,7 +531,7 @@ class Ledger:
         recorded_at: Moment | None = None,
     ) -> Explanation:
         """The answer of `deliverable`, with the memo, the words or the correction behind each value."""
-        name, day, held = root_of(root), day_or_today(on), optional_day(held_on, "held-on")
+        name, (held, day) = root_of(root), arguments.held_and_asked(held_on, on)
         with self._snapshot(known_on, recorded_at) as snapshot:
             return trail.explained(snapshot, trail.answer_of(snapshot.terms, name, day, held))
 
@@ -550,7 +550,7 @@ class Ledger:
 
         The `from_` bounds give the earlier state. `known_on` and `recorded_at` give the later, and bound both.
         """
-        name, day, held = root_of(root), day_or_today(on), optional_day(held_on, "held-on")
+        name, (held, day) = root_of(root), arguments.held_and_asked(held_on, on)
         published, recorded = (
             optional_day(from_known_on, "from"),
             arguments.moment_of(from_recorded_at, "from-recorded-at"),
@@ -719,7 +719,7 @@ class Ledger:
         """
         name, day, reason = root_of(root), day_or_today(known_on, "known-on"), stated(reason)
         memo_id = None if memo is None else memo_id_of(memo)
-        if day > arguments.today():
+        if day > arguments.latest_today():
             raise BadInput(f"known-on: {day} has not come yet")
         with self._journal(actor, dry_run=dry_run) as journal:
             return corrections.cancel(journal, name, memo_id, day, reason)

@@ -70,6 +70,11 @@ def today() -> dt.date:
     return market_day(dt.datetime.now(dt.UTC))
 
 
+def latest_today() -> dt.date:
+    """East of New York, the date that a morning's job passes for today may not have begun there."""
+    return max(today(), dt.datetime.now().astimezone().date())
+
+
 def day_of(value: Day, name: str) -> dt.date:
     if isinstance(value, str):
         try:
@@ -119,8 +124,13 @@ def bounds_of(known_on: Day | None, recorded_at: Moment | None) -> Bounds:
     return optional_day(known_on, "known-on"), "now" if is_now else moment_of(recorded_at, "recorded-at")
 
 
+def held_and_asked(held_on: Day | None, on: Day | None) -> tuple[dt.date | None, dt.date]:
+    day, held = day_or_today(on), optional_day(held_on, "held-on")
+    return held, held if held and on is None and day < held <= latest_today() else day
+
+
 def holding_period(held_on: Day | None, on: Day | None) -> tuple[dt.date | None, dt.date]:
-    held, day = optional_day(held_on, "held-on"), day_or_today(on)
+    held, day = held_and_asked(held_on, on)
     if held is not None and held > day:
         raise BadInput(f"the day held, {held}, is after the day asked about, {day}")
     return held, day

@@ -144,6 +144,15 @@ def test_a_day_held_after_the_day_asked_about_is_refused(cases):
         roll(cases, ".SEVN210618C600", "2021-03-01", "2021-02-01")
 
 
+def test_a_day_held_may_be_today_here_while_it_is_still_yesterday_in_new_york(cases, monkeypatch):
+    here = dt.datetime.now().astimezone().date()
+    monkeypatch.setattr("occledger.ledger.arguments.today", lambda: here - dt.timedelta(days=1))
+    assert cases.roll([(".SEVN690618C600", 2)], held_on=here)[0].new_quantity == 2
+    assert cases.deliverable("SEVN", held_on=here).on == here
+    with pytest.raises(BadInput, match="after the day asked about"):
+        cases.roll([(".SEVN690618C600", 2)], held_on=here + dt.timedelta(days=2))
+
+
 def test_records_go_straight_into_a_dataframe(cases):
     frame = pd.DataFrame(cases.roll([(".SEVN210618C600", 2), ("junk!", 1)], held_on="2021-02-01", on="2021-03-01"))
     assert frame[["new_quantity", "status"]].to_numpy().tolist() == [[14, "adjusted"], [None, "bad_row"]]

@@ -16,7 +16,7 @@ Role = Literal[
     "other_size", "size_or_quantity",
     "quantity", "other_quantity", "long", "short", "side", "short_flag", "long_flag", "unclear_side", "level",
     "held_on", "day", "other_day", "account", "value", "cost", "cost_per_share", "cost_per_contract",
-    "of_trades", "unread",
+    "status", "of_trades", "unread",
 ]  # fmt: skip
 # Headers, as `key` spells them, with spaces between.
 Names = Mapping[Role, str]
@@ -322,6 +322,8 @@ def _by_values(role: Role | None, name: str, cells: list[str]) -> Role | None:
     values = _words(cells)
     if role == "short" and values and values <= SHORT_FLAGS.keys():
         return "short_flag"
+    if role is None and name.endswith("status") and "closed" in values:
+        return "status"
     if role == "long" and values and values <= LONG_FLAGS.keys():
         return "long_flag"
     if role == "side" and values and values <= {"call", "put", "c", "p"}:

@@ -21,7 +21,6 @@ from occledger.projections.answers.positions import TICKER
 Kind = Literal["option", "stock", "futures options", "futures", "cash", "other securities"]
 
 _CACHE_SIZE = 50_000
-_EXCEL_EPOCH = dt.date(1899, 12, 30)
 _ROLES: tuple[Role, ...] = (
     "symbol",
     "description",
@@ -272,11 +271,10 @@ def _is_expiration(expiration: dt.date, text: str, days: set[dt.date]) -> bool:
     friday = expiration - dt.timedelta(days=1) if expiration.weekday() == 5 else expiration
     if days:
         return expiration in days or friday in days
-    # A month alone, or a month and day: "202106", "Jun-21", "June 18". Excel may show a day as its serial number.
-    serial = str((expiration - _EXCEL_EPOCH).days)
+    # A month alone, or a month and day: "202106", "Jun-21", "June 18".
     months = (f"{expiration:%b}", f"{expiration:%B}")
     ends = ("", f"{expiration:%y}", str(expiration.year), str(expiration.day))
-    return key(text) in (f"{expiration:%Y%m}", serial, *(key(month + end) for month in months for end in ends))
+    return key(text) in (f"{expiration:%Y%m}", *(key(month + end) for month in months for end in ends))
 
 
 def _root_column(stated: list[tuple[Role, str, str]]) -> str | None:

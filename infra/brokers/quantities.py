@@ -53,9 +53,9 @@ class Counts:
         # In a file with no signs and no side, a value below zero or a description may be all that shows a writer.
         is_bare = not (self._signed or self._sides or self._short)
         hints = columns.of("value", "description") if is_bare else []
-        self._values = columns["value"]
+        self._statuses, self._values = columns["status"], columns["value"]
         self._hints = [place for place in hints if any(self._hints_short(cells, place) for cells in sample)]
-        checked = columns.of("long", "short", "kind", "unclear_side", "other_quantity")
+        checked = columns.of("long", "short", "kind", "unclear_side", "other_quantity", "status")
         self.is_plain = not (self._sides or self._hints or checked)
 
     def is_stated(self, cells: list[str]) -> bool:
@@ -136,6 +136,9 @@ class Counts:
         for place, words in self._sides:
             if quantity > 0 and (said := word(cells[place])) and said not in words:
                 yield unread(f"{cells[place][:40]!r} in {self._header[place]!r} is neither long nor short")
+        for place in self._statuses:
+            if quantity and word(cells[place]) == "closed":
+                raise BadInput(f"{self._header[place]!r} says that the position is closed: remove the row, or {IGNORE}")
         for place in self._hints:
             if quantity > 0 and self._hints_short(cells, place):
                 said = f"{cells[place][:40]!r} in {self._header[place]!r} may mean short"

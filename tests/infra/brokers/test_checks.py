@@ -72,6 +72,8 @@ def test_a_side_or_a_level_is_read_under_any_header(cases, text, quantities):
         ("Symbol,Qty,Description\n@,1,Written call on Seven", "may mean short"),
         ("Symbol,Qty,Entry\n@,1,Debit\n@,1,Credit", "may mean short"),
         ("Symbol,Qty\nWritten options\nTechnology\n@,1", "may be short"),
+        ("Symbol,Qty,Status\n@,1,Open\n@,1,Closed", "the position is closed"),
+        ("Symbol,Qty,Date\n@,1,44242", "adjusted between"),
         ("Symbol,Qty,Product\nSEVN,1,Option", "spells no option"),
         ("Symbol,Qty,Details\nSEVN,1,Jun21 600 Call", "spells no option"),
         ("Symbol,Qty,Timestamp\n@,1,2021-02-15 16:00", "adjusted between"),

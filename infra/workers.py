@@ -80,10 +80,6 @@ class Workers:
     def __init__(self, serve: Serve) -> None:
         self._idle = [Worker(serve) for _ in range(min(cores(), _MOST_WORKERS))]
         self._threads = ThreadPoolExecutor(len(self._idle))
-        self._callers_threshold = gc.get_threshold()[0]
-        self._collects_less = 0 < self._callers_threshold < _OBJECTS_TO_A_COLLECTION
-        if self._collects_less:
-            gc.set_threshold(_OBJECTS_TO_A_COLLECTION)
 
     def map(
         self,
@@ -101,8 +97,6 @@ class Workers:
         yield from ((task, result.result()) for task, result in ahead)
 
     def close(self) -> None:
-        if self._collects_less:
-            gc.set_threshold(self._callers_threshold)
         self._threads.shutdown(cancel_futures=True)
         for worker in self._idle:
             worker.stop()
@@ -145,6 +139,20 @@ def _ask_to_call(function: Callable[[_Task], _Result], worker: Worker, task: _Ta
 def _call(message: bytes) -> bytes:
     function, task = pickle.loads(message)
     return pickle.dumps(function(task))
+
+
+@contextmanager
+def fewer_collections() -> Iterator[None]:
+    """For bulk work. Where two threads overlap, the one that raised the threshold puts it back."""
+    before = gc.get_threshold()[0]
+    if not 0 < before < _OBJECTS_TO_A_COLLECTION:
+        yield
+        return
+    gc.set_threshold(_OBJECTS_TO_A_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(before)
 
 
 def cores() -> int:

@@ -28,7 +28,7 @@ def read_all(files: Iterable[MemoFile]) -> Generator[tuple[MemoFile, FileReading
     if len(first) < _FEWEST_BATCHES or workers.cores() < 2:
         yield from ((file, read_file(file)) for batch in chain(first, batches) for file in batch)
         return
-    with closing(Workers(_serve)) as pool:
+    with closing(Workers(_serve)) as pool, workers.fewer_collections():
         for batch, readings in pool.map(_read, chain(first, batches), _is_enough):
             yield from zip(batch, readings, strict=True)
 

@@ -19,6 +19,7 @@ from occledger.infra.store.events import clock, log, originals
 from occledger.infra.store.proof import controls
 from occledger.infra.store.proof.chain import Chain, Checkpoint, Flaw
 from occledger.infra.store.read_tables import projector, review_queue
+from occledger.infra.workers import fewer_collections
 from occledger.projections.history.records import VIEW_VERSION
 
 _LISTED = 20
@@ -47,7 +48,7 @@ class Verification(Struct, frozen=True):
 
 def verify(connection: Connection, checkpoints: Sequence[Checkpoint] = ()) -> Verification:
     chain = Chain(checkpoints)
-    with _any_bytes_as_text(connection):
+    with _any_bytes_as_text(connection), fewer_collections():
         flaws = _run(connection, "the events and originals", _records(connection, chain))
         # A replay of unsound events proves nothing about the read tables.
         is_sound = all(flaw.code.startswith(("original_", "tail_", "checkpoint_")) for flaw in flaws)
@@ -175,19 +176,19 @@ def _pages(connection: Connection) -> Iterator[Flaw]:
             yield Flaw("unreadable", f"SQLite finds the file damaged: {' '.join(said.split())[:200]}")
 
 
+def _digest(key: bytes, row: tuple[Any, ...]) -> int:
+    """With a key that nobody knows beforehand, no rows can be made up to give the same sum."""
+    try:
+        packed = _pack(row)
+    except UnicodeEncodeError:
+        # Only a damaged row holds bytes that are no text.
+        packed = ascii(row).encode()
+    return int.from_bytes(hashlib.blake2b(packed, key=key, digest_size=16).digest())
+
+
 def _read_tables(connection: Connection) -> Iterator[Flaw]:
     """Compares sums of row hashes, which takes no memory. Only a table whose sums differ is compared row by row."""
-    # With a key that nobody knows beforehand, no rows can be made up to give the same sum.
-    key = os.urandom(16)
-
-    def digest(row: tuple[Any, ...]) -> int:
-        try:
-            packed = _pack(row)
-        except UnicodeEncodeError:
-            # Only a damaged row holds bytes that are no text.
-            packed = ascii(row).encode()
-        return int.from_bytes(hashlib.blake2b(packed, key=key, digest_size=16).digest())
-
+    digest = partial(_digest, os.urandom(16))
     sums = {table: sum(map(digest, _stored(connection, table))) for table in schema.READ_TABLES}
     for table, row in _replayed(connection):
         sums[table] -= digest(row)
@@ -212,6 +213,10 @@ def _read_tables(connection: Connection) -> Iterator[Flaw]:
 
 def _review_queue(connection: Connection) -> Iterator[Flaw]:
     """It follows from the other read tables, once those are found to follow from the events."""
+    digest = partial(_digest, os.urandom(16))
+    replayed = sum(digest(row) for rows in review_queue.replay(connection) for row in rows)
+    if replayed == sum(map(digest, review_queue.stored_rows(connection))):
+        return
     stored = set(review_queue.stored_rows(connection))
     for rows in review_queue.replay(connection):
         yield from (_row_flaw("missing", schema.mentions, row, "is missing") for row in rows if row not in stored)

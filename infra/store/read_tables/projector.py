@@ -37,7 +37,7 @@ StatedOf = Mapping[str, list[Stated]]
 _Streams = list[tuple[str, list[log.Record]]]
 
 # Fewer events are replayed before the workers would have repaid their start.
-_FEWEST_FOR_WORKERS = 10_000
+_FEWEST_FOR_WORKERS = 20_000
 # Memos with their texts, or groups of roots.
 _AT_ONCE = 100
 
@@ -155,13 +155,15 @@ def rebuild(connection: Connection) -> dict[str, int]:
     """Returns the number of rows written to each table."""
     # It reads the other tables through a snapshot, which needs this module.
     from occledger.infra.store.read_tables import review_queue
+    from occledger.infra.workers import fewer_collections
 
     schema.reset_read_tables(connection)
     written = dict.fromkeys((table.name for table in schema.READ_TABLES), 0)
-    for table, rows in replay(connection):
-        _write(connection, table, rows)
-        written[table.name] += len(rows)
-    written[schema.mentions.name] += review_queue.fill(connection)
+    with fewer_collections():
+        for table, rows in replay(connection):
+            _write(connection, table, rows)
+            written[table.name] += len(rows)
+        written[schema.mentions.name] += review_queue.fill(connection)
     # Last, because PostgreSQL keeps readers out of a redefined view until the commit.
     schema.install_guards_and_views(connection)
     return written

@@ -50,7 +50,6 @@ def test_the_examples_give_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(PROJECT / "app/samples", "app/samples")
     if page.name not in FROM_A_FRESH_CLONE:
-        shutil.copytree("app/samples", "samples")
         with occledger.Ledger(actor="ana") as ledger:
             ledger.ingest("app/samples")
     names = {}

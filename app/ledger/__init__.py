@@ -20,7 +20,7 @@ from occledger.domain.symbols import parse_symbol
 from occledger.infra.store.events import log
 from occledger.infra.store.events.people import people_in
 from occledger.infra.store.proof.chain import Checkpoint, checkpoint_of
-from occledger.infra.store.read_tables import tables, trails
+from occledger.infra.store.read_tables import review_queue, tables, trails
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.infra.store.store import Store
 from occledger.ledger import arguments, digest_text
@@ -359,10 +359,9 @@ class Ledger:
         """The changes published by that day and not yet in effect: the announced by date, then the anticipated."""
         day = day_or_today(on)
         with self._snapshot(known_on, recorded_at) as snapshot:
-            return sorted(
-                (each for terms in snapshot.all_terms() for each in changes_after(snapshot.terms, terms, day)),
-                key=soonest_first,
-            )
+            changing = review_queue.terms_changing_after(snapshot, day)
+            found = (each for terms in changing for each in changes_after(snapshot.terms, terms, day))
+            return sorted(found, key=soonest_first)
 
     def today(
         self,
@@ -370,7 +369,7 @@ class Ledger:
         *,
         watched: bool = False,
         notify: str | Iterable[str] = (),
-        limit: int | None = None,
+        limit: int | None = 50,
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
     ) -> Today:

@@ -14,7 +14,7 @@ from occledger.domain.reading import Formula, Kind, Problem
 from occledger.domain.roots import Instrument
 from occledger.domain.statements import source_name
 
-VIEW_VERSION = 9
+VIEW_VERSION = 10
 
 Basis = Literal["memo", "assumed_standard"]
 NoTerms = Literal["not_effective", "retired", "gap"]

@@ -53,7 +53,7 @@ def today(
             "--notify", metavar="URL", help="Send it to this Apprise URL; env:NAME reads one from $NAME. Repeatable."
         ),
     ] = None,
-    limit: Annotated[int | None, typer.Option(metavar="N", help="List at most so many findings.")] = None,
+    limit: Annotated[int | None, typer.Option(metavar="N", help="List at most so many findings.")] = 50,
     known_on: KnownOn = None,
     recorded_at: RecordedAt = None,
     db: Db = None,

@@ -27,7 +27,7 @@ def today(
     known: Known,
     on: On = None,
     watched: Annotated[bool, Query(description="Only what affects watched roots.")] = False,
-    limit: Annotated[int | None, Query(description="List at most so many findings.")] = None,
+    limit: Annotated[int | None, Query(description="List at most so many findings.")] = 50,
 ) -> Today:
     return ledger.today(on, watched=watched, limit=limit, **known)
 

@@ -1,5 +1,6 @@
 """Applies the rules of review to some memos and roots, and notes what else each result rests on."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -28,6 +29,8 @@ class Result:
 
     found: list[Due] = field(default_factory=list)
     rests_on: set[str] = field(default_factory=set)
+    # The day of a root's last change. An anticipated one may come on any day.
+    last_change: dt.date | None = None
 
 
 def results(snapshot: Snapshot, subjects: Collection[str]) -> dict[str, Result]:
@@ -89,7 +92,9 @@ def _of_roots(snapshot: Snapshot, roots: Collection[str]) -> dict[str, Result]:
         done[root].found.append(due)
     for root, result in done.items():
         result.rests_on.update(ROOT + each for each in held[root])
-    return {ROOT + root: result for root, result in done.items() if result.found or result.rests_on}
+        days = (each.date for each in all_terms[root].transitions if each.change)
+        result.last_change = dt.date.max if all_terms[root].anticipated else max(days, default=None)
+    return {ROOT + root: result for root, result in done.items() if result != Result()}
 
 
 def _of_terms(snapshot: Snapshot, terms: Terms, known: KnownMemos, orphans: Collection[str]) -> Result:

@@ -27,12 +27,15 @@ from occledger.projections.answers.watched import Watched
 from occledger.projections.findings.finding import CODES, Finding, worklist
 from occledger.projections.findings.order import RECENT, day_of, described, rank, subject_of
 from occledger.projections.findings.terms import Due
+from occledger.projections.history.records import Terms
 
 PREFIX = "queue:"
 # The subjects that rest on another subject, and those that give cause for a finding.
 _RESTS_ON, _CAUSES = f"{PREFIX}rests:", f"{PREFIX}causes:"
 # Entries: by state and kind, by root, by the ticker in a root, by memo, and by the day from which their rank is fixed.
 _KIND, _ON_ROOT, _ON_TICKER, _ABOUT, _FIXED = (f"{PREFIX}{x}:" for x in ("kind", "root", "ticker", "about", "fixed"))
+# Roots, by the day of their last change.
+_CHANGES = f"{PREFIX}changes:"
 # How many entries each term of `_KIND` has.
 _COUNTS = f"{PREFIX}counts"
 # The rows that a subject or a finding has put in, so that it can take them out again.
@@ -202,6 +205,17 @@ def findings(snapshot: Snapshot, ids: Collection[str], on: dt.date, watching: Wa
     return {x.id: replace(described(x, memos, watching), acknowledgement=seen.get(x.id)) for x in found}
 
 
+def terms_changing_after(snapshot: Snapshot, on: dt.date) -> Iterator[Terms]:
+    """By name, the terms of at least those roots that have a change still to come on the day."""
+    if snapshot.is_bounded:
+        yield from snapshot.all_terms()
+        return
+    rows = snapshot.connection.execute(_BETWEEN, {"first": f"{_CHANGES}{on}", "before": f"{_CHANGES}~"})
+    for roots in chunks(sorted(subject.removeprefix(ROOT) for _, subject in rows)):
+        snapshot.forget()
+        yield from snapshot.terms_of(roots).values()
+
+
 def _state(wanted: Selection) -> str:
     return f"{_KIND}{wanted.acknowledged:d}:"
 
@@ -231,6 +245,8 @@ def _by_id(done: Mapping[str, Result]) -> dict[str, list[Due]]:
 
 def _subject_rows(subject: str, result: Result) -> set[Row]:
     terms = {*(_RESTS_ON + each for each in result.rests_on), *(_CAUSES + each.id for _, each in result.found)}
+    if result.last_change:
+        terms.add(f"{_CHANGES}{result.last_change}")
     return {(term, subject) for term in terms}
 
 

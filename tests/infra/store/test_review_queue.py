@@ -24,6 +24,7 @@ def held(text):
 
 def assert_equals_the_full_pass(ledger, rng, day, root):
     every = ledger.review(day, include_acknowledged=True)
+    assert ledger.upcoming(day) == ledger.upcoming(day, known_on="2999-01-01")
     with ledger._snapshot() as snapshot:
         replayed = [row for rows in review_queue.replay(snapshot.connection) for row in rows]
         assert sorted(review_queue.stored_rows(snapshot.connection)) == sorted(replayed)

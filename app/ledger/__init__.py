@@ -259,7 +259,7 @@ class Ledger:
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
     ) -> list["Position"]:
-        """A record for each row of a CSV file or a workbook, bad rows too. `name` stands for the file in errors.
+        """A record for each row of a CSV file or a workbook, bad rows too. Errors call the file `name`.
 
         `held_on` serves the rows that give no day of their own. `net` sums the rows of each account and new symbol.
         """
@@ -324,7 +324,7 @@ class Ledger:
         known_on: Day | None = None,
         recorded_at: Moment | None = None,
     ) -> list[RootTerms]:
-        """Every root that contracts bore on the day, by name; with `history`, every period of every root."""
+        """Every root that traded on the day, by name; with `history`, every period of every root."""
         return list(self.iter_master(on, history=history, known_on=known_on, recorded_at=recorded_at))
 
     def iter_master(
@@ -375,7 +375,7 @@ class Ledger:
     ) -> Today:
         """What takes effect on the market's day and in the week ahead, what arrived, and what needs a person.
 
-        `watched` keeps only what bears on watched roots, and `limit` only so many findings. `notify` sends the digest
+        `watched` keeps only what affects watched roots, and `limit` only so many findings. `notify` sends the digest
         to Apprise URLs, and raises `BadInput` with the code `not_sent` if one fails.
         """
         day, urls = day_or_today(on), [notify] if isinstance(notify, str) else list(notify)
@@ -502,7 +502,7 @@ class Ledger:
             yield from trail.audit(snapshot, name, memo_id, actor, topics, first, last, after)
 
     def show(self, memo: int | str, *, known_on: Day | None = None, recorded_at: Moment | None = None) -> MemoRecord:
-        """A memo's standing reading, the words behind it, its checks, and who did what to it."""
+        """A memo's current reading, the words behind it, its checks, and who did what to it."""
         memo_id = memo_id_of(memo)
         with self._snapshot(known_on, recorded_at) as snapshot:
             return trail.record_of(snapshot, trails.find_memo(snapshot, memo_id))
@@ -594,7 +594,7 @@ class Ledger:
 
         `index` is an export of OCC's memo search or a saved copy of its feed, as a path or as its bytes, or a list of
         them. Only a missing memo that is tracked is a finding: `compare_index` counts and lists them all. With `root`,
-        only the findings that bear on that root are listed; with `codes`, only those of these kinds.
+        only the findings that affect that root are listed; with `codes`, only those of these kinds.
         """
         day, name = day_or_today(on), None if root is None else root_of(root)
         wanted = codes_of(codes)
@@ -654,7 +654,7 @@ class Ledger:
             return [corrections.acknowledge(journal, each, why) for each in found]
 
     def correction_template(self, memo: int | str) -> str:
-        """The standing reading as JSON for a person to edit, with blanks where the reader found no terms."""
+        """The current reading as JSON for a person to edit, with blanks where the reader found no terms."""
         from occledger.infra.reader.correction_file import template
 
         memo_id = memo_id_of(memo)
@@ -696,7 +696,7 @@ class Ledger:
         note: str | None = None,
         dry_run: bool = False,
     ) -> Receipt:
-        """Approves the standing reading; with `digest`, or its start, only if it is still the one that `show` gave."""
+        """Approves the current reading; with `digest`, or its start, only if it is still the one that `show` gave."""
         memo_id, note = memo_id_of(memo), arguments.optional_reason(note)
         seen = None if digest is None else arguments.digest_of(digest)
         with self._journal(actor, dry_run=dry_run) as journal:
@@ -736,7 +736,7 @@ class Ledger:
     ) -> RereadReport:
         """Where today's reader differs from the stored readings of these memos, or of all. Only `apply` records it."""
         if apply and (known_on is not None or recorded_at is not None):
-            raise BadInput("new readings are applied to the ledger as it stands, without a bound of time")
+            raise BadInput("new readings are applied to the ledger as it is now, without a bound of time")
         reason, actor = (stated(reason or ""), self._actor_for(actor)) if apply else ("", None)
         named = [memos] if isinstance(memos, int | str) else memos
         given = None if named is None else [memo_id_of(each) for each in named]
@@ -836,7 +836,7 @@ class Ledger:
         return proof.verify(self._store.database, checkpoint)
 
     def checkpoint(self) -> "Checkpoint":
-        """The head of the chain, to keep where those who can change the ledger cannot reach it."""
+        """The ledger's last hash, to keep where those who can change the ledger cannot reach it."""
         with self._store.database.reading_log() as connection:
             return checkpoint_of(log.head(connection))
 

@@ -70,8 +70,12 @@ def split_title(title: str) -> tuple[int, int]:
     return (_trimmed(title, first.start()) if first and named else 0), 0
 
 
+def without_kinds(words: str) -> str:
+    return _KIND.sub(" ", words)
+
+
 def _only_kinds(words: str) -> bool:
-    return not _FILLER.sub("", _KIND.sub("", words))
+    return not _FILLER.sub("", without_kinds(words))
 
 
 def _trimmed(title: str, end: int) -> int:

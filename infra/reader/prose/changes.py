@@ -12,7 +12,7 @@ from occledger.domain.reading import Amended, Amendment, Kind, Settlement, Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
-from occledger.infra.reader.grammar.kinds import split_title
+from occledger.infra.reader.grammar.kinds import split_title, without_kinds
 from occledger.infra.reader.prose.change_clauses import ABANDONED, CLAUSES, Clause
 from occledger.infra.reader.tokens import number, parse_date, sentence_end, skip, stem, unflexed
 from occledger.infra.reader.vocabulary import TICKER
@@ -31,11 +31,22 @@ _COMPANY = pattern(rf"""
 """)
 # "Postponed": what a title may say has happened. Each is the change that the text must then state.
 _TITLE_NEWS = pattern(r"""
-    (?P<abandoned>ABANDON[A-Z]* | CANCEL[A-Z]* | \bTERMINAT[A-Z]* | WITHDRAW[A-Z]* | RESCI[A-Z]* | CALLED OFF)
-    | (?P<postponed>POSTPONE[A-Z]* | DELAYED | DEFERRED | ON HOLD | RESCHEDULED | ANTICIPATED)
+    (?P<abandoned>ABANDON[A-Z]* | CANCEL[A-Z]* | \bTERMINAT[A-Z]* | WITHDRAW[A-Z]* | RESCI[A-Z]* | CALLED OFF
+        | SCRAPPED | DROPPED)
+    | (?P<postponed>POSTPONE[A-Z]* | DELAYED | DEFERRED | PUT OFF | PUSHED BACK | ON HOLD | RESCHEDULED | ANTICIPATED)
     | (?P<confirmed>CONSUMMAT[A-Z]* | COMPLETED) | (?P<extended>EXTENDED | EXTENSION)
     | (?P<other>\b(NOT?|WILL|IS|ARE|HAS|MAY|IF|PROPOSED|POSSIBLE|ESTIMATED|PRELIMINARY|SUSPENDED|VOID|DRAFT)\b | [$\d])
 """)
+# "Revised": the words of a title that only name its topic. Any other may be news that the text does not give.
+_TITLE_TOPIC = pattern(r"""\b(
+    OF | THE | AND | TO | FOR | IN | ON | AN? | EX | NEW | FURTHER | ADDITIONAL | SECOND | THIRD
+    | FINAL | NET | UPDATED? | REVISED | REVISION | CORRECTED | CORRECTION | CHANGED? | CLARIFICATION | INFORMATION
+    | NOTICE | STATUS | TREATMENT | EFFECTIVE | DATE | TERMS | RATIO | RATE | AMOUNT | PRICE | VALUE | ADJUSTED
+    | OPTIONS? | SYMBOL | ROOT | DELIVERABLE | COMPONENT | SHARES? | FRACTION(S|AL)? | ROUNDING | CASH | DIVIDEND
+    | LIQUIDATING | SETTLEMENT | RIGHTS | WARRANTS | OFFERING | EXPIRATION | INDEFINITELY | AGREEMENT
+)\b""")
+# "Reinstated"
+_WORD = pattern(r"[A-Z]+")
 _ACTION_KINDS = {
     "REVERSE": (Kind.REVERSE_SPLIT,),
     "SPLIT": (Kind.SPLIT, Kind.REVERSE_SPLIT),
@@ -182,6 +193,11 @@ class _Statement:
         for found in _TITLE_NEWS.finditer(self.title):
             anticipated = found[0] == "ANTICIPATED" and change == ABANDONED
             _require(found.lastgroup == change or anticipated or (found.lastgroup, change) == ("postponed", "moved"))
+        rest = _TITLE_TOPIC.sub(" ", _TITLE_NEWS.sub(" ", without_kinds(self.title)))
+        # A title may repeat the text, but not one that can say "will not proceed": it might leave out the "not".
+        denies = change in (ABANDONED, Amended.POSTPONED, Amended.MOVED)
+        text = "" if denies else " ".join(self.copy.text[slice(*at)] for _, at in self.clauses)
+        _require(set(_WORD.findall(rest)) <= {*_WORD.findall(text), *self.tickers})
 
     def _kinds(self) -> tuple[Kind, ...]:
         """The title and the text must speak of one action."""

@@ -90,6 +90,8 @@ def reading(read: "FileReading") -> Iterator[str]:
     yield from labelled("Subject", [memo.subject] if memo.subject else [])
     for terms in memo.contracts:
         yield from labelled(terms.instrument.title(), [adjustment_in_words(terms)])
+    if memo.called_off and not memo.problems:
+        yield from labelled("Called off", ["the announced action will not take place"])
     yield from labelled("Amendment", (f"{each.root}: {amendment_in_words(each)}" for each in memo.amended))
     yield from labelled("Problem", (problem.message for problem in memo.problems))
     yield from labelled("Warning", (warning.message for warning in memo.warnings))

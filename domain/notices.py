@@ -23,6 +23,7 @@ _ROUTINE = re.compile(
         | ((REMOVAL\W+FROM|REINSTATEMENT\W+(OF|TO))\W+)?EX\W+BY\W+EX(\W+PROCESSING)?
         | (EXPIRATION\W+)?PRICING\W+CONSID\w* | EXPIRATION\W+(PRICING|PRICES|SUMMARY)
         | EXERCISE\W+(CONSIDERATIONS?|RESTRICTIONS?)
+        | CLOSING\W+(TRANSACTIONS\W+)?ONLY(\W+(TRADING|RESTRICTIONS?))? | NEW\W+(PRODUCT\W+)?LISTINGS?
         | POSITION\W+(AND\W+EXERCISE\W+)?LIMITS?
         | ((PARTIAL|SELF|CASH|DUTCH\W+AUCTION)\W+)*(TENDER|EXCHANGE|PURCHASE)\W+OFFERS?(\W+(EXTENDED|EXTENSION))?
     )\b""",
@@ -117,10 +118,10 @@ def _recalled_in(reading: Reading) -> tuple[str, ...]:
 def _is_routine(reading: Reading) -> bool:
     """The ledger took what the notice had to say, or its kind is known to be harmless."""
     applied = reading.called_off or reading.cash_in_lieu or reading.settlements or reading.accelerations
-    return bool(applied or reading.amended) or (_NO_ACTION.issuperset(reading.kinds) and _has_routine_title(reading))
+    return bool(applied or reading.amended) or (_NO_ACTION.issuperset(reading.kinds) and has_routine_title(reading))
 
 
-def _has_routine_title(reading: Reading) -> bool:
+def has_routine_title(reading: Reading) -> bool:
     """Every part of it must be routine: "Tender Offer/Revised Consideration" is not."""
     title = _AFTER_THE_TITLE.split((reading.subject or "").upper())[0]
     if reading.issuer and not _ROUTINE.search(reading.issuer.upper()):

@@ -30,7 +30,7 @@ from occledger.infra.reader.prose.notices import called_off, check_notice
 from occledger.infra.reader.prose.recitals import read_recitals
 from occledger.infra.reader.prose.settlements import read_accelerations, read_settlements
 from occledger.infra.reader.segments.labels import Field, find_labels
-from occledger.infra.reader.segments.numbering import drop_page_headers, own_number
+from occledger.infra.reader.segments.numbering import drop_page_headers, marked_numbers, own_number
 from occledger.infra.reader.segments.repair import repair
 from occledger.infra.reader.segments.wrapped_labels import rejoin_labels
 
@@ -97,14 +97,17 @@ def _read(copy: Copy) -> Reading:
 
 
 def _with_concerned_roots(copy: Copy, heading: Heading, reading: Reading) -> Reading:
-    """Answers carry a held memo's warning only for the roots that it names."""
+    """Answers carry a held memo's warning only for the roots that it names, and those of the memos that it cites."""
     if heading.steps:
         named = {root: at for root, at in concerned_roots(copy, heading).items() if not root.isalpha()}
     else:
         named = concerned_roots(copy, heading)
     more = {root: copy.span(*at) for root, at in named.items() if root not in reading.roots}
     spans = {f"roots.{index}": at for index, at in enumerate(more.values(), len(reading.roots))}
-    return replace(reading, roots=(*reading.roots, *more), spans=reading.spans | spans)
+    known = {reading.number, *reading.cites}
+    cited = {number: at for number, at in marked_numbers(copy, heading.end).items() if number not in known}
+    spans |= {f"cites.{index}": at for index, at in enumerate(cited.values(), len(reading.cites))}
+    return replace(reading, roots=(*reading.roots, *more), cites=(*reading.cites, *cited), spans=reading.spans | spans)
 
 
 def _operative(tables: list[Table], kinds: list[Kind], of_a_class: bool) -> list[Table]:

@@ -95,7 +95,7 @@ def account(copy: Copy, heading: Heading, tables: list[Table], reading: Reading)
     for at in unread[:_MOST_MARKS]:
         copy.hold("sentence_unread", f"this may bear on a contract, and is not understood: {copy.quote(*at)}", at)
     for at in asides[:_MOST_MARKS]:
-        copy.warn("remark_unread", f"this was not read, but speaks of no contract: {copy.quote(*at)}", at)
+        copy.warn("remark_unread", f"this was not read, but shows no sign of a change: {copy.quote(*at)}", at)
 
 
 def concerned_roots(copy: Copy, heading: Heading) -> dict[str, Span]:

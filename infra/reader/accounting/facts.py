@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import combinations
 
 from occledger.domain.basket import Cash, CashInLieu, Shares, Undetermined, total_cash
+from occledger.domain.notices import has_routine_title
 from occledger.domain.reading import Kind, Reading
 from occledger.domain.roots import standard_ticker
 from occledger.infra.documents.patterns import pattern
@@ -78,6 +79,16 @@ class Facts:
                 return Shares not in kinds or (need == "no_shares" and "NO LONGER CALL" in self.text)
             case "whole_shares":
                 return CashInLieu not in kinds
+            case "more_shares":
+                return {Kind.SPLIT, Kind.STOCK_DIVIDEND}.intersection(reading.kinds)
+            case "merger":
+                return Kind.CASH_MERGER in reading.kinds or "MERGER" in self.text
+            case "liquidation":
+                return Kind.LIQUIDATION in reading.kinds
+            case "symbol_change":
+                return Kind.SYMBOL_CHANGE in reading.kinds
+            case "rights_gone":
+                return Kind.RIGHTS_EXPIRATION in reading.kinds
             case "same_ticker":
                 return Kind.SYMBOL_CHANGE not in reading.kinds
             case "fraction":
@@ -112,6 +123,8 @@ class Facts:
         match need:
             case "notice" | "same_strikes" | "same_root":
                 return True
+            case "routine":
+                return has_routine_title(reading)
             case "unadjusted":
                 # Said of an action that OCC had announced, "not adjusted" calls it off.
                 announced = _SPLITS.intersection(reading.kinds) or reading.cites or reading.update
@@ -226,7 +239,7 @@ class Facts:
     def is_quantity(self, figure: Decimal) -> bool:
         if figure == _HUNDRED or figure in self.worked or self._among(figure, self._quantities):
             return True
-        if "ROUND" not in self.text or not self.holds("whole_shares"):
+        if not ("ROUND" in self.text or "WHOLE" in self.text) or not self.holds("whole_shares"):
             return False
         exact = [figure * before for before in self._before]
         return any({one.to_integral_value(ROUND_CEILING), one // 1} & self._quantities for one in exact)

@@ -10,6 +10,7 @@ from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.accounting import words
 from occledger.infra.reader.accounting.clauses import Clause, Value
 from occledger.infra.reader.accounting.facts import Facts
+from occledger.infra.reader.accounting.restatements import free_values, only_retells
 from occledger.infra.reader.accounting.standard import FORMS, KNOWN, Form
 from occledger.infra.reader.accounting.topics import HARMLESS, TOPICS
 
@@ -52,6 +53,11 @@ _MORE_OR_LESS = pattern(r"""
 _ROUNDED = pattern(r"ROUNDED TO (THE [A-Z]+ )?(COUNT )?$")
 # "will own": a percentage is of the company, or of its price
 _STAKE = pattern(r"\b(OWNS?|OWNED|OWNERSHIP|STAKE|PREMIUM|OUTSTANDING|FAVOR)\b")
+# A standard sentence with one of these needs says what the terms are, so where it is untrue it contradicts them.
+_OF_THE_TERMS = frozenset(
+    {"reduces", "divides", "same_strikes", "same_root", "new_root", "unadjusted", "accelerates"}
+    | {"only_cash", "no_shares", "whole_shares", "fraction"}
+)
 # OCC does not adjust for a dividend worth less than this on one contract.
 _LEAST_ADJUSTED = Decimal("12.50")
 _LONG_WEEKEND = dt.timedelta(days=4)
@@ -59,7 +65,7 @@ _LONG_WEEKEND = dt.timedelta(days=4)
 
 class Verdict(IntEnum):
     ACCOUNTED = 0
-    # Unread, but it speaks of nothing that a contract depends on.
+    # Unread, but it shows no sign of bearing on a contract.
     ASIDE = 1
     UNREAD = 2
 
@@ -117,10 +123,16 @@ def judge(clause: Clause, before: Outline | None, facts: Facts, names: frozenset
     if known and (not clause.values or _agrees(clause, outline, free, facts)):
         return verdict
     topics = [topic for topic in TOPICS if facts.holds(topic.needs) and topic.key.search(clause.outline)]
-    if not topics or inherited[0] or not _off_the_terms(clause.outline, topics, inherited[1], facts):
-        return Verdict.UNREAD
     free = free.union(*(topic.free for topic in topics))
-    return Verdict.ACCOUNTED if _agrees(clause, outline, free, facts) else Verdict.UNREAD
+    on_topic = topics and not inherited[0] and _off_the_terms(clause.outline, topics, inherited[1], facts)
+    if on_topic and _agrees(clause, outline, free, facts):
+        return Verdict.ACCOUNTED
+    untrue = not any(applies) and any(form.needs in _OF_THE_TERMS for form in outline.forms)
+    if untrue or in_row or not only_retells(clause.outline, facts, inherited[0] or inherited[1]):
+        return Verdict.UNREAD
+    return (
+        Verdict.ASIDE if _agrees(clause, outline, free | free_values(clause.outline, facts), facts) else Verdict.UNREAD
+    )
 
 
 def _off_the_terms(text: str, topics: list[Form], of_contracts: bool, facts: Facts) -> bool:

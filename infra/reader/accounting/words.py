@@ -188,6 +188,7 @@ UNKNOWN_VERB = pattern(rf"""
 """)
 # "They will": the subject is that of the sentence before
 PRONOUN = pattern(r"""
-    ^([A-Z]+ ){0,3}?(IT(?! IS (UNKNOWN|ANTICIPATED|EXPECTED|THE SOLE|NOT POSSIBLE)| SHOULD BE) | THEY | THEM)\b
+    ^([A-Z]+ ){0,3}?(IT(?! IS (UNKNOWN|ANTICIPATED|EXPECTED|THE SOLE|NOT POSSIBLE)| SHOULD BE| DESCRIBES| SUMMARI[SZ]ES)
+    | THEY | THEM)\b
     | ^(THIS|THAT|THESE|THOSE|EACH|BOTH|ALL)( ONE)? (WILL|IS|ARE|WAS|HAS|HAVE|NOW)\b
 """)

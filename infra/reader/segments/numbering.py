@@ -73,6 +73,11 @@ def cited_memos(copy: Copy, start: int, own: int | None) -> dict[int, Span]:
     return cited
 
 
+def marked_numbers(copy: Copy, start: int) -> dict[int, Span]:
+    """Every "#12345", which may be a memo's number though nothing calls it one."""
+    return {int(found["number"]): copy.span(*found.span("number")) for found in _MARK.finditer(copy.text, start)}
+
+
 def _citations(text: str, start: int) -> list[tuple[int, Span]]:
     return [
         (int(digits[0]), digits.span())

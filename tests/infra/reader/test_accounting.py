@@ -319,8 +319,9 @@ def test_what_a_notice_says_that_a_root_still_delivers_is_compared_with_the_ledg
     assert ("notice_unchecked" not in warnings(ledger, "DGW1", "2024-07-16")) == agrees
 
 
-def test_a_held_memo_that_names_only_an_earlier_memo_warns_on_the_roots_of_that_memo(holding):
-    text = notice("Notice to Members", "Memo #70010 went out by mistake.", heading="")
+@pytest.mark.parametrize("body", ["Memo #70010 went out by mistake.", "Memo #69000 stands, but #70010 is void."])
+def test_a_held_memo_that_names_only_an_earlier_memo_warns_on_the_roots_of_that_memo(holding, body):
+    text = notice("Notice to Members", body, heading="")
     assert (read(text).status, read(text).roots) == ("needs_review", ())
     ledger = holding(s.MIXED_MERGER)
     assert "notice_unchecked" not in warnings(ledger, "DGW1", "2024-07-16")
@@ -343,3 +344,22 @@ def test_a_covering_mail_holds_a_memo_only_where_it_calls_it_off(cover, status):
 def test_a_memo_whose_table_is_unread_says_that_its_sentences_are_unchecked():
     reading = read(changed(s.MIXED_MERGER, "$1,250.00 Cash", "a heap of cash", 1))
     assert (reading.status, [each.code for each in reading.warnings]) == ("needs_review", ["prose_unchecked"])
+
+
+@pytest.mark.parametrize(
+    ("words", "explains", "does_not"),
+    [
+        ("The additional shares will be mailed to holders by the agent.", s.SPLIT, s.MIXED_MERGER),
+        ("The cash amount is set, and will not vary with the market.", s.MIXED_MERGER, s.SPLIT),
+    ],
+    ids=["more shares", "cash"],
+)
+def test_the_same_words_are_news_only_where_the_terms_do_not_explain_them(words, explains, does_not):
+    assert read(before_the_end(explains, words)).problems == ()
+    assert unread(before_the_end(does_not, words)) == [words]
+
+
+def test_only_a_table_or_a_routine_title_vouches_for_unusual_words():
+    body = "Settlement remains delayed, as it has been since June."
+    assert read(notice("~ Trading Halt", body)).status == "notice"
+    assert read(notice("~ Important News", body)).status == "needs_review"

@@ -58,12 +58,21 @@ _EXPLAINED = {
     "consolidates": r"MOVED | BECOMES? FUNGIBLE",
     "limits": r"LIMITS?(?!.* (DELIVER|CALLS FOR)).* (LAPSES?|REVERTS?|EXPIRES?|ENDS?)",
 }
-# "only": ordinary description is full of such signs. They count only on a contract, the action or what is owed.
+# "only": ordinary description is full of such signs. They count only on a contract, the action or what it pays.
 _MILD = pattern(r"""\b(
     NOT | NO | NOR | NEITHER | CANNOT | WITHOUT | NO LONGER | EXCEPT | EXCLU[A-Z]+ | UNLESS | ONLY | SOLELY | OTHERWISE
     | ALSO | ADDITION[A-Z]* | FURTHER | AMEND[A-Z]* | REDUC[A-Z]+ | INCREAS[A-Z]+ | RAIS[A-Z]+ | CHANG[A-Z]+
     | REMOV[A-Z]+ | NOBODY
 )\b""")
+# "options will deliver": what a contract delivers is for the table to say, and so are exceptions to it
+_SETS_TERMS = pattern(rf"""\b(
+    (OPTIONS?|CONTRACTS?|ROOT|SERIES|FUTURES){_FEW} (WILL|SHALL|NOW){_FEW} (DELIVER|CALL FOR|COVER|REPRESENT|CEASE)
+    | (DELIVERABLES?|MULTIPLIERS?){_FEW} (WILL|SHALL|NOW) | (BE|IS|ARE)( NOT)? INCLUDED | DELIVERED IN CASH
+    | ADJUST[A-Z]*\b.* (WHEN|IF|ONCE|CONTINGENT|CONDITION[A-Z]*|SUBJECT TO|SEPARATELY|APPLIES|APPLY)
+    | (FLEX|WEEKLY|QUARTERLY|LEAPS?|LONG|SHORT){_FEW} (WILL|SHALL)( BE)? ADJUSTED | (WILL|DID|DOES) NOT DO
+)(?![A-Z])""")
+# "will be adjusted"
+_ADJUSTS = pattern(r"\b((BE|BEEN|WILL) (RE)?ADJUST(ED)?)\b")
 # "smaller": an amount is not what it was
 _MORE_OR_LESS = pattern(r"\b(SMALLER|LARGER|BIGGER|HIGHER|SHRINKS?|GROWS?|KEEPS|KEPT|RETAIN(S|ED))\b")
 # "THE ?": an unknown word that names a thing, and so does not say what happens
@@ -114,10 +123,12 @@ def only_retells(text: str, facts: Facts, of_contracts: bool) -> bool:
     text = words.HARMLESS_SIGN.sub("IDIOM#", text)
     for need in filter(facts.holds, _EXPLAINED):
         text = _explained_by(need).sub("IDIOM#", text)
-    if words.REVERSAL.search(text) or words.NEWS.search(text):
+    if any(news.search(text) for news in (words.REVERSAL, words.NEWS, _SETS_TERMS, _MORE_OR_LESS)):
         return False
-    matters = of_contracts or words.ACTIONS.search(text) or _HAPPENS.search(text)
-    if words.SIGNS.search(text if matters else _MILD.sub("IDIOM#", text)) or _MORE_OR_LESS.search(text):
+    if _ADJUSTS.search(text) and (not facts.holds("terms") or ("STRIKE" in text and facts.holds("same_strikes"))):
+        return False
+    matters = of_contracts or any(each.search(text) for each in (words.ACTIONS, words.OTHER_ASSETS, _HAPPENS))
+    if words.SIGNS.search(text if matters else _MILD.sub("IDIOM#", text)):
         return False
     marked = " ".join(word if _describes(word) else "?" for word in text.split())
     verbs = _UNKNOWN_NOUN.sub("IDIOM#", marked)

@@ -124,7 +124,7 @@ SIGNS = pattern(rf"""\b(
     | DROP[A-Z]* | ROUND(S|ED|ING)? | DEDUCT[A-Z]* | WITHH[A-Z]+ | FEES? | LAPS[A-Z]+ | EXTINGUISH[A-Z]* | REJECT[A-Z]*
     | BLOCK(S|ED) | ENJOIN[A-Z]* | DOUBL[A-Z]+ | TRIPL[A-Z]+ | HAL(F|VE[DS]?) | TWICE | THIRDS? | FEWER | LATER | SOONER
     | NOBODY | BOUGHT OUT | TAKEN OVER | NO LONGER | PROVISIONAL | RENAM[A-Z]+ | ACCELERAT[A-Z]+ | ADVANCED
-    | (BROUGHT|PUSHED|PUT|SET) (FORWARD|BACK)
+    | (BROUGHT|PUSHED|PUT|SET) (FORWARD|BACK) | RECONSIDER[A-Z]* | ESCROW
 )\b""")
 # "consummated": news, in a memo that gives no terms
 OUTCOMES = pattern(r"""\b(
@@ -159,7 +159,8 @@ _STEP = r"(APPROVALS? | QUORUM | CLEARANCE | FINANCING | THE (VOTE|CLOSING))"
 # "approval was not": a step fails, without which the action does not take place
 FAILED_STEP = pattern(rf"""\b(
     {_STEP}( {_HELPING}| DID)* ({_DENIED}|STILL) | {_STEP}( {_HELPING})+ \? | {_DENIED}( [A-Z]+){{0,2}} {_STEP}
-    | VOTED( THE [A-Z]+| IT)? (DOWN|AGAINST) | (STOP|PREVENT|HALT) THE {_ACTIONS}
+    | VOTED( THE [A-Z]+| IT)? (DOWN|AGAINST) | (STOP|PREVENT|HALT|SUSPEND|PAUS)[A-Z]* THE {_ACTIONS}
+    | {_ACTIONS}( {_HELPING})+ (STOPPED|HALTED|SUSPENDED|PAUSED)
 )(?![A-Z])""")
 # "receive": what someone is owed
 OWED = pattern(r"\b(RECEIV(E|ES)|GETS?|PAID|PORTION|OWE[DS]?)\b")

@@ -55,6 +55,14 @@ def test_an_operative_sentence_with_unknown_verbs_holds_the_memo_wherever_it_sta
     "words",
     [
         "The deal is dead.",
+        "The merger has been halted.",
+        "The options will deliver cash.",
+        "The multiplier will be adjusted.",
+        "Strike prices will be adjusted accordingly.",
+        "FLEX series will be adjusted separately.",
+        "The adjustment will be made when the merger closes.",
+        "The shares are not included.",
+        "The cash portion will be held in escrow.",
         "Cedar has walked away from the merger.",
         "Holders will also get a warrant for each share.",
         "Each CDR share will be converted into the right to receive 0.52 DGW shares and $12.50 in cash.",
@@ -206,6 +214,8 @@ def test_a_notice_on_procedure_holds_nothing(subject, body):
     [
         "Cedar has thought better of its reverse split.",
         "The company will not go ahead.",
+        "The options have been adjusted accordingly.",
+        "The contracts will cover the new shares.",
         f"Members should disregard the earlier notice {SEE}.",
         "Exercises will settle broker-to-broker, in cash.",
         "From Monday these contracts are for seven shares.",

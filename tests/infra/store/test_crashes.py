@@ -46,7 +46,7 @@ def test_a_kill_after_any_statement_loses_nothing_acknowledged(db, tmp_path):
     paths, chance, there = write_memos(tmp_path, memo_texts(150)), random.Random(17), set()
     with Ledger(db) as ledger:
         ledger.ingest([])
-    for step in chance.sample(range(40), 10):
+    for step in chance.sample(range(100), 10):
         with running(workers.ingest, db, paths[len(there) :], step) as (child, reports):
             acknowledged = [n for n, _ in reports]
         assert child.exitcode == -signal.SIGKILL

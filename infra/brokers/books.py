@@ -101,10 +101,11 @@ class Book:
         self._totals = Totals(
             header,
             [] if self._levels else sample,
-            every,
+            lambda: (self._padded(cells, width) for _, cells in tables.rows(Counter())),
             self._identity,
             lambda cells: self.quantities.amount(cells[self.quantity]),
             self._account,
+            has_more=len(sample) == _SAMPLE_ROWS and width > 2 and not self._levels,
         )
         self._titles = tables.titles
         stated = () if self.days.places else tables.titles.days.items()

@@ -123,6 +123,8 @@ _OPENING_TRADE = frozenset(
     "tradeid execid transactionid transactiontype activitytype activitydate exectime executiontime "  # noqa: SIM905
     "opencloseindicator timeinforce tif ordertype".split()
 )
+_BOUGHT_OR_SOLD = re.compile(r"(?:qty|quantity|contracts)?(?:(bought|buys?)|sold|sells?)(?:qty|quantity|contracts)?")
+_MAY_NAME_A_SIDE = re.compile(r"buy|sell|bought|sold|action|dir|pos|tra[dn]|^(?:bs|type$|ind$)")
 _TRADE_AMOUNTS = ("proceeds", "commission", "commissions", "netamount", "netcash")
 _TRADE_DAY = re.compile(r"(?:trade|transaction|activity|run|order|exec|execution|fill)?(?:date|time|datetime)")
 
@@ -226,6 +228,12 @@ class Headers:
         read = [place for place, cell in enumerate(header) if key(cell) not in self._ignored]
         dated = any(_TRADE_DAY.fullmatch(key(header[place])) for place in read)
         marked = self.trade_column(header)
+        if self._has_own_days(header) and not marked:
+            # Each row rolls from its own day, unless it is an order that was never filled.
+            statuses = (_words(_cells(sample, place)) for place in read if "status" in key(header[place]))
+            if any(each.startswith(("cancel", "reject")) for values in statuses for each in values):
+                return True
+            dated = False
         if dated and any(key(header[place]) in _TRADE_AMOUNTS for place in read):
             return True
         if dated and marked and any(key(header[place]) in ("price", "tradeprice", "amount") for place in read):
@@ -239,6 +247,9 @@ class Headers:
                     return True
         return False
 
+    def _has_own_days(self, header: Sequence[str]) -> bool:
+        return bool(self.chosen(header, "held_on")) or any(self.role(cell)[0] == "held_on" for cell in header)
+
     def trade_column(self, header: Sequence[str]) -> str | None:
         return next((cell for cell in header if key(cell) in _OPENING_TRADE - self._ignored), None)
 
@@ -247,6 +258,9 @@ class Headers:
         days = [cell for cell in header if _TRADE_DAY.fullmatch(key(cell)) and key(cell) not in self._ignored]
         if (marked := self.trade_column(header)) and (days or not key(marked).endswith("id")):
             return f"{marked!r} suggests a list of trades, and the row was rolled as a position; {IGNORE}"
+        signs = {*_TRADE_AMOUNTS, "buysell", "bs", "action"} - self._ignored
+        if days and self._has_own_days(header) and any(key(cell) in signs for cell in header):
+            return "the rows look like trades, and each was rolled from its own day; --net sums them"
         return None
 
 
@@ -260,8 +274,10 @@ class Columns:
         rolled = header.index("new_symbol") if {"new_symbol", "new_quantity", "new_root"} <= {*header} else len(header)
         again = (chosen["symbol"] or 0) >= rolled
         found: dict[Role, list[tuple[int, int]]] = {}
+        traded = _bought_and_sold(header, sample)
         for place, cell in enumerate(header):
             role, rank = headers.role(cell)
+            role = role or traded.get(place)
             if rolled < len(header) and cell.startswith("input_"):
                 role = "unread"
             if role not in ("account", "cost") and (place >= rolled or (again and role != "held_on")):
@@ -312,6 +328,19 @@ def _chosen(header: list[str], name: str, headers: Headers, role: Role) -> int |
     return places[0]
 
 
+def _bought_and_sold(header: list[str], sample: Sequence[Sequence[str]]) -> dict[int, Role]:
+    """The columns that count or mark what was bought and sold. Under such a header, a day or a price does neither."""
+    roles: dict[int, Role] = {}
+    for place, name in enumerate(header):
+        if found := _BOUGHT_OR_SOLD.fullmatch(key(name)):
+            cells = [cell for cell in _cells(sample, place) if word(cell) not in ("", "-")]
+            counts = all(re.fullmatch(r"[-(]?[0-9,]+(?:\.0+)?\)?", cell.strip()) for cell in cells)
+            if counts or _words(cells) <= SHORT_FLAGS.keys():
+                roles[place] = "long" if found[1] else "short"
+    sells = any(role == "short" and _words(_cells(sample, place)) - {"0"} for place, role in roles.items())
+    return roles if sells or len(set(roles.values())) > 1 else {}
+
+
 def _by_resemblance(name: str) -> Role | None:
     role = next((role for role, pattern in _RESEMBLING.items() if pattern.search(name)), None)
     return None if role in _OTHER_MATTER and _OTHER_MATTER[role].search(name) else role
@@ -339,7 +368,8 @@ def _by_values(role: Role | None, name: str, cells: list[str]) -> Role | None:
         return role
     # A single letter alone could stand for anything.
     plain = {side for side in sides if side.isalpha() and len(side) > 2} - {"held", "holder"}
-    if 2 * len(sides) > len(values) and (plain or {"l", "s"} <= values or {"b", "s"} <= values):
+    buys_and_sells = {"b", "s"} <= values and (role is not None or _MAY_NAME_A_SIDE.search(name))
+    if 2 * len(sides) > len(values) and (plain or {"l", "s"} <= values or buys_and_sells):
         return "side"
     hundreds = sum(cell.strip() in ("100", "100.0", "100.00") for cell in cells)
     if name == "size" and hundreds:
@@ -348,6 +378,8 @@ def _by_values(role: Role | None, name: str, cells: list[str]) -> Role | None:
         return role
     if values <= {"call", "put"} or values == {"c", "p"}:
         return "right"
+    if {"b", "s"} <= values and 2 * len(sides) > len(values):
+        return "unclear_side"
     if plain or (sides == values and values != {"1"}) or values in ({"dr", "cr"}, {"d", "c"}, {"debit", "credit"}):
         return "unclear_side"
     if _LEVEL.fullmatch(name) and len(values) > 1:

@@ -20,6 +20,7 @@ from occledger.projections.answers.positions import TICKER
 
 Kind = Literal["option", "stock", "futures options", "futures", "cash", "other securities"]
 
+_SAY_THOUSANDTHS = "give --strikes thousandths"
 _CACHE_SIZE = 50_000
 _ROLES: tuple[Role, ...] = (
     "symbol",
@@ -77,6 +78,7 @@ class Contracts:
         self._cells = itemgetter(*places, places[0])
         self._amount, self._days = lru_cache(_CACHE_SIZE, typed=True)(amounts.amount), days
         self._expirations = lru_cache(_CACHE_SIZE)(self._read_expirations)
+        self._given_unit = unit
         self.unit = unit or _unit_shown([row[place] for row in sample for place in columns["symbol"][:1]])
         self._held = lru_cache(_CACHE_SIZE)(self._settled)
         self._symbol, self._rooted = places[0], len(columns.of(*_ROLES[:4]))
@@ -170,6 +172,12 @@ class Contracts:
         elif TICKER.fullmatch(symbol) and any(each[0] == "symbol" for each in stated):
             _joined(whole, Spelled(bare(symbol)), name, "the symbol", symbol)
         option = option_of(whole, name, self._strike(whole, name))
+        if not self._given_unit and not any(each[3].strikes for each in spelled):
+            warnings += (
+                Problem("strike_unit", f"{text} in {header!r} was read as dollars; if it is not, {_SAY_THOUSANDTHS}")
+                for role, header, text in stated
+                if role == "strike" and _may_be_thousandths(text) and (int(text) % 250 == 0 or len(text) > 4)
+            )
         return Held(
             name if spelled and spelled[0][3].root else str(option),
             option,
@@ -193,6 +201,12 @@ class Contracts:
     def _part(self, role: Role, header: str, text: str, whole: Spelled) -> Spelled | None:
         """What a column of its own states."""
         if role == "strike":
+            if _may_be_thousandths(text):
+                scaled = Decimal(text).scaleb(-3)
+                if Decimal(text) not in whole.strikes and (
+                    scaled in whole.strikes or self._given_unit == "thousandths"
+                ):
+                    return Spelled(strikes=(scaled,), usual_strike=scaled)
             # A strike of 0 stands for none.
             strike = Decimal(text).scaleb(-3) if re.fullmatch("0[0-9]{7}", text) else self._number(header, text)
             return Spelled(strikes=(strike,), usual_strike=strike) if strike else None
@@ -230,6 +244,11 @@ class Contracts:
             said = f"{many} or {few.normalize():f}; say which with --strikes dollars or --strikes thousandths"
             raise BadInput(f"the strike of {name[:40]!r} is ambiguous: {said}")
         return whole.usual_strike
+
+
+def _may_be_thousandths(strike: str) -> bool:
+    """Back-office files write 12.50 as 12500."""
+    return bool(re.fullmatch("[1-9][0-9]{3,7}|0[0-9]{3,6}", strike))
 
 
 def _spelled(text: str, is_symbol: bool) -> Spelled | None:

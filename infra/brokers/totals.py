@@ -1,8 +1,9 @@
 """Rows that sum other rows of the same contract, in a table that has no column to say so."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import islice
 
 from occledger.infra.brokers.columns import TOTALS, key, word
 
@@ -10,23 +11,46 @@ from occledger.infra.brokers.columns import TOTALS, key, word
 _SEVERAL = TOTALS | {"various", "multiple", "all", "allaccounts", "alllots", "combined", "consolidated"}
 
 
+class _Rows:
+    """Rows that are read from the file each time, and never all held."""
+
+    def __init__(self, every: Callable[[], Iterable[list[str]]]) -> None:
+        self._every = every
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return iter(self._every())
+
+
+def _marked_places(every: Iterable[list[str]]) -> set[int]:
+    rows, places = iter(every), set[int]()
+    while batch := list(islice(rows, 2000)):
+        for place, column in enumerate(zip(*batch, strict=True)):
+            if any(word(cell) in _SEVERAL for cell in set(column) if not cell[-1:].isdigit()):
+                places.add(place)
+    return places
+
+
 class Totals:
-    """A column is taken to mark totals only where the sample has a marked row that the others add up to."""
+    """A column is taken to mark totals only where the file has a marked row that the others add up to."""
 
     def __init__(
         self,
         header: Sequence[str],
         sample: Sequence[list[str]],
-        every: Iterable[list[str]],
+        every: Callable[[], Iterable[list[str]]],
         contract: Callable[[list[str]], Hashable],
         quantity: Callable[[list[str]], Decimal | None],
         account: int | None,
+        has_more: bool,
     ) -> None:
         self._contract, self._account = contract, account
         self._words = [_SEVERAL | {""} if key(name).startswith(("lot", "taxlot")) else _SEVERAL for name in header]
         self.places = [place for place in range(len(header)) if self._adds_up(place, sample, quantity)]
+        if has_more:
+            later = sorted(_marked_places(every()) - set(self.places))
+            self.places += [place for place in later if self._adds_up(place, _Rows(every), quantity)]
         # A marked row with no parts under it is a position.
-        parts = (cells for cells in (every if self.places else ()) if not self._marked(cells))
+        parts = (cells for cells in (every() if self.places else ()) if not self._marked(cells))
         self._with_parts = {self._group(cells, place) for cells in parts for place in self.places}
 
     def is_total(self, cells: list[str]) -> bool:
@@ -40,7 +64,7 @@ class Totals:
         return hash((place, account, self._contract(cells)))
 
     def _adds_up(
-        self, place: int, sample: Sequence[list[str]], quantity: Callable[[list[str]], Decimal | None]
+        self, place: int, sample: Iterable[list[str]], quantity: Callable[[list[str]], Decimal | None]
     ) -> bool:
         words = self._words[place]
         totals = {self._group(cells, place): quantity(cells) for cells in sample if word(cells[place]) in words}

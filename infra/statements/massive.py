@@ -42,4 +42,7 @@ def _basket(contract: Json) -> StatedBasket:
             parts.add_cash(each.get("amount"), each.get("underlying"))
         else:
             raise NotUnderstood(f"a component of the type {shown(each.get('type'))} is not understood")
+    kinds = {word(each.get("type")) for each in objects(contract.get("additional_underlyings") or [])}
+    if len(str(contract.get("cfi") or "")) < 5 and kinds == {"currency"}:
+        raise NotUnderstood("the contract has no cfi code to say whether it delivers shares beside its cash")
     return parts.basket(perhaps_multiplier=underlying)

@@ -222,3 +222,7 @@ def test_a_code_another_currency_or_delayed_cash_with_no_figure_cannot_be_compar
 def test_alpacas_cash_is_compared_only_in_dollars(compared, named, result):
     cash = {"type": "cash", "symbol": named, "amount": "356"}
     assert compared(response({"symbol": "QBB210618C00005000", "deliverables": [cash]})).result == result
+
+
+def test_massives_cash_contract_without_a_cfi_code_cannot_be_compared(compared):
+    assert compared(response([massive("QBB", 100, ("currency", "USD", 356), cfi=None)])).result == "cannot_compare"

@@ -12,7 +12,7 @@ from pathlib import Path
 from string import ascii_uppercase
 
 from occledger import Ledger
-from occledger.domain.market_days import next_business_day
+from occledger.domain.market.market_days import next_business_day
 from occledger.infra.statements.sources import read_statements
 from support.memos import adjustment
 from support.statements import report

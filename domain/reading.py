@@ -7,7 +7,7 @@ from enum import StrEnum
 from msgspec import UNSET, Struct, UnsetType, field
 
 from occledger.domain.basket import Basket
-from occledger.domain.roots import Instrument
+from occledger.domain.market.roots import Instrument
 
 # Start and end, in characters, in the text stored with the original.
 Span = tuple[int, int]

@@ -21,7 +21,7 @@ from occledger.domain.basket import (
     plain,
     total_cash,
 )
-from occledger.domain.roots import bare
+from occledger.domain.market.roots import bare
 
 Result = Literal["agrees", "differs", "cannot_compare", "not_in_ledger"]
 

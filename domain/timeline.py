@@ -31,10 +31,10 @@ from occledger.domain.events import (
     UpdateNoted,
     not_undone,
 )
-from occledger.domain.memo import Memo, without_spans
-from occledger.domain.notices import UncheckedNotice, cited
+from occledger.domain.market.roots import unadjusted_root
+from occledger.domain.memos.memo import Memo, without_spans
+from occledger.domain.memos.notices import UncheckedNotice, cited
 from occledger.domain.reading import Contract, Kind, Reading
-from occledger.domain.roots import unadjusted_root
 
 
 class UnsignedCorrection(Struct, frozen=True):

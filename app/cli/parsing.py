@@ -8,7 +8,7 @@ from typing import Any
 from typer.core import TyperGroup
 
 from occledger.cli.common import tell
-from occledger.domain.days import in_words, understood
+from occledger.domain.market.days import in_words, understood
 
 _IS_WINDOWS = os.name == "nt"
 _DAYS = ("DATE", "TIME")
@@ -71,7 +71,7 @@ def _is_option(word: str) -> bool:
         return False
     if word.startswith("--") or len(word) == 2:
         return True
-    from occledger.domain.symbols import looks_like_option
+    from occledger.domain.market.symbols import looks_like_option
 
     # Fidelity writes a contract as -SNH160115P12.5.
     return not looks_like_option(word)

@@ -12,11 +12,11 @@ from itertools import islice
 from types import TracebackType
 from typing import IO, TYPE_CHECKING, BinaryIO, Self
 
+from occledger.domain.acts.people import Identified, People, role_of, same_person
 from occledger.domain.errors import BadInput, NotAllowed
-from occledger.domain.memo import stated
-from occledger.domain.people import Identified, People, role_of, same_person
+from occledger.domain.market.symbols import parse_symbol
+from occledger.domain.memos.memo import stated
 from occledger.domain.reading import Reading
-from occledger.domain.symbols import parse_symbol
 from occledger.infra.store.events import log
 from occledger.infra.store.events.people import people_in
 from occledger.infra.store.proof.chain import Checkpoint, checkpoint_of

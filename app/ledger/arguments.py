@@ -8,12 +8,12 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import IO, Literal
 
-from occledger.domain.days import day_in, parse_day, split_time
 from occledger.domain.errors import BadInput
-from occledger.domain.market_days import market_day
-from occledger.domain.memo import stated
-from occledger.domain.roots import bare, parse_root
-from occledger.domain.symbols import looks_like_option, root_in
+from occledger.domain.market.days import day_in, parse_day, split_time
+from occledger.domain.market.market_days import market_day
+from occledger.domain.market.roots import bare, parse_root
+from occledger.domain.market.symbols import looks_like_option, root_in
+from occledger.domain.memos.memo import stated
 
 Day = dt.date | str
 Moment = dt.datetime | str

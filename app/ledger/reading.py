@@ -8,7 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from occledger.domain.errors import FileRefused
-from occledger.domain.identity import disagreements, fingerprint, memo_id
+from occledger.domain.memos.identity import disagreements, fingerprint, memo_id
 from occledger.domain.reading import Problem, Reading, Status
 from occledger.infra.documents.files import MemoFile, memo_files
 from occledger.infra.documents.text import ExtractedText, documents

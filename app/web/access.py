@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from starlette.requests import Request
 
+from occledger.domain.acts.people import Identified
 from occledger.domain.errors import BadInput, LedgerError
-from occledger.domain.people import Identified
 from occledger.ledger.arguments import actor_of
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import Annotated
 from fastapi import Depends, Request
 from starlette.exceptions import HTTPException
 
-from occledger.domain.days import understood
 from occledger.domain.errors import BadInput
+from occledger.domain.market.days import understood
 from occledger.web.access import Denied
 from occledger.web.exchange import Bounds
 from occledger.web.memory import Upload

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from occledger.domain.acts.people import how_established
 from occledger.domain.acts.permissions import require_role, role_held
 from occledger.domain.errors import BadInput, LedgerError, NotIdentified
-from occledger.domain.people import how_established
 from occledger.infra.documents.files import is_litter, is_side_file
 from occledger.infra.files.folder_watch import FolderWatch
 from occledger.ledger import Ledger, own_actor, people_of

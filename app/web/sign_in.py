@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from starlette.requests import Request
 
+from occledger.domain.acts.people import Identified, normal_name
 from occledger.domain.errors import NotIdentified
-from occledger.domain.people import Identified, normal_name
 from occledger.ledger import Ledger, holder_of
 from occledger.web.access import Denied, bearer, cookie_name
 

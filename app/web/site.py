@@ -12,6 +12,7 @@ from occledger.ledger.json_output import error_json
 from occledger.web.access import Access, Denied
 from occledger.web.api import api
 from occledger.web.api.description import json_response
+from occledger.web.display.rendering import error_page
 from occledger.web.exchange import status_of
 from occledger.web.guard import Guard
 from occledger.web.inbox import Inbox
@@ -30,7 +31,6 @@ from occledger.web.pages import (
     review,
     undo,
 )
-from occledger.web.pages.rendering import error_page
 from occledger.web.static_files import DeskFiles
 
 

@@ -1,7 +1,7 @@
 """Who may take a finding off the review list."""
 
 from occledger.domain.errors import RuleBroken
-from occledger.domain.memo import Memo
+from occledger.domain.memos.memo import Memo
 
 
 def require_may_acknowledge(

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from occledger.domain.errors import BadInput, RuleBroken
 from occledger.domain.events import ActionCancelled, TermsStated
-from occledger.domain.memo import Memo
+from occledger.domain.memos.memo import Memo
 from occledger.domain.timeline import facts_of
 
 

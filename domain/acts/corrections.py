@@ -11,12 +11,12 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import fields, replace
 
-from occledger.domain.copies import Memos
 from occledger.domain.errors import BadInput, RuleBroken
 from occledger.domain.events import MEMO_STREAM, Event, MemoCorrected
-from occledger.domain.memo import Memo, without_spans
+from occledger.domain.market.roots import ROOT
+from occledger.domain.memos.copies import Memos
+from occledger.domain.memos.memo import Memo, without_spans
 from occledger.domain.reading import Kind, Problem, Reading, Status
-from occledger.domain.roots import ROOT
 
 _TICKER = re.compile(r"[A-Z][A-Z0-9]{0,8}(?:\.[A-Z]{1,4}){0,2}")
 _CUSIP = re.compile(r"[0-9A-Z*@#]{9}")

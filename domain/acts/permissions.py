@@ -1,5 +1,6 @@
 """Who may record what. Every event passes here, so a new kind of act needs a maker until it is given a rule."""
 
+from occledger.domain.acts.people import Identified, People, how_established, includes, same_person
 from occledger.domain.errors import NotAllowed, NotIdentified, RuleBroken
 from occledger.domain.events import (
     AccountAdded,
@@ -20,8 +21,7 @@ from occledger.domain.events import (
     Role,
     TokensRevoked,
 )
-from occledger.domain.memo import Memo
-from occledger.domain.people import Identified, People, how_established, includes, same_person
+from occledger.domain.memos.memo import Memo
 
 
 def role_held(people: People, actor: str) -> Role | None:

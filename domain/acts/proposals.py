@@ -5,11 +5,11 @@ from collections.abc import Collection
 from msgspec import Struct
 
 from occledger.domain.acts.corrections import basis_of
-from occledger.domain.copies import Memos
+from occledger.domain.acts.people import People, same_person
 from occledger.domain.errors import NotAllowed, RuleBroken
 from occledger.domain.events import Event, ProposalClosed, ProposalMade, ProposalOutcome, Stamp
-from occledger.domain.memo import Memo
-from occledger.domain.people import People, same_person
+from occledger.domain.memos.copies import Memos
+from occledger.domain.memos.memo import Memo
 
 
 class Proposed(Struct, frozen=True):

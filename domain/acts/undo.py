@@ -30,8 +30,8 @@ from occledger.domain.events import (
     WatchRemoved,
     undone_by,
 )
-from occledger.domain.identity import fingerprint
-from occledger.domain.memo import Memo
+from occledger.domain.memos.identity import fingerprint
+from occledger.domain.memos.memo import Memo
 
 KINDS: dict[type[Body], ActKind] = {
     MemoReceived: "ingest",

@@ -12,9 +12,9 @@ from operator import itemgetter
 from typing import IO
 
 from occledger.domain.errors import BadInput, FileRefused
+from occledger.domain.market.roots import bare
+from occledger.domain.market.symbols import looks_like_option
 from occledger.domain.reading import Problem
-from occledger.domain.roots import bare
-from occledger.domain.symbols import looks_like_option
 from occledger.infra.brokers.columns import IGNORE, LOTS, SUMMARIES, TOTALS, Columns, Headers, word
 from occledger.infra.brokers.columns import FileLayout as FileLayout
 from occledger.infra.brokers.contracts import Contracts, Held

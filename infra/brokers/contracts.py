@@ -10,10 +10,10 @@ from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from occledger.domain.errors import BadInput
+from occledger.domain.market.roots import bare, parse_root
+from occledger.domain.market.spellings import RIGHTS, Spelled
+from occledger.domain.market.symbols import OptionSymbol, looks_like_option, option_of, read_symbol
 from occledger.domain.reading import Problem
-from occledger.domain.roots import bare, parse_root
-from occledger.domain.spellings import RIGHTS, Spelled
-from occledger.domain.symbols import OptionSymbol, looks_like_option, option_of, read_symbol
 from occledger.infra.brokers.columns import Columns, Role, StrikeUnit, key, unread
 from occledger.infra.brokers.notation import Days, Quantities, unwrapped
 from occledger.projections.answers.positions import TICKER

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from occledger.domain.symbols import looks_like_option
+from occledger.domain.market.symbols import looks_like_option
 from occledger.infra.brokers.columns import Names, StrikeUnit, key
 from occledger.infra.brokers.notation import days_in
 from occledger.infra.sheets.reading import Row, Sheet

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from occledger.domain.errors import FileRefused
-from occledger.domain.symbols import looks_like_option
+from occledger.domain.market.symbols import looks_like_option
 from occledger.infra.brokers.columns import FileLayout, Headers, key
 from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled
 from occledger.infra.brokers.notation import unwrapped

@@ -15,10 +15,10 @@ from occledger.infra.documents.files import (
     is_word_file,
     unpack,
 )
-from occledger.infra.documents.mail import MailPart, mail_parts
+from occledger.infra.documents.formats.mail import MailPart, mail_parts
+from occledger.infra.documents.formats.pdf import pdf_text
+from occledger.infra.documents.formats.web_pages import declared_charset, html_text, is_html
 from occledger.infra.documents.patterns import pattern
-from occledger.infra.documents.pdf import pdf_text
-from occledger.infra.documents.web_pages import declared_charset, html_text, is_html
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -93,7 +93,7 @@ def _checked_text(data: bytes, charset: str | None, declared_html: bool) -> str:
 
 def _text(data: bytes, charset: str | None, declared_html: bool) -> str:
     if is_word_file(data):
-        from occledger.infra.documents.word import word_text
+        from occledger.infra.documents.formats.word import word_text
 
         return word_text(data)
     for marks, form in _FOREIGN_FORMS:

@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from occledger.domain.days import FIRST_YEAR, MONTHS
 from occledger.domain.errors import BadInput, FileRefused
+from occledger.domain.market.days import FIRST_YEAR, MONTHS
 from occledger.infra.files.user_files import open_input
 from occledger.infra.memo_index import feed
 from occledger.infra.memo_index.titles import is_update, symbols_in

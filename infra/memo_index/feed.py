@@ -15,8 +15,8 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from occledger.domain.days import day_in
 from occledger.domain.errors import BadInput, FileRefused
+from occledger.domain.market.days import day_in
 from occledger.infra.sheets.encodings import encoding_of
 
 _MARKUP = re.compile(r"[\s\ufeff]*<")

@@ -2,7 +2,7 @@
 
 import re
 
-from occledger.domain.roots import ROOT, bare
+from occledger.domain.market.roots import ROOT, bare
 
 _SYMBOL = r"[0-9]?[A-Z][A-Z0-9]{0,6}(?:\.[A-Z])?\b"
 # A list that wrapped onto a second line may have lost a slash. A word with a digit in it is no English word.

@@ -12,11 +12,11 @@ import msgspec
 from msgspec.structs import replace
 
 from occledger.domain.acts.corrections import basis_of, require_well_formed
-from occledger.domain.days import parse_day
 from occledger.domain.errors import BadInput
-from occledger.domain.memo import Memo
+from occledger.domain.market.days import parse_day
+from occledger.domain.market.roots import Instrument, instrument_of
+from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import Amended, Kind, Reading, Status
-from occledger.domain.roots import Instrument, instrument_of
 
 MAX_BYTES = 1 << 20
 

@@ -7,8 +7,8 @@ from msgspec import UNSET
 from msgspec.structs import replace
 
 from occledger.domain.basket import Shares
-from occledger.domain.consistency import check_reading
 from occledger.domain.errors import FileRefused
+from occledger.domain.memos.consistency import check_reading
 from occledger.domain.reading import Contract, Kind, Reading, Status
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.accounting.account import account, concerned_roots

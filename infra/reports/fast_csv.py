@@ -13,8 +13,8 @@ from functools import lru_cache
 
 from occledger.domain.basket import firm_cash, firm_shares, securities
 from occledger.domain.errors import BadInput
-from occledger.domain.payoff import strike_amount
-from occledger.domain.symbols import STRIKE_CHARACTERS, osi_strike, parse_series, parse_strike
+from occledger.domain.market.payoff import strike_amount
+from occledger.domain.market.symbols import STRIKE_CHARACTERS, osi_strike, parse_series, parse_strike
 from occledger.infra.brokers.rolled import Rolling
 from occledger.infra.reports.cell_text import shares_cell, terms_cells
 from occledger.infra.sheets.writing import cell_text, csv_cells, csv_texts

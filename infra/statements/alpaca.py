@@ -2,9 +2,9 @@
 
 import datetime as dt
 
-from occledger.domain.roots import parse_root
+from occledger.domain.market.roots import parse_root
+from occledger.domain.market.symbols import parse_symbol
 from occledger.domain.statements import StatedBasket, Statement
-from occledger.domain.symbols import parse_symbol
 from occledger.infra.statements.baskets import (
     OTHER_CURRENCIES,
     Json,

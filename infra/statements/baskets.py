@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar
 
 from occledger.domain.basket import plain
 from occledger.domain.errors import BadInput
-from occledger.domain.roots import bare
+from occledger.domain.market.roots import bare
 from occledger.domain.statements import StatedBasket
 
 _T = TypeVar("_T")

@@ -2,8 +2,8 @@
 
 import datetime as dt
 
+from occledger.domain.market.symbols import parse_symbol
 from occledger.domain.statements import StatedBasket, Statement
-from occledger.domain.symbols import parse_symbol
 from occledger.infra.statements.baskets import (
     Json,
     NotUnderstood,

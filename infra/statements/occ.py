@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 
 from occledger.domain.errors import BadInput
-from occledger.domain.roots import parse_root
+from occledger.domain.market.roots import parse_root
 from occledger.domain.statements import OCC, StatedBasket, Statement
 from occledger.infra.statements.baskets import NotUnderstood, Parts, by_root, number, shown
 

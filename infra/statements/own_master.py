@@ -6,7 +6,7 @@ import msgspec
 
 from occledger.domain.basket import Basket, Cash, Shares, Undetermined, describe, is_open
 from occledger.domain.errors import BadInput
-from occledger.domain.roots import parse_root
+from occledger.domain.market.roots import parse_root
 from occledger.domain.statements import StatedBasket, Statement
 from occledger.infra.statements.baskets import Json, NotUnderstood, Parts, by_root, given_day, objects, shown
 

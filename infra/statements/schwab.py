@@ -4,10 +4,10 @@ import datetime as dt
 from collections.abc import Iterator
 from decimal import Decimal
 
-from occledger.domain.market_days import market_day
-from occledger.domain.roots import parse_root
+from occledger.domain.market.market_days import market_day
+from occledger.domain.market.roots import parse_root
+from occledger.domain.market.symbols import parse_symbol
 from occledger.domain.statements import StatedBasket, Statement
-from occledger.domain.symbols import parse_symbol
 from occledger.infra.statements.baskets import (
     Json,
     NotUnderstood,

@@ -8,9 +8,9 @@ from decimal import Decimal
 from itertools import islice, zip_longest
 
 from occledger.domain.errors import BadInput
-from occledger.domain.roots import parse_root
+from occledger.domain.market.roots import parse_root
+from occledger.domain.market.symbols import looks_like_option, parse_symbol
 from occledger.domain.statements import StatedBasket, Statement
-from occledger.domain.symbols import looks_like_option, parse_symbol
 from occledger.infra.sheets.reading import Sheet, sheets
 from occledger.infra.statements import own_master
 from occledger.infra.statements.baskets import OTHER_CURRENCIES, NotUnderstood, Parts, by_root, given_day, shown

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from occledger.domain.roots import parse_root
+from occledger.domain.market.roots import parse_root
 from occledger.domain.statements import StatedBasket, Statement
 from occledger.infra.statements.baskets import (
     Json,

@@ -10,9 +10,9 @@ from eventsourcing.utils import Environment, EnvType
 from msgspec.structs import replace
 from sqlalchemy import Connection
 
+from occledger.domain.acts.people import People, how_established
 from occledger.domain.acts.permissions import require_allowed, require_no_approval_regained
 from occledger.domain.acts.proposals import Proposed
-from occledger.domain.copies import moved_by_merge, proper_id, to_merge_into
 from occledger.domain.errors import DatabaseError
 from occledger.domain.events import (
     FINDING_STREAM,
@@ -31,10 +31,10 @@ from occledger.domain.events import (
     ProposalOutcome,
     Stamp,
 )
-from occledger.domain.identity import fingerprint
-from occledger.domain.memo import Memo
-from occledger.domain.notices import cited, ever_in_doubt
-from occledger.domain.people import People, how_established
+from occledger.domain.memos.copies import moved_by_merge, proper_id, to_merge_into
+from occledger.domain.memos.identity import fingerprint
+from occledger.domain.memos.memo import Memo
+from occledger.domain.memos.notices import cited, ever_in_doubt
 from occledger.domain.timeline import Timeline, facts_of
 from occledger.infra.files.system import os_user
 from occledger.infra.store.database import schema

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import msgspec
 
 from occledger.domain.basket import securities
-from occledger.domain.roots import bare
+from occledger.domain.market.roots import bare
 from occledger.projections.answers.deliverables import Lookup
 from occledger.projections.answers.master import RootTerms, terms_through_time
 from occledger.projections.history.records import Source

@@ -8,8 +8,8 @@ from msgspec import Struct
 
 from occledger.domain.basket import Basket, CashInLieu, Shares, Undetermined, describe, describe_basket, securities
 from occledger.domain.errors import LedgerError
+from occledger.domain.market.roots import Instrument, bare
 from occledger.domain.reading import Formula, Problem
-from occledger.domain.roots import Instrument, bare
 from occledger.projections.history.actions import DAY
 from occledger.projections.history.records import (
     Basis,

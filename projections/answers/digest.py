@@ -7,9 +7,9 @@ from typing import Literal
 
 from msgspec import Struct
 
-from occledger.domain import market_days
 from occledger.domain.basket import describe_basket, plain
-from occledger.domain.memo import MemoStatus
+from occledger.domain.market import market_days
+from occledger.domain.memos.memo import MemoStatus
 from occledger.domain.reading import Problem
 from occledger.projections.answers.deliverables import Lookup, problems_of
 from occledger.projections.answers.master import UpcomingChange, changes_after

@@ -10,9 +10,9 @@ from msgspec.structs import replace
 
 from occledger.domain.basket import Basket, cents, times
 from occledger.domain.errors import BadInput
-from occledger.domain.payoff import break_even, cash_settlement, intrinsic_value, strike_amount
+from occledger.domain.market.payoff import break_even, cash_settlement, intrinsic_value, strike_amount
+from occledger.domain.market.symbols import OptionSymbol, Right, parse_symbol
 from occledger.domain.reading import Problem
-from occledger.domain.symbols import OptionSymbol, Right, parse_symbol
 from occledger.projections.answers.adjustment_paths import Planner
 from occledger.projections.answers.deliverables import Deliverable, Lookup, NoAnswer, deliverable_on
 from occledger.projections.answers.positions import Holding, position_of

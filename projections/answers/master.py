@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Literal
 
 from occledger.domain.basket import Basket, describe_basket
+from occledger.domain.market.roots import Instrument
 from occledger.domain.reading import Problem
-from occledger.domain.roots import Instrument
 from occledger.projections.answers.deliverables import Lookup, NoAnswer, component_warnings, deliverable_on, problems_of
 from occledger.projections.history.actions import DAY
 from occledger.projections.history.records import Change, Period, Source, SourcedWarning, Stage, Terms

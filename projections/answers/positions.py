@@ -8,10 +8,17 @@ from typing import TypedDict
 
 from occledger.domain.basket import Basket, firm_cash, firm_shares
 from occledger.domain.errors import BadInput
-from occledger.domain.payoff import cash_settlement, strike_amount
+from occledger.domain.market.payoff import cash_settlement, strike_amount
+from occledger.domain.market.roots import bare
+from occledger.domain.market.symbols import (
+    STRIKE_LIMIT,
+    OptionSymbol,
+    Right,
+    adjusted_strike,
+    looks_like_option,
+    parse_symbol,
+)
 from occledger.domain.reading import Problem
-from occledger.domain.roots import bare
-from occledger.domain.symbols import STRIKE_LIMIT, OptionSymbol, Right, adjusted_strike, looks_like_option, parse_symbol
 from occledger.projections.answers.adjustment_paths import AdjustmentPath, Planner, Status, StrikeChange
 from occledger.projections.answers.deliverables import problems_of
 from occledger.projections.history.records import Source

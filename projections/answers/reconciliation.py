@@ -10,7 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from occledger.domain.basket import Basket, describe_basket
-from occledger.domain.market_days import previous_business_day
+from occledger.domain.market.market_days import previous_business_day
 from occledger.domain.reading import Problem
 from occledger.domain.statements import Result, StatedBasket, Verdict, compare, source_name
 from occledger.projections.history.actions import DAY

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from occledger.domain.basket import Basket, Cash, Shares, cents, describe_basket, plain, total_cash
+from occledger.domain.market.roots import bare
+from occledger.domain.market.symbols import OptionSymbol
 from occledger.domain.reading import Problem
-from occledger.domain.roots import bare
-from occledger.domain.symbols import OptionSymbol
 from occledger.projections.answers.adjustment_paths import Planner
 from occledger.projections.answers.deliverables import Lookup, NoAnswer, deliverable_on
 

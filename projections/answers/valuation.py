@@ -17,9 +17,9 @@ from occledger.domain.basket import (
     securities,
 )
 from occledger.domain.errors import BadInput
-from occledger.domain.payoff import cash_in, is_determined
+from occledger.domain.market.payoff import cash_in, is_determined
+from occledger.domain.market.roots import bare
 from occledger.domain.reading import Problem
-from occledger.domain.roots import bare
 from occledger.projections.answers.deliverables import Deliverable, NoAnswer
 from occledger.projections.history.records import Source
 

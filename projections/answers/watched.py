@@ -8,7 +8,7 @@ from typing import get_args
 from msgspec import Struct
 
 from occledger.domain.basket import securities
-from occledger.domain.roots import Instrument, bare, standard_ticker
+from occledger.domain.market.roots import Instrument, bare, standard_ticker
 from occledger.projections.history.records import Terms
 
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 
 from occledger.domain.basket import Cash, describe, is_open, plain
-from occledger.domain.memo import Memo
+from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import Amendment, Contract, PricedFraction, Recital, Settlement, Span
 from occledger.projections.answers.deliverables import Deliverable
 from occledger.projections.audit.fields import MemoField, basket_fields, current_fields, formula_in_words

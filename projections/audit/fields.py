@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from occledger.domain.amendments import amendment_in_words
 from occledger.domain.basket import Basket, Cash, CashInLieu, Component, Shares, describe, plain
 from occledger.domain.events import MemoCorrected, MemoReceived, MemoReread
-from occledger.domain.memo import Memo
+from occledger.domain.memos.amendments import amendment_in_words
+from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import Amendment, Contract, Formula, PricedFraction, Reading, Recital, Settlement, Span
 
 Part = Contract | Recital | PricedFraction | Settlement | Amendment | None

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from occledger.domain.basket import Shares
 from occledger.domain.events import ActionCancelled, Event, MemoCorrected, MemoReceived, MemoSignedOff, MemoVoided
-from occledger.domain.memo import Memo, MemoStatus
+from occledger.domain.memos.memo import Memo, MemoStatus
 from occledger.domain.reading import Problem, Reading, Span, Status
 from occledger.projections.audit.fields import ValueChange, changes_between, current_fields, quoted_copy, values_of
 

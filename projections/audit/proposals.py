@@ -7,10 +7,10 @@ from typing import Literal
 from msgspec import Struct
 
 from occledger.domain import events
+from occledger.domain.acts.people import same_person
 from occledger.domain.acts.proposals import Proposed
 from occledger.domain.events import Body, ProposalKind, ProposalMade, ProposalOutcome
-from occledger.domain.memo import Memo
-from occledger.domain.people import same_person
+from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import Problem
 from occledger.projections.audit.fields import ValueChange, changes_between, values_of
 

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 
 from occledger.domain.basket import securities
-from occledger.domain.roots import bare
+from occledger.domain.market.roots import bare
 from occledger.projections.answers.deliverables import component_warnings
 from occledger.projections.findings.finding import finding
 from occledger.projections.findings.terms import Due

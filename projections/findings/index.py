@@ -9,7 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from occledger.domain.basket import securities
-from occledger.domain.roots import bare
+from occledger.domain.market.roots import bare
 from occledger.projections.answers.watched import Watched
 from occledger.projections.findings.finding import Finding, finding
 from occledger.projections.findings.memos import KnownMemos

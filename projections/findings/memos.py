@@ -8,7 +8,7 @@ from textwrap import shorten
 from msgspec.structs import replace
 
 from occledger.domain.events import AdjustmentRecited
-from occledger.domain.memo import Memo
+from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import POLICY_MEMOS
 from occledger.domain.timeline import Timeline
 from occledger.projections.findings.finding import Finding, finding

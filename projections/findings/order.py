@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from msgspec.structs import replace
 
-from occledger.domain.market_days import next_business_day
+from occledger.domain.market.market_days import next_business_day
 from occledger.projections.answers.watched import Watched
 from occledger.projections.findings.finding import CODES, Finding
 from occledger.projections.history.memo_summary import MemoSummary

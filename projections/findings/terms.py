@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from occledger.domain.basket import Basket, CashInLieu, Component, Shares, describe, is_open, plain, substance
-from occledger.domain.roots import Instrument, standard_ticker, unadjusted_root
+from occledger.domain.market.roots import Instrument, standard_ticker, unadjusted_root
 from occledger.projections.answers.deliverables import Lookup
 from occledger.projections.findings.finding import Finding, finding, identifiers_in
 from occledger.projections.history.memo_summary import MemoSummary

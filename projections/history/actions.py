@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from occledger.domain.basket import Basket, Shares, securities
 from occledger.domain.events import Fact, MemoRef, TermsAnticipated, TermsStated
+from occledger.domain.market.roots import Instrument, bare, standard_ticker
 from occledger.domain.reading import Contract
-from occledger.domain.roots import Instrument, bare, standard_ticker
 from occledger.domain.timeline import Timeline
 from occledger.projections.history.records import Outcome, Source, SourcedWarning, source_of
 

@@ -9,8 +9,8 @@ from itertools import groupby
 from msgspec.structs import replace
 
 from occledger.domain.events import AdjustmentRecited, MemoRef
+from occledger.domain.market.roots import standard_ticker
 from occledger.domain.reading import Contract, Recital
-from occledger.domain.roots import standard_ticker
 from occledger.projections.history.actions import DAY, RECENT, Action, published, stays_standard
 from occledger.projections.history.completion import completes
 from occledger.projections.history.records import Source, SourcedWarning, source_of

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from occledger.domain.amendments import (
+from occledger.domain.events import CashInLieuDetermined, Fact, TermsAmended, TermsAnnounced, TermsDetermined
+from occledger.domain.memos.amendments import (
     COMPLETIONS,
     OF_AN_ACTION,
     DoesNotFit,
@@ -14,7 +15,6 @@ from occledger.domain.amendments import (
     amended_basket,
     amendment_in_words,
 )
-from occledger.domain.events import CashInLieuDetermined, Fact, TermsAmended, TermsAnnounced, TermsDetermined
 from occledger.domain.reading import Amended, Contract, PricedFraction
 from occledger.projections.history.actions import Action, published
 from occledger.projections.history.records import Period, RootView, SourcedWarning, Terms, source_of

@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from occledger.domain.amendments import amendment_in_words
 from occledger.domain.basket import describe_basket, plain
 from occledger.domain.events import (
     CashInLieuDetermined,
@@ -14,6 +13,7 @@ from occledger.domain.events import (
     TermsAmended,
     TermsDetermined,
 )
+from occledger.domain.memos.amendments import amendment_in_words
 from occledger.domain.wording import terms_in_words
 from occledger.projections.history.actions import Action, published
 from occledger.projections.history.adjustments import Adjustment

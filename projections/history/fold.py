@@ -18,14 +18,13 @@ from occledger.domain.events import (
     TermsDetermined,
     TermsStated,
 )
-from occledger.domain.roots import Instrument
+from occledger.domain.market.roots import Instrument
 from occledger.domain.timeline import Timeline
 from occledger.projections.history.actions import RECENT, Action, in_memo_order, published
 from occledger.projections.history.adjustments import Adjustment, Adjustments
 from occledger.projections.history.amendments import Restated, inherit, not_applied, restate
 from occledger.projections.history.entries import action_entries, adjustment_entry, follow_up_entry, without_redundant
 from occledger.projections.history.follow_ups import FollowUps
-from occledger.projections.history.open_terms import warn_of_open_terms
 from occledger.projections.history.periods import LinkedPeriod, Periods, change_of
 from occledger.projections.history.precedence import resolve_actions
 from occledger.projections.history.records import (
@@ -40,6 +39,7 @@ from occledger.projections.history.records import (
     Terms,
     source_of,
 )
+from occledger.projections.history.warnings.open_terms import warn_of_open_terms
 
 
 def fold(timelines: Iterable[Timeline]) -> dict[str, RootView]:

@@ -7,11 +7,11 @@ from msgspec import Struct
 
 from occledger.domain.basket import Shares, securities
 from occledger.domain.events import Body, MemoCorrected, MemoReceived, MemoReread
-from occledger.domain.identity import disagreements, fingerprint
-from occledger.domain.memo import Memo, MemoStatus
-from occledger.domain.notices import cited, may_change_terms
+from occledger.domain.market.roots import bare, standard_ticker
+from occledger.domain.memos.identity import disagreements, fingerprint
+from occledger.domain.memos.memo import Memo, MemoStatus
+from occledger.domain.memos.notices import cited, may_change_terms
 from occledger.domain.reading import Kind, Problem, Reading, Status
-from occledger.domain.roots import bare, standard_ticker
 
 NOTICE_TERMS = "notice:"
 # Each is followed by a day: one on which something takes effect, or that of a memo that anticipates an action.

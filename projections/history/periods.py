@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from occledger.domain.basket import Shares, is_cash_only, securities, substance
 from occledger.domain.events import MemoRef
+from occledger.domain.market.roots import bare, standard_ticker, unadjusted_root
 from occledger.domain.reading import Contract, Kind
-from occledger.domain.roots import bare, standard_ticker, unadjusted_root
 from occledger.projections.history.actions import DAY, RECENT, STANDARD_SIZE, is_standard, published
 from occledger.projections.history.adjustments import Adjustment
 from occledger.projections.history.records import Change, Period, Source, SourcedWarning, Stage, Transition, source_of

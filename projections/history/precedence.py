@@ -4,7 +4,6 @@ import datetime as dt
 from collections import defaultdict
 from itertools import accumulate, groupby
 
-from occledger.domain.amendments import OF_AN_ACTION
 from occledger.domain.events import (
     ActionCalledOff,
     AdjustmentRecited,
@@ -14,7 +13,8 @@ from occledger.domain.events import (
     TermsStated,
     UpdateNoted,
 )
-from occledger.domain.identity import effect
+from occledger.domain.memos.amendments import OF_AN_ACTION
+from occledger.domain.memos.identity import effect
 from occledger.domain.timeline import Timeline
 from occledger.projections.history.actions import RECENT, Action, action_of, in_memo_order, published, stays_standard
 from occledger.projections.history.amendments import amend_action

@@ -10,8 +10,8 @@ from msgspec import Struct, field
 
 from occledger.domain.basket import Basket
 from occledger.domain.events import MemoRef
+from occledger.domain.market.roots import Instrument
 from occledger.domain.reading import Formula, Kind, Problem
-from occledger.domain.roots import Instrument
 from occledger.domain.statements import source_name
 
 VIEW_VERSION = 10

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from occledger.domain.events import MemoRef
-from occledger.domain.identity import effect
+from occledger.domain.memos.identity import effect
 from occledger.domain.reading import Kind
 from occledger.projections.history.actions import Action
 

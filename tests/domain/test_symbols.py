@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, strategies
 
 from occledger import BadInput
-from occledger.domain.symbols import OptionSymbol, parse_symbol
+from occledger.domain.market.symbols import OptionSymbol, parse_symbol
 
 
 @pytest.mark.parametrize(

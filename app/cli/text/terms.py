@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from occledger.cli.common import labelled, table, warning_lines
-from occledger.domain.amendments import amendment_in_words
 from occledger.domain.basket import Basket, Component, Shares, describe, describe_basket, plain
+from occledger.domain.memos.amendments import amendment_in_words
 from occledger.domain.wording import adjustment_in_words
 from occledger.projections.answers.deliverables import Deliverable
 from occledger.projections.answers.lineage import Lineage

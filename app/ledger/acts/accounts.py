@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Literal
 
 from msgspec import Struct
 
+from occledger.domain.acts.people import require_usable_password
 from occledger.domain.errors import RuleBroken
 from occledger.domain.events import CredentialIssued, TokensRevoked
-from occledger.domain.people import require_usable_password
 from occledger.infra.store.events import credentials
 from occledger.ledger.acts.proposals import propose_policy_off
 from occledger.ledger.queries.people import Policy, User, user_of

@@ -9,11 +9,11 @@ from msgspec.structs import replace
 from occledger.domain.acts.acknowledge import require_may_acknowledge
 from occledger.domain.acts.cancel import cancellations, memo_to_cancel
 from occledger.domain.acts.corrections import oversights, require_change, require_current
-from occledger.domain.consistency import check_reading
-from occledger.domain.copies import after_merges
 from occledger.domain.errors import BadInput
 from occledger.domain.events import FINDING_STREAM, ActionCancelled, FindingAcknowledged
-from occledger.domain.memo import Memo, MemoStatus
+from occledger.domain.memos.consistency import check_reading
+from occledger.domain.memos.copies import after_merges
+from occledger.domain.memos.memo import Memo, MemoStatus
 from occledger.domain.reading import Contract, Problem
 from occledger.infra.store.events import log
 from occledger.infra.store.read_tables import trails

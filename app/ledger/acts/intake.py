@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Literal
 
 from msgspec import Struct
 
-from occledger.domain.copies import after_merges, copied_memos
 from occledger.domain.events import MemoReceived
-from occledger.domain.identity import memo_id
-from occledger.domain.memo import Memo
+from occledger.domain.memos.copies import after_merges, copied_memos
+from occledger.domain.memos.identity import memo_id
+from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import Problem, Status
 from occledger.infra.files.batches import in_batches
 from occledger.infra.store.database import schema

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
+from occledger.domain.acts.people import same_person
 from occledger.domain.acts.proposals import state_of
-from occledger.domain.copies import new_copies
 from occledger.domain.events import (
     MEMO_STREAM,
     PROPOSAL_STREAM,
@@ -21,8 +21,8 @@ from occledger.domain.events import (
     ProposalMade,
     ProposalNoted,
 )
-from occledger.domain.memo import Memo
-from occledger.domain.people import same_person
+from occledger.domain.memos.copies import new_copies
+from occledger.domain.memos.memo import Memo
 from occledger.infra.store.events import people
 from occledger.projections.audit.fields import ValueChange, changes_between, changes_made, values_of
 from occledger.projections.audit.proposals import memo_changes

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 from msgspec.structs import replace
 
-from occledger.domain.copies import new_copies
 from occledger.domain.events import MemoReceived, MemoReread
-from occledger.domain.identity import memo_id
+from occledger.domain.memos.copies import new_copies
+from occledger.domain.memos.identity import memo_id
 from occledger.domain.reading import Reading
 from occledger.infra.store.events import log
 from occledger.infra.store.read_tables import tables, trails

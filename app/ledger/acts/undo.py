@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 
 from occledger.domain.events import ActKind
-from occledger.domain.memo import stated
+from occledger.domain.memos.memo import stated
 from occledger.infra.store.events import acts
 from occledger.ledger.acts.corrections import recorded
 from occledger.ledger.acts.proposals import propose_undo

@@ -20,8 +20,8 @@ from occledger.domain.events import (
     WATCH_STREAM,
     StatementRecorded,
 )
-from occledger.domain.memo import Memo
-from occledger.domain.notices import cited, ever_in_doubt
+from occledger.domain.memos.memo import Memo
+from occledger.domain.memos.notices import cited, ever_in_doubt
 from occledger.infra.store.events import log
 from occledger.infra.store.read_tables import tables
 from occledger.infra.store.read_tables.snapshot import Snapshot

@@ -10,7 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from occledger.domain.events import FINDING_STREAM, FindingAcknowledged, MemoReceived, StatementRecorded
-from occledger.domain.memo import Memo
+from occledger.domain.memos.memo import Memo
 from occledger.infra.store.proof.chain import Checkpoint, checkpoint_of
 from occledger.infra.store.read_tables import trails
 from occledger.infra.store.read_tables.snapshot import Snapshot

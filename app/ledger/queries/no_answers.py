@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from occledger.domain.roots import lookalikes
+from occledger.domain.market.roots import lookalikes
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.projections.answers.deliverables import Lookup, NoAnswer, deliverable_on
 

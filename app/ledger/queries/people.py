@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 from msgspec import Struct
 
+from occledger.domain.acts.people import Account, Identified
 from occledger.domain.errors import NotIdentified
 from occledger.domain.events import Role
-from occledger.domain.people import Account, Identified
 from occledger.infra.store.events import credentials, people
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.infra.store.store import Store

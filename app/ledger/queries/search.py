@@ -10,9 +10,9 @@ from msgspec import Struct
 from occledger.domain.basket import Basket
 from occledger.domain.errors import BadInput
 from occledger.domain.events import MemoReceived
-from occledger.domain.memo import Memo, MemoStatus
+from occledger.domain.market.roots import bare
+from occledger.domain.memos.memo import Memo, MemoStatus
 from occledger.domain.reading import Problem
-from occledger.domain.roots import bare
 from occledger.infra.store.read_tables import tables, words
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.ledger.arguments import memo_id_of, root_of, today

@@ -7,7 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from occledger.domain.events import MEMO_STREAM, MemoReceived
-from occledger.domain.market_days import NEW_YORK
+from occledger.domain.market.market_days import NEW_YORK
 from occledger.infra.store.read_tables import days, tables
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.ledger.queries import watched as watch_list

@@ -6,10 +6,10 @@ from contextlib import suppress
 
 from msgspec import Struct
 
-from occledger.domain.consistency import CHECKS
+from occledger.domain.acts.people import same_person
 from occledger.domain.errors import BadInput, UnknownMemo
-from occledger.domain.memo import Memo
-from occledger.domain.people import same_person
+from occledger.domain.memos.consistency import CHECKS
+from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import Problem
 from occledger.infra.store.events import codec
 from occledger.infra.store.read_tables import trails

@@ -4,15 +4,15 @@ import re
 
 from fastapi import APIRouter, Request, Response
 
+from occledger.domain.acts.people import ROLES
 from occledger.domain.errors import BadInput, LedgerError, NotIdentified, RuleBroken
-from occledger.domain.people import ROLES
 from occledger.ledger import Ledger
 from occledger.ledger.acts.accounts import IssuedToken
 from occledger.web import sign_in
 from occledger.web.access import Denied, cookie_name
+from occledger.web.display.rendering import go_to, render
 from occledger.web.exchange import AccountHolder, Admin, TheLedger, status_of
 from occledger.web.forms import Posted
-from occledger.web.pages.rendering import go_to, render
 from occledger.web.sign_in import SignIn
 
 router = APIRouter()

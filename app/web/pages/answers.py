@@ -4,17 +4,17 @@ from contextlib import suppress
 
 from fastapi import APIRouter, Request, Response
 
-from occledger.domain.days import understood
 from occledger.domain.errors import BadInput
+from occledger.domain.market.days import understood
 from occledger.infra.reports import drawings
 from occledger.ledger import time_of_head
 from occledger.ledger.arguments import root_of, today
 from occledger.ledger.queries.trail import EVENT_KINDS
 from occledger.projections.answers.deliverables import NoAnswer
+from occledger.web.display.rendering import PAGE_SIZE, address, paged, render
+from occledger.web.display.stages import STAGES, tracks_of
 from occledger.web.exchange import TheLedger
 from occledger.web.forms import Known
-from occledger.web.pages.rendering import PAGE_SIZE, address, paged, render
-from occledger.web.pages.stages import STAGES, tracks_of
 
 router = APIRouter()
 

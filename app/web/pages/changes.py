@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter, Request, Response
 
+from occledger.web.display.rendering import paged, render
 from occledger.web.exchange import TheLedger
-from occledger.web.pages.rendering import paged, render
 
 router = APIRouter()
 

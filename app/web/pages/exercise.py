@@ -8,9 +8,9 @@ from occledger.domain.basket import securities
 from occledger.domain.errors import BadInput
 from occledger.ledger.arguments import contracts_of, today
 from occledger.projections.answers.deliverables import NoAnswer
+from occledger.web.display.rendering import render
 from occledger.web.exchange import TheLedger, status_of
 from occledger.web.forms import Form, Known
-from occledger.web.pages.rendering import render
 
 router = APIRouter()
 

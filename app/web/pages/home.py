@@ -8,9 +8,9 @@ from occledger.domain.errors import BadInput, LedgerError
 from occledger.ledger import Ledger, has_memos
 from occledger.ledger.acts.watch import WatchReceipt
 from occledger.ledger.arguments import today
+from occledger.web.display.rendering import go_to, render
 from occledger.web.exchange import Author, TheLedger, status_of
 from occledger.web.forms import Form, Posted
-from occledger.web.pages.rendering import go_to, render
 
 router = APIRouter()
 

@@ -5,12 +5,12 @@ from contextlib import closing
 from fastapi import APIRouter, Request, Response
 
 from occledger.domain.basket import securities
-from occledger.domain.roots import bare
+from occledger.domain.market.roots import bare
 from occledger.ledger.arguments import day_or_today
 from occledger.projections.answers.master import RootTerms
+from occledger.web.display.rendering import paged, render
 from occledger.web.exchange import TheLedger
 from occledger.web.forms import Known
-from occledger.web.pages.rendering import paged, render
 
 router = APIRouter()
 

@@ -10,11 +10,11 @@ from occledger.domain.errors import BadInput, LedgerError, RuleBroken
 from occledger.ledger import Ledger
 from occledger.ledger.acts.corrections import Receipt
 from occledger.projections.audit.memo_record import MemoRecord, MemoValue
+from occledger.web.display import correction_form
+from occledger.web.display.highlights import pieces
+from occledger.web.display.rendering import PAGE_SIZE, go_to, render
 from occledger.web.exchange import Author, Bounds, Checker, TheLedger, status_of
 from occledger.web.forms import Form, Known, Posted
-from occledger.web.pages import correction_form
-from occledger.web.pages.highlights import pieces
-from occledger.web.pages.rendering import PAGE_SIZE, go_to, render
 
 router = APIRouter(prefix="/memos/{memo}")
 

@@ -15,10 +15,10 @@ from occledger.infra.brokers.rolled import Format, PositionsSummary
 from occledger.ledger import Ledger
 from occledger.ledger.arguments import today
 from occledger.projections.answers.positions import Position
+from occledger.web.display.rendering import render
 from occledger.web.exchange import Actor, TheLedger, spooled
 from occledger.web.forms import Form, Posted
 from occledger.web.memory import TheUploads, Upload
-from occledger.web.pages.rendering import render
 
 router = APIRouter(prefix="/positions")
 

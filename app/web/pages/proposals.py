@@ -4,15 +4,15 @@ from contextlib import suppress
 
 from fastapi import APIRouter, Request, Response
 
+from occledger.domain.acts.people import same_person
 from occledger.domain.errors import BadInput, LedgerError, RuleBroken, UnknownMemo, UnknownProposal
-from occledger.domain.people import same_person
 from occledger.ledger import Ledger
 from occledger.projections.audit.memo_record import MemoRecord
 from occledger.projections.audit.proposals import Proposal
+from occledger.web.display.highlights import pieces
+from occledger.web.display.rendering import address, go_to, paged, render
 from occledger.web.exchange import Actor, Author, Checker, TheLedger, status_of
 from occledger.web.forms import Posted
-from occledger.web.pages.highlights import pieces
-from occledger.web.pages.rendering import address, go_to, paged, render
 
 router = APIRouter(prefix="/proposals")
 

@@ -10,10 +10,10 @@ from occledger.domain.errors import BadInput
 from occledger.domain.statements import source_name
 from occledger.infra.reports.reconciliation import write_comparisons
 from occledger.projections.answers.reconciliation import Comparison
+from occledger.web.display.rendering import render
 from occledger.web.exchange import Actor, Author, TheLedger, spooled
 from occledger.web.forms import Posted
 from occledger.web.memory import TheUploads, Upload
-from occledger.web.pages.rendering import render
 
 router = APIRouter(prefix="/reconcile")
 

@@ -10,10 +10,10 @@ from occledger.ledger.arguments import root_of, today
 from occledger.ledger.queries.review import Selection
 from occledger.projections.findings.finding import Finding
 from occledger.projections.findings.order import subject_of
+from occledger.web.display.rendering import address, go_to, page_of, paged, render
 from occledger.web.exchange import Actor, Author, TheLedger
 from occledger.web.forms import Posted
 from occledger.web.memory import TheUploads
-from occledger.web.pages.rendering import address, go_to, page_of, paged, render
 
 router = APIRouter()
 

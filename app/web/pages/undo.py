@@ -4,9 +4,9 @@ from fastapi import APIRouter, Request, Response
 
 from occledger.domain.errors import BadInput, LedgerError, RuleBroken
 from occledger.ledger import Ledger
+from occledger.web.display.rendering import address, go_to, render
 from occledger.web.exchange import Author, TheLedger, status_of
 from occledger.web.forms import Posted
-from occledger.web.pages.rendering import address, go_to, render
 
 router = APIRouter(prefix="/audit/{position}/undo")
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import ClassVar
 
-from occledger.domain.symbols import looks_like_option
+from occledger.domain.market.symbols import looks_like_option
 from occledger.infra.brokers.columns import Names
 from occledger.infra.brokers.layout import Layout, PassedOver, Source
 from occledger.infra.sheets.reading import Row

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import ClassVar
 
-from occledger.domain.symbols import looks_like_option
+from occledger.domain.market.symbols import looks_like_option
 from occledger.infra.brokers.columns import Names, key
 from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
 from occledger.infra.sheets.reading import Row

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from html import unescape
 
 from occledger.domain.errors import FileRefused
-from occledger.domain.symbols import looks_like_option
+from occledger.domain.market.symbols import looks_like_option
 from occledger.infra.brokers.layout import Layout, PassedOver, Source
 from occledger.infra.sheets.reading import Row
 

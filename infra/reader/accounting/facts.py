@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import combinations
 
 from occledger.domain.basket import Cash, CashInLieu, Shares, Undetermined, total_cash
-from occledger.domain.notices import has_routine_title
+from occledger.domain.market.roots import standard_ticker
+from occledger.domain.memos.notices import has_routine_title
 from occledger.domain.reading import Kind, Reading
-from occledger.domain.roots import standard_ticker
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.grammar.kinds import NOTICE_KINDS
 from occledger.infra.reader.tokens import A_DATE, A_ROOT, number, parse_date, stem

@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from occledger.domain.basket import Cash, Shares
-from occledger.domain.notices import RECALLED, recalled_cash, recalled_shares
+from occledger.domain.memos.notices import RECALLED, recalled_cash, recalled_shares
 from occledger.domain.reading import Reading, Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.accounting.clauses import Clause, Value

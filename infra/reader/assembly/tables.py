@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
+from occledger.domain.market.roots import Instrument
 from occledger.domain.reading import Span
-from occledger.domain.roots import Instrument
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar import values

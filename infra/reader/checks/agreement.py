@@ -1,8 +1,8 @@
 """Checks of one part of a memo against another."""
 
 from occledger.domain.basket import CashInLieu, Shares, substance
+from occledger.domain.market.roots import standard_ticker
 from occledger.domain.reading import Contract, Recital
-from occledger.domain.roots import standard_ticker
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
 from occledger.infra.reader.tokens import FUTURES_ROOT, stem, unflexed

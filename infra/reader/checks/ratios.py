@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 from occledger.domain.basket import Cash, CashInLieu, Shares, Undetermined
+from occledger.domain.market.roots import standard_ticker
 from occledger.domain.reading import Contract, Kind, Span
-from occledger.domain.roots import standard_ticker
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.tokens import number

@@ -4,8 +4,8 @@ from decimal import Decimal
 from itertools import pairwise
 
 from occledger.domain.basket import cents
+from occledger.domain.market.symbols import adjusted_strike
 from occledger.domain.reading import Contract, Span
-from occledger.domain.symbols import adjusted_strike
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.arithmetic import comes_to

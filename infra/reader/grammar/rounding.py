@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from occledger.domain.basket import CENT
+from occledger.domain.market.symbols import is_strike_increment
 from occledger.domain.reading import Span
-from occledger.domain.symbols import is_strike_increment
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.tokens import number, sentence_end

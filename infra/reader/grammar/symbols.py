@@ -4,8 +4,8 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
+from occledger.domain.market.roots import Instrument
 from occledger.domain.reading import Span
-from occledger.domain.roots import Instrument
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.tokens import A_DATE, A_ROOT, FUTURES_ROOT, date_at, skip, stem

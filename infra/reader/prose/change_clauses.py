@@ -8,7 +8,7 @@ import re
 from functools import cached_property
 from itertools import count
 
-from occledger.domain.amendments import OF_AN_ACTION
+from occledger.domain.memos.amendments import OF_AN_ACTION
 from occledger.domain.reading import Amended
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.vocabulary import DATE, MONEY, NUMBER, ROOT, SECURITY, TICKER, WEEKDAY

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from occledger.domain.amendments import OF_AN_ACTION, lacking
 from occledger.domain.basket import cents
+from occledger.domain.memos.amendments import OF_AN_ACTION, lacking
 from occledger.domain.reading import Amended, Amendment, Kind, Settlement, Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy

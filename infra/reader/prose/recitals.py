@@ -1,8 +1,8 @@
 """The earlier adjustments that a memo recalls before it comes to its own."""
 
 from occledger.domain.basket import Basket
+from occledger.domain.market.roots import standard_ticker
 from occledger.domain.reading import Contract, Recital, Span
-from occledger.domain.roots import standard_ticker
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.deliverables import read_list

@@ -1,7 +1,7 @@
 """The end of a delayed settlement, and accelerated expirations."""
 
+from occledger.domain.market.roots import Instrument
 from occledger.domain.reading import Acceleration, Contract, Settlement
-from occledger.domain.roots import Instrument
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.tokens import A_ROOT, date_at, sentence_end, unflexed

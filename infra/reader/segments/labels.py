@@ -5,7 +5,7 @@ from enum import Enum
 from functools import lru_cache
 from typing import NamedTuple
 
-from occledger.domain.roots import Instrument
+from occledger.domain.market.roots import Instrument
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.vocabulary import CASH_IN_LIEU, CHANGES_TO, DELAYED_SETTLEMENT, INSTRUMENTS
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, select
 
-from occledger.domain.people import normal_password
+from occledger.domain.acts.people import normal_password
 from occledger.infra.store.database import schema
 from occledger.infra.store.database.schema import credentials
 

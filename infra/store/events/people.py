@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 
 from sqlalchemy import Connection, func, select
 
+from occledger.domain.acts.people import People
 from occledger.domain.acts.proposals import Proposed
 from occledger.domain.errors import UnknownProposal
 from occledger.domain.events import PEOPLE_STREAM, PROPOSAL_STREAM, ProposalMade
-from occledger.domain.people import People
 from occledger.infra.store.database.schema import events
 from occledger.infra.store.events import log
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection, text
 
+from occledger.domain.acts.people import Identified, People, same_person
 from occledger.domain.acts.permissions import require_allowed
 from occledger.domain.errors import LedgerError
 from occledger.domain.events import PEOPLE_STREAM, ProposalClosed, ProposalMade, Stamp
-from occledger.domain.people import Identified, People, same_person
 from occledger.infra.store.events import credentials, log
 from occledger.infra.store.events.people import people_in
 from occledger.infra.store.proof.chain import Flaw

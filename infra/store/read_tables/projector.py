@@ -12,8 +12,8 @@ from msgspec.structs import replace
 from sqlalchemy import Connection, Table
 
 from occledger.domain.events import MEMO_STREAM, PEOPLE_STREAM, ROOT_STREAM, Event, MemoReceived
-from occledger.domain.memo import Memo
-from occledger.domain.notices import unchecked_notice
+from occledger.domain.memos.memo import Memo
+from occledger.domain.memos.notices import unchecked_notice
 from occledger.domain.timeline import Timeline, ties, unsigned_correction, void_facts_of
 from occledger.infra.store.database import schema
 from occledger.infra.store.events import clock, log
@@ -21,10 +21,10 @@ from occledger.infra.store.read_tables import tables, words
 from occledger.infra.store.read_tables.statements import Statements
 from occledger.projections.answers.reconciliation import Stated, with_statements
 from occledger.projections.history.memo_summary import NOTICE_TERMS, notice_term, search_terms, summarise
-from occledger.projections.history.notices import warn_of_notices
 from occledger.projections.history.records import RootView, Terms
-from occledger.projections.history.unapproved import warn_of_unapproved
-from occledger.projections.history.void_memos import fold_with_void_memos
+from occledger.projections.history.warnings.notices import warn_of_notices
+from occledger.projections.history.warnings.unapproved import warn_of_unapproved
+from occledger.projections.history.warnings.void_memos import fold_with_void_memos
 
 # In the order of the table's columns.
 Row = dict[str, Any]

@@ -16,7 +16,7 @@ from msgspec.structs import replace
 from sqlalchemy import Connection, bindparam, select
 
 from occledger.domain.errors import DatabaseError
-from occledger.domain.roots import Instrument, standard_ticker
+from occledger.domain.market.roots import Instrument, standard_ticker
 from occledger.infra.store.database import schema
 from occledger.infra.store.database.schema import mentions
 from occledger.infra.store.events.log import chunks

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from occledger.domain.events import MEMO_STREAM
-from occledger.domain.memo import Memo
+from occledger.domain.memos.memo import Memo
 from occledger.infra.store.events import clock, log
 from occledger.infra.store.read_tables import projector, tables
 from occledger.infra.store.read_tables.statements import Statements

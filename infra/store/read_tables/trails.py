@@ -24,7 +24,7 @@ from occledger.domain.events import (
     TermsStated,
     not_undone,
 )
-from occledger.domain.memo import Memo
+from occledger.domain.memos.memo import Memo
 from occledger.domain.timeline import Timeline
 from occledger.infra.store.events import log, originals
 from occledger.infra.store.events.originals import Original

@@ -7,8 +7,8 @@ import pytest
 from msgspec.structs import replace
 
 from occledger import Ledger, LedgerError, RuleBroken
+from occledger.domain.acts.people import People
 from occledger.domain.events import MemoReread, MemoVoided
-from occledger.domain.people import People
 from support.editing import MERGER, SPIN_OFF, UNRELATED, edited, now, shares
 from support.memos import adjustment, delivers, ingest, warnings
 from support.people import cheap_hashes, team_of

@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 
 from occledger import Ledger
-from occledger.domain.market_days import market_day, next_business_day
+from occledger.domain.market.market_days import market_day, next_business_day
 from occledger.infra.store.read_tables import tables
 from occledger.ledger.arguments import today
 from support.memos import adjustment, called_off, ingest

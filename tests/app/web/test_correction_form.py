@@ -1,7 +1,7 @@
 import pytest
 
 from occledger.domain.reading import Reading
-from occledger.web.pages.correction_form import MEMO
+from occledger.web.display.correction_form import MEMO
 from support.memos import adjustment, called_off, delivers, ingest
 from support.pages import CONTRADICTORY, Page
 

@@ -5,7 +5,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from occledger.domain.market_days import next_business_day
+from occledger.domain.market.market_days import next_business_day
 from occledger.ledger.arguments import today
 from support.memos import adjustment, ingest
 from support.pages import CONTRADICTORY, Page

@@ -4,8 +4,8 @@ from urllib.parse import urldefrag, urljoin
 import pytest
 
 from occledger.projections.findings.order import by_memo
-from occledger.web.pages import rendering
-from occledger.web.pages.stages import STAGES, tracks_of
+from occledger.web.display import rendering
+from occledger.web.display.stages import STAGES, tracks_of
 from support.memos import adjustment, called_off, cash_in_lieu, ingest
 from support.pages import CONTRADICTORY, Page
 

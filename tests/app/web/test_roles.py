@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from occledger.domain.people import ROLES
+from occledger.domain.acts.people import ROLES
 from occledger.web.access import SECRET_HEADER, Access, Proxy
 from occledger.web.sign_in import SignIn
 from occledger.web.site import create_site

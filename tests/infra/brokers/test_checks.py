@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 
 from occledger import BadInput, FileLayout
-from occledger.domain.symbols import parse_symbol
+from occledger.domain.market.symbols import parse_symbol
 
 CALL = "SEVN  210618C00600000"
 DAYS = {"held_on": "2021-02-01", "on": "2021-03-01"}

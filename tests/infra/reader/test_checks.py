@@ -2,7 +2,7 @@ import datetime as dt
 
 import pytest
 
-from occledger.domain.consistency import CHECKS
+from occledger.domain.memos.consistency import CHECKS
 from support import specimens as s
 from support.specimens import changed, read, terms
 

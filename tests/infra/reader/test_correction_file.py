@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from occledger import BadInput, Ledger, RuleBroken
-from occledger.domain.memo import without_spans
+from occledger.domain.memos.memo import without_spans
 from occledger.infra.reader.correction_file import parse
 from support.editing import edited, shares
 from support.memos import SAMPLES, adjustment, ingest

@@ -6,7 +6,7 @@ import msgspec
 import pytest
 
 from occledger import Ledger, RuleBroken
-from occledger.domain.identity import fingerprint
+from occledger.domain.memos.identity import fingerprint
 from occledger.domain.wording import terms_in_words
 from occledger.infra.reader.memo import read_memo
 from support.memos import adjustment, ingest

@@ -7,7 +7,7 @@ import pytest
 
 from occledger import Ledger
 from occledger.infra.reader.memo import read_memo
-from occledger.web.pages import correction_form
+from occledger.web.display import correction_form
 from support.memos import adjustment, cash_in_lieu, delivers, ingest, refusal, warnings
 
 

@@ -7,7 +7,7 @@ from itertools import permutations
 import pytest
 
 from occledger import Ledger
-from occledger.domain.notices import may_change_terms
+from occledger.domain.memos.notices import may_change_terms
 from occledger.infra.reader.memo import read_memo
 from occledger.infra.store.read_tables import projector
 from support import sql

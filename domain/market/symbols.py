@@ -9,9 +9,9 @@ from msgspec import Struct
 
 from occledger.domain.basket import CENT, cents
 from occledger.domain.errors import BadInput
-from occledger.domain.roots import ROOT, bare
-from occledger.domain.spellings import Right as Right
-from occledger.domain.spellings import Spelled, spelled
+from occledger.domain.market.roots import ROOT, bare
+from occledger.domain.market.spellings import Right as Right
+from occledger.domain.market.spellings import Spelled, spelled
 
 STRIKE_CHARACTERS = "0123456789."
 # An OSI strike has five digits of dollars and three of decimals.

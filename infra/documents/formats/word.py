@@ -10,7 +10,7 @@ from defusedxml.ElementTree import fromstring
 
 from occledger.domain.errors import FileRefused
 from occledger.infra.documents.files import DAMAGE, MAX_FILE_BYTES, MEGABYTE, WORD_BODY, extract_member
-from occledger.infra.documents.lists import item_number
+from occledger.infra.documents.formats.lists import item_number
 from occledger.infra.documents.patterns import pattern
 
 _NOT_LIVE = ("strike", "dstrike", "vanish")

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 
-from occledger.domain.amendments import amendment_in_words
 from occledger.domain.basket import Basket, Shares, plain, substance
+from occledger.domain.memos.amendments import amendment_in_words
 from occledger.domain.reading import Contract, Reading, Status
 from occledger.domain.wording import adjustment_in_words
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import pypdfium2
 from pypdfium2 import raw
 
+from occledger.infra.documents.formats.reading_order import Line, PageText, Point
 from occledger.infra.documents.patterns import pattern
-from occledger.infra.documents.reading_order import Line, PageText, Point
 
 _THICKEST_POINTS = 4
 _DRAWINGS = raw.FPDF_PAGEOBJ_PATH, raw.FPDF_PAGEOBJ_FORM

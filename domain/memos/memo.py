@@ -10,7 +10,8 @@ import msgspec
 from msgspec import UNSET, Struct
 from msgspec.structs import replace
 
-from occledger.domain.authorship import Edit, authors_of
+from occledger.domain.acts.authorship import Edit, authors_of
+from occledger.domain.acts.people import same_person
 from occledger.domain.errors import BadInput, RuleBroken
 from occledger.domain.events import (
     ActUndone,
@@ -23,8 +24,7 @@ from occledger.domain.events import (
     MemoVoided,
     not_undone,
 )
-from occledger.domain.identity import disagreements, fingerprint
-from occledger.domain.people import same_person
+from occledger.domain.memos.identity import disagreements, fingerprint
 from occledger.domain.reading import Problem, Reading, Status
 
 MemoStatus = Literal["read", "notice", "needs_review", "conflict", "void", "merged", "undone"]

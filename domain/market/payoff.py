@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, cents, firm_cash, securities
-from occledger.domain.symbols import Right
+from occledger.domain.market.symbols import Right
 
 _NOTHING = Decimal("0.00")
 

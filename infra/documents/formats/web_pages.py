@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from html.parser import HTMLParser
 
 from occledger.domain.errors import FileRefused
-from occledger.infra.documents.css import Styles, Tag
-from occledger.infra.documents.lists import item_number
+from occledger.infra.documents.formats.css import Styles, Tag
+from occledger.infra.documents.formats.lists import item_number
 from occledger.infra.documents.patterns import pattern
 
 MAX_NESTING = 500

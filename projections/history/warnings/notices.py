@@ -6,10 +6,9 @@ import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping
 
 from occledger.domain.basket import is_open
-from occledger.domain.notices import UncheckedNotice
+from occledger.domain.memos.notices import UncheckedNotice
 from occledger.domain.reading import Kind
 from occledger.projections.history.actions import RECENT
-from occledger.projections.history.open_terms import lacks_expiration
 from occledger.projections.history.records import (
     Change,
     DatedWarning,
@@ -20,6 +19,7 @@ from occledger.projections.history.records import (
     SourcedWarning,
     Terms,
 )
+from occledger.projections.history.warnings.open_terms import lacks_expiration
 
 # OCC may learn only some days afterwards that an action did not take place.
 _LATE = dt.timedelta(days=7)

@@ -14,15 +14,15 @@ import jinja2
 from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 
+from occledger.domain.acts.people import includes
 from occledger.domain.basket import Cash, describe, describe_basket, plain
-from occledger.domain.days import in_words, understood
 from occledger.domain.errors import BadInput, LedgerError
-from occledger.domain.people import includes
+from occledger.domain.market.days import in_words, understood
 from occledger.projections.audit.trail import moment_in_words
 from occledger.projections.findings.order import subject_of
 from occledger.web.access import Access
+from occledger.web.display.highlights import anchor
 from occledger.web.forms import bounds_in, days_typed
-from occledger.web.pages.highlights import anchor
 from occledger.web.sign_in import SignIn
 
 _T = TypeVar("_T")

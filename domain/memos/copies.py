@@ -6,8 +6,8 @@ from typing import Protocol
 from msgspec.structs import replace
 
 from occledger.domain.events import Body, MemoReceived
-from occledger.domain.identity import fingerprint, memo_id
-from occledger.domain.memo import Memo
+from occledger.domain.memos.identity import fingerprint, memo_id
+from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import Reading
 
 

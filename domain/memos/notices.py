@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from occledger.domain.basket import Basket, Cash, Shares, plain, total_cash
 from occledger.domain.events import MemoCorrected, MemoReceived, MemoReread
-from occledger.domain.memo import Memo
+from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import POLICY_MEMOS, Kind, Reading, Status
 
 # These concern how contracts trade, are exercised or are priced at expiration, and never what they deliver.

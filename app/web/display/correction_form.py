@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any
 
 from occledger.domain.errors import BadInput
+from occledger.domain.market.roots import instrument_of, parse_root
 from occledger.domain.reading import Amended, Kind
-from occledger.domain.roots import instrument_of, parse_root
 from occledger.ledger.arguments import day_of
 
 _NUMBER = re.compile(r"(?:[0-9]{1,15}|[1-9][0-9]{0,2}(?:,[0-9]{3}){1,4})(?:\.[0-9]{1,30})?|\.[0-9]{1,30}")

@@ -9,7 +9,7 @@ from occledger.domain.events import MemoHeld
 from occledger.domain.timeline import Timeline
 from occledger.projections.history.fold import fold
 from occledger.projections.history.records import DatedWarning, Days, RootView, Source, SourcedWarning, Terms, source_of
-from occledger.projections.history.void_memos import differences
+from occledger.projections.history.warnings.void_memos import differences
 
 _Reach = tuple[list[Days], list[dt.date]]
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 import msgspec
 from msgspec import Struct
 
-from occledger.domain.people import normal_name
+from occledger.domain.acts.people import normal_name
 from occledger.domain.reading import Reading
 
 _Value = tuple[tuple[str | int, ...], object]

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
 
-from occledger.domain.amendments import lacking
 from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, plain, securities, total_cash
+from occledger.domain.market.roots import ROOT, bare, instrument_of
+from occledger.domain.market.symbols import is_strike_increment
+from occledger.domain.memos.amendments import lacking
 from occledger.domain.reading import Contract, Formula, Problem, Reading, Span, Status
-from occledger.domain.roots import ROOT, bare, instrument_of
-from occledger.domain.symbols import is_strike_increment
 
 CHECKS: dict[str, str] = {
     "memo_date": "The memo has a date.",

@@ -39,8 +39,8 @@ def pdf_text(data: bytes) -> str:
 
 def _pages(document: Any) -> list[str | None]:
     """None stands for a page that is a picture."""
-    from occledger.infra.documents.reading_order import PageText, in_reading_order
-    from occledger.infra.documents.strike_outs import live_characters
+    from occledger.infra.documents.formats.reading_order import PageText, in_reading_order
+    from occledger.infra.documents.formats.strike_outs import live_characters
 
     if len(document) > MAX_PAGES:
         raise FileRefused(f"the PDF has {len(document):,} pages; the limit is {MAX_PAGES}")

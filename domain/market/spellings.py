@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from occledger.domain.errors import BadInput
-from occledger.domain.roots import bare
+from occledger.domain.market.roots import bare
 
 Right = Literal["call", "put"]
 

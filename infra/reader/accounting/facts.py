@@ -81,6 +81,8 @@ class Facts:
                 return CashInLieu not in kinds
             case "more_shares":
                 return {Kind.SPLIT, Kind.STOCK_DIVIDEND}.intersection(reading.kinds)
+            case "adjusted_before":
+                return not any(standard_ticker(each.old_root, each.instrument) for each in contracts)
             case "merger":
                 return Kind.CASH_MERGER in reading.kinds or "MERGER" in self.text
             case "liquidation":

@@ -20,6 +20,7 @@ _LEFT_AS_IT_IS = r"""(
     | PREVENT(ED)?
 )"""
 _STILL_DELAYED = rf"(CASH (PORTION|COMPONENT|IN LIEU){_FEW} )?(REMAINS?|STILL|CONTINUES? TO BE) DELAYED"
+_REGULAR_DIVIDEND = r"REGULAR( [A-Z]+){0,2} DIVIDENDS?( OF MONEY)?"
 # By what must be true of the reading (see `Facts.holds`), the words that then say nothing new.
 _EXPLAINED = {
     "": rf"""
@@ -30,10 +31,18 @@ _EXPLAINED = {
         | CLOSING( TRANSACTIONS)? ONLY | ONLY( [A-Z]+)? (HOLDERS|SHAREHOLDERS|STOCKHOLDERS|CLOSING) | EXCLUDING INTEREST
         | (ADJUSTMENT|DIVISOR)( [A-Z]+)? (ABOVE|BELOW) | (NET ASSET|MARKET|PAR) VALUE
     """,
-    "terms": r"""
-        NO FURTHER (PAYMENTS?|DISTRIBUTIONS?) | REGULAR( [A-Z]+){0,2} DIVIDENDS? | RATHER THAN COUNT
+    "terms": rf"""
+        NO FURTHER (PAYMENTS?|DISTRIBUTIONS?) | {_REGULAR_DIVIDEND}(.* NOT{_FEW} ADJUST[A-Z]*)? | RATHER THAN COUNT
+        | ANY (FURTHER|LATER|ADDITIONAL) ADJUSTMENTS? | HAD (RAISED|INCREASED)
+        | (WAIVED|BEAR|ABSORB) (ITS|THE|ANY) FEES?
+        | TERMINATED (AN|ITS|A) (EARLIER|PRIOR|PREVIOUS) [A-Z]+( WITH ANOTHER)?
         | ANY (LATER|FURTHER|ADDITIONAL) (DISTRIBUTION|PAYMENT)S? | UNTIL THEN(?!.* (STAY|REMAIN))
     """,
+    "adjusted_before": r"""
+        (A FURTHER|ANOTHER|A SECOND)(?=( RATIO\#| REVERSE| STOCK| SPECIAL| CASH)* (SPLIT|DIVIDEND|DISTRIBUTION))
+        | FURTHER(?= ADJUSTED AS)
+    """,
+    "depositary": r"CHANG[A-Z]+ (ITS|THE) (ADS |ADR )RATIO",
     "more_shares": r"(ADDITIONAL|EXTRA)( [A-Z#]+){0,3}? (SHARES?|UNITS?|ADSS?)",
     "merger": rf"""
         (LESS|SUBJECT TO|NET OF)( ANY| APPLICABLE| REQUIRED)+ (TAX )?WITHHOLDINGS?( TAX(ES)?)?
@@ -47,15 +56,18 @@ _EXPLAINED = {
     "rights_gone": rf"RIGHTS{_FEW} (VOID|WORTHLESS|LAPSED?|DROPPED|REMOVED|CANCELL?ED)",
     "symbol_change": r"CHANG[A-Z]+ ITS( [A-Z]+){0,3} (NAME|SYMBOL|TICKER) | (NEW|OLD|TRADING|TICKER) SYMBOL",
     "routine": rf"""
-        {_STILL_DELAYED} | (OBLIGATIONS?|SETTLEMENT|DELIVERY){_FEW} DELAYED(?= UNTIL)
+        {_STILL_DELAYED} | (OBLIGATIONS?|SETTLEMENT|DELIVERY){_FEW}{_FEW} DELAYED(?= UNTIL)
+        | NOT TO (GO BY|RELY|USE|ASSUME).* | KEEP(?= IDIOM\# EXERCISE) | WHAT THE (STOCK|SHARES) (IS|ARE) WORTH
         | NO LONGER( BE)? (ACCEPT|ELIGIBLE)[A-Z]* | NO (EXERCISE )?(NOTICE|INSTRUCTION)S? | NOT{_FEW} AUTOMATIC[A-Z]*
         | (MAY|COULD|MIGHT) (DIFFER|INCLUDE|REQUIRE|INVOLVE|RESULT IN)(?!.* (WILL|SHALL) ).*
         | CASH (PORTION|COMPONENT|IN LIEU)(?=.* UNKNOWN\#) | (?<=INCLUDES COUNT )(RIGHTS|WARRANTS)
     """,
     "offer": rf"""
         NOT{_FEW} (CONTRACT )?ADJUST[A-Z]* | (RECOMMEND[A-Z]*|CONDITION[A-Z]+) (AGAINST|ON|THAT)(?!.* WILL ).*
+        | ^IF (?!.*\b(WILL|SHALL|HAS|HAVE|NOW)\b).* WOULD .*
     """,
-    "consolidates": r"MOVED | BECOMES? FUNGIBLE",
+    "pricing": r"NO (SALE|TRADE|CLOSING PRICE)S?",
+    "consolidates": r"MOVED | BECOMES? FUNGIBLE | (NOT )?(PART OF|INCLUDED IN) (THE|THIS) CONSOLIDATION",
     "limits": r"LIMITS?(?!.* (DELIVER|CALLS FOR)).* (LAPSES?|REVERTS?|EXPIRES?|ENDS?)",
 }
 # "only": ordinary description is full of such signs. They count only on a contract, the action or what it pays.
@@ -79,6 +91,10 @@ _MORE_OR_LESS = pattern(r"\b(SMALLER|LARGER|BIGGER|HIGHER|SHRINKS?|GROWS?|KEEPS|
 _UNKNOWN_NOUN = pattern(r"(?<=\bTHE )\? | (?<=\bITS )\? | (?<=\bANY )\? | (?<=\bA )\? | (?<=\bAN )\?")
 # "RIGHTS EXPIRE": what they cost, buy and trade as is the issuer's affair
 _RIGHTS = pattern(r"\b(RIGHTS?|WARRANTS?)\b(?=.* (PURCHASE|BUY|SUBSCRI|EXERCIS|PRICE|TRADE|EXPIRE))")
+# "HAD RAISED ITS BID FROM MONEY": an amount that is not this action's
+_OTHER_AMOUNT = pattern(r"REGULAR( [A-Z]+){0,2} DIVIDENDS? OF MONEY | \bHAD .* FROM MONEY")
+# "WILL PAY": the day of payment, which is not the day of the adjustment
+_PAYS = pattern(r"\b(PAYABLE | WILL PAY)\b")
 # "OPTIONS": the clause is about the contracts themselves, and not merely about a delivery or a settlement
 _OWN_TERMS = pattern(r"\b(ROOT|OPTIONS?|CONTRACTS?|FUTURES|DELIVERABLES?|STRIKES?|MULTIPLIERS?|(RE)?ADJUST[A-Z]*)\b")
 # "will be issued": someone is to get something, or the action is to happen
@@ -107,7 +123,7 @@ _DESCRIBES = (
     simplify specify state summarize supervise take term transmit undertake unaffected unexercised update view warn
     work written deliverable strike multiplier divisor component lieu fraction fractional portion obligation position
     settlement assignment exerciser assignee put expiration warrants rights right symbol ticker
-    certain identical flex
+    certain identical flex instruction positive side judgment opinion
     again already always because being currently directly earlier even generally here how however just long many most
     much normally often once only overnight promptly several shortly some soon still such together typically unless
     usually various very what whatever whenever whereby why yet no not nor but though although
@@ -150,11 +166,13 @@ def free_values(text: str, facts: Facts) -> set[str]:
     if facts.holds("routine"):
         offered = facts.holds("offer") and not own_terms and not words.CONTRACTS.search(text)
         return {"DAY", *(("MONEY", "COUNT", "PERCENT") if offered else ()), *(("SYM",) * ("SYM COMPONENT" in text))}
+    free = {"MONEY"} if text.count("MONEY") == 1 and _OTHER_AMOUNT.search(text) else set()
     if not facts.holds("terms") or own_terms:
-        return set()
-    free = {"MONEY", "COUNT", "SYM"} if facts.holds("rights") and _RIGHTS.search(text) else set()
+        return {*free, "PAST"} if "WERE" in text.split() else free
+    if facts.holds("rights") and _RIGHTS.search(text):
+        free |= {"MONEY", "COUNT", "SYM"}
     dates_the_action = words.ACTIONS.search(text) or words.PRONOUN.search(text) or _HAPPENS.search(text)
-    return free if dates_the_action else {*free, "DAY"}
+    return free if dates_the_action and not _PAYS.search(text) else {*free, "DAY"}
 
 
 @cache

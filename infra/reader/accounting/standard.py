@@ -568,6 +568,7 @@ _ON_PROCEDURE = (
     form(r"REVERTS? | AGGREGATED? | LIMITS? | HEDGE", "position", needs="limits", free="COUNT DAY"),
     form(
         r"""(STILL|CONTINUES? TO) (CALLS? FOR|DELIVERS?|REPRESENTS?|COVERS?|BE)
+        | ROOT CONTRACT (DELIVERS|CALLS FOR)(?= COUNT (NAME\# )?SYM)
         | DELIVERABLES?(?=( [A-Z#]+){0,6}? (REMAINS?|UNCHANGED)\b)
         | AS (SET OUT|DESCRIBED|STATED|ANNOUNCED) IN MEMO\#""",
         f"{_BASKET} deliverable deliver delivery remain unchanged call consist",

@@ -269,6 +269,8 @@ def test_a_remark_that_cannot_bear_on_a_contract_is_marked_but_holds_nothing(hol
         (s.REVERSE_SPLIT, "Fractional shares are not issued. The agent sells such fractions for the holders."),
         (s.REVERSE_SPLIT, "The exchanges may also introduce fresh CDR options."),
         (s.MIXED_MERGER, "Dogwood's lenders also financed part of the purchase."),
+        (s.MIXED_MERGER, "Cedar terminated a prior deal with another suitor. Dogwood had raised its bid from $9.00."),
+        (s.RIGHTS, "Any further adjustment will be announced by memo."),
         (s.MIXED_MERGER, "Dissenters may exercise appraisal rights in Ohio."),
         (s.ELECTION, "An election can be withdrawn until the agent closes its list."),
         (s.RIGHTS, "Those who exercise their rights in full may apply for additional shares by subscription."),
@@ -322,9 +324,10 @@ def test_a_routine_notice_may_treat_its_own_subject_in_any_words(body, status):
         ("48 ELM shares", False),
     ],
 )
-def test_what_a_notice_says_that_a_root_still_delivers_is_compared_with_the_ledger(holding, items, agrees):
+@pytest.mark.parametrize("opening", ["DGW1 options still deliver", "A DGW1 contract delivers"])
+def test_what_a_notice_says_that_a_root_still_delivers_is_compared_with_the_ledger(holding, opening, items, agrees):
     ledger = holding(s.MIXED_MERGER)
-    text = notice("~ Trading Halt", f"DGW1 options still deliver {items}.", "Adjusted Option Symbol: DGW1")
+    text = notice("~ Trading Halt", f"{opening} {items}.", "Adjusted Option Symbol: DGW1")
     assert ingest(ledger, text) == ["recorded"]
     assert ("notice_unchecked" not in warnings(ledger, "DGW1", "2024-07-16")) == agrees
 
@@ -367,6 +370,12 @@ def test_a_memo_whose_table_is_unread_says_that_its_sentences_are_unchecked():
 def test_the_same_words_are_news_only_where_the_terms_do_not_explain_them(words, explains, does_not):
     assert read(before_the_end(explains, words)).problems == ()
     assert unread(before_the_end(does_not, words)) == [words]
+
+
+@pytest.mark.parametrize(("verb", "status"), [("would", "notice"), ("will", "needs_review")])
+def test_what_an_offer_might_lead_to_is_no_change(verb, status):
+    body = f"If a buyout comes next, these contracts {verb} call for cash."
+    assert read(notice("~ Tender Offer", body)).status == status
 
 
 def test_only_a_table_or_a_routine_title_vouches_for_unusual_words():

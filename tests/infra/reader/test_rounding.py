@@ -11,7 +11,7 @@ from occledger.domain.wording import terms_in_words
 from occledger.infra.reader.memo import read_memo
 from support.memos import adjustment, ingest
 
-EIGHTHS = "Strike prices will be divided by 1.5 and rounded to the nearest 1/8."
+EIGHTHS = "Each strike price will be divided by 1.5, and then rounded to the nearest 1/8."
 
 
 def split(words="", table=""):

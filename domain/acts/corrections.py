@@ -13,16 +13,15 @@ from msgspec.structs import fields, replace
 
 from occledger.domain.errors import BadInput, RuleBroken
 from occledger.domain.events import MEMO_STREAM, Event, MemoCorrected
-from occledger.domain.market.roots import ROOT
+from occledger.domain.market.roots import ROOT, TICKER
 from occledger.domain.memos.copies import Memos
 from occledger.domain.memos.memo import Memo, without_spans
 from occledger.domain.reading import Kind, Problem, Reading, Status
 
-_TICKER = re.compile(r"[A-Z][A-Z0-9]{0,8}(?:\.[A-Z]{1,4}){0,2}")
 _CUSIP = re.compile(r"[0-9A-Z*@#]{9}")
 _FORMS = {
     **dict.fromkeys(("from", "to", "root", "roots"), (ROOT, "a root, such as SNH1")),
-    "symbol": (_TICKER, "a ticker, such as FVE or LGF.A"),
+    "symbol": (TICKER, "a ticker, such as FVE or LGF.A"),
     "cusip": (_CUSIP, "a CUSIP of nine characters"),
 }
 _MAY_BE_ZERO = frozenset({"amount", "cash", "price", "allocation"})

@@ -11,6 +11,9 @@ MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
+SHORT_MONTHS = tuple(name[:3].upper() for name in MONTHS)
+# The most by which the next business day may lie ahead.
+LONG_WEEKEND = dt.timedelta(days=4)
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 # Listed options began in 1973, so a year of two digits is from then on.
 FIRST_YEAR = 1973

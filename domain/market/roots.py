@@ -8,6 +8,7 @@ from occledger.domain.errors import BadInput
 Instrument = Literal["option", "future"]
 
 ROOT = re.compile(r"[0-9]?[A-Z][A-Z0-9]{0,8}")
+TICKER = re.compile(r"[A-Z][A-Z0-9]{0,8}(?:\.[A-Z]{1,4}){0,2}")
 _CLASS_MARKS = str.maketrans("", "", "./- ")
 _UNADJUSTED = {
     # A leading digit marks a FLEX root.

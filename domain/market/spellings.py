@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from occledger.domain.errors import BadInput
+from occledger.domain.market.days import SHORT_MONTHS
 from occledger.domain.market.roots import bare
 
 Right = Literal["call", "put"]
@@ -31,14 +32,13 @@ RIGHTS: dict[str, Right] = {
     **dict.fromkeys(("P", "PUT", "PUTS", "沽", "看跌", "认沽"), "put"),
 }
 _LONGEST = 200
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 _ROOT = r"(?P<root>[0-9]?[A-Z][A-Z0-9]{0,5}(?:[./\- ][A-Z][0-9]?)??)"
 _RIGHT = r"(?P<right>CALLS?|PUTS?|C|P)"
 _RIGHT_WORD = r"(?P<right>CALL|PUT)"
 _PRICE = r"(?P<strike>(?:[0-9]{1,2},[0-9]{3}|[0-9]{1,5})(?:\.[0-9]{1,4})?|\.[0-9]{1,4})"
 _STRIKE = rf"\$?{_PRICE}"
-_MONTH = rf"(?:{'|'.join(_MONTHS)})[A-Z]{{0,6}}"
+_MONTH = rf"(?:{'|'.join(SHORT_MONTHS)})[A-Z]{{0,6}}"
 _YEAR = r"(?:20)?[0-9]{2}"
 # Options listed in the United States are spelled with the month first, wherever the account is.
 _DAYS = (
@@ -112,7 +112,7 @@ def _coded(found: re.Match[str]) -> Spelled:
 def _bracketed(found: re.Match[str]) -> Spelled:
     day, strike, right = _expiration(found["code"]), _strike(found["strike"]), RIGHTS[found["right"]]
     if found["month"]:
-        same_day = (int(found["year"]), found["month"][:3]) == (day.year, _MONTHS[day.month - 1])
+        same_day = (int(found["year"]), found["month"][:3]) == (day.year, SHORT_MONTHS[day.month - 1])
     else:
         same_day = _expiration(found["expiration"]) == day
     if not same_day or right != RIGHTS[found["letter"]] or strike * 1000 != int(found["digits"]):
@@ -128,7 +128,7 @@ def _strike(text: str) -> Decimal:
 @lru_cache(1 << 14)
 def _expiration(text: str) -> dt.date:
     found = next(match for form in _DAY_FORMS if (match := form.fullmatch(text)))
-    month = int(found["month"]) if found["month"].isdigit() else _MONTHS.index(found["month"][:3]) + 1
+    month = int(found["month"]) if found["month"].isdigit() else SHORT_MONTHS.index(found["month"][:3]) + 1
     return _date(text, int(found["year"]), month, int(found["day"]))
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, plain, securities, total_cash
-from occledger.domain.market.roots import ROOT, bare, instrument_of
+from occledger.domain.market.roots import ROOT, TICKER, bare, instrument_of
 from occledger.domain.market.symbols import is_strike_increment
 from occledger.domain.memos.amendments import lacking
 from occledger.domain.reading import Contract, Formula, Problem, Reading, Span, Status
@@ -43,7 +43,6 @@ CHECKS: dict[str, str] = {
     "duplicate": "No root has two sets of terms for one day, and no security is listed twice.",
 }
 
-_TICKER = re.compile(r"[A-Z][A-Z0-9]{0,8}(?:\.[A-Z]{1,4}){0,2}")
 _CUSIP = re.compile(r"[0-9A-Z*@#]{8}[0-9]")
 _SMALLEST, _LARGEST = Decimal("1e-15"), Decimal("1e12")
 _FIRST_DAY, _LAST_DAY = dt.date(1973, 1, 1), dt.date(2100, 1, 1)
@@ -149,7 +148,7 @@ def _amendments(reading: Reading) -> Iterator[Problem]:
         if not all(_sound(figure) for figure in figures if figure is not None):
             yield Problem("quantity", f"the amendment of {each.root} has an impossible figure", each.span)
         for symbol in (each.symbol, each.new_symbol, each.kept_symbol):
-            if symbol is not None and not _TICKER.fullmatch(symbol):
+            if symbol is not None and not TICKER.fullmatch(symbol):
                 yield Problem("root_form", f"{symbol[:20]!r} is not a ticker", each.span)
         if reading.date and each.effective and abs(each.effective - reading.date) > _FURTHEST_AHEAD:
             yield Problem("dates", f"{each.effective} is too far from the memo's date {reading.date}", each.span)
@@ -187,7 +186,7 @@ def _figures(basket: Basket, spans: dict[str, Span]) -> Iterator[Problem]:
         if isinstance(part, Cash) and not _sound(part.amount, zero=True):
             yield Problem("quantity", f"the cash amount is {part.amount}", span)
         if isinstance(part, Shares | CashInLieu):
-            if not _TICKER.fullmatch(part.symbol):
+            if not TICKER.fullmatch(part.symbol):
                 yield Problem("root_form", f"{part.symbol[:20]!r} is not a ticker", span)
             if not _sound(part.quantity):
                 yield Problem("quantity", f"the quantity of {part.symbol} is {part.quantity}", span)

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Literal
 
 from occledger.domain.errors import BadInput
-from occledger.infra.sheets.cells import Number
+from occledger.infra.sheets.cells import SPREADSHEET_EPOCH, Number
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["mdy", "dmy"]
@@ -34,7 +34,6 @@ _TIME = re.compile(
 )
 _YEAR_FIRST = re.compile(r"([0-9]{4})(?:[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})|([0-9]{2})([0-9]{2}))")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.] ?([0-9]{1,2})[-/.] ?([0-9]{4}|[0-9]{2})")
-_EXCEL_EPOCH = dt.date(1899, 12, 30)
 _DAY_NAME = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.I)
 _DAY, _MONTH = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})"
 _YEAR = r"(?P<year>[0-9]{4}|[0-9]{2})"
@@ -153,7 +152,7 @@ class Days:
         """The days that a cell could mean: none, one or two."""
         # Excel shows a day as its serial number where the cell has lost its format.
         if re.fullmatch("[45][0-9]{4}", cell):
-            return {_EXCEL_EPOCH + dt.timedelta(days=int(cell))}
+            return {SPREADSHEET_EPOCH + dt.timedelta(days=int(cell))}
         days = set()
         for reader in (self,) if self._order else (_MONTH_FIRST, _DAY_FIRST):
             with suppress(BadInput):

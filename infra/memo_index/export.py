@@ -13,6 +13,7 @@ from occledger.domain.market.days import FIRST_YEAR, MONTHS
 from occledger.infra.files.user_files import open_input
 from occledger.infra.memo_index import feed
 from occledger.infra.memo_index.titles import is_update, symbols_in
+from occledger.infra.sheets.cells import SPREADSHEET_EPOCH
 from occledger.infra.sheets.reading import Row, sheets
 from occledger.projections.findings.index import EXPORT_CAP, IndexRow, MemoIndex
 
@@ -28,7 +29,6 @@ _HEADINGS = {
 _NUMBER = re.compile(r"['#]? ?([0-9]{1,3}[,.' ][0-9]{3}|[0-9]{1,9})(?:[.,]0{1,2})?")
 _TIME = re.compile(r"[T ]+[0-9]{1,2}:[0-9]{2}.*")
 _MONTHS = tuple(name[:3].lower() for name in MONTHS)
-_SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 
 
 class _Row(NamedTuple):
@@ -139,7 +139,7 @@ def _post_dates(texts: list[str]) -> list[dt.date | None]:
 def _day(text: str, *, day_first: bool) -> dt.date | None:
     text = _TIME.sub("", text[:60])
     if serial := re.fullmatch(r"([2-7][0-9]{4})(?:[.,][0-9]+)?", text):
-        return _SPREADSHEET_EPOCH + dt.timedelta(days=int(serial[1]))
+        return SPREADSHEET_EPOCH + dt.timedelta(days=int(serial[1]))
     compact = re.fullmatch(r"([0-9]{4})([0-9]{2})([0-9]{2})", text)
     parts = compact.groups() if compact else re.findall("[0-9]+", text)
     months = [_MONTHS.index(word[:3]) + 1 for word in re.findall("[a-z]+", text.lower()) if word[:3] in _MONTHS]

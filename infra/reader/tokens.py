@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
 
+from occledger.domain.market.days import SHORT_MONTHS
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.vocabulary import DATE, NUMBER, ROOT, WORD_START
-
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 # "1,250.50"
 A_NUMBER = pattern(NUMBER)
@@ -49,7 +48,7 @@ def parse_date(text: str) -> dt.date | None:
     """The day that a match of `DATE` names, or `None` if there is no such day."""
     parts = [int(part) for part in _DIGITS.findall(text)]
     if text[0].isalpha():
-        parts.insert(0, _MONTHS.index(text[:3]) + 1)
+        parts.insert(0, SHORT_MONTHS.index(text[:3]) + 1)
     month, day, year = (*parts[1:], parts[0]) if parts[0] > 999 else parts
     if year < 100:
         year += 1900 if year > 72 else 2000

@@ -9,6 +9,7 @@ from typing import Literal
 
 from occledger.domain.basket import Basket, substance
 from occledger.domain.errors import BadInput
+from occledger.domain.market.days import LONG_WEEKEND
 from occledger.domain.reading import Kind, Problem
 from occledger.projections.answers.deliverables import (
     Lookup,
@@ -30,8 +31,6 @@ StrikeChange = tuple[Decimal | None, Decimal | None, Decimal | None]
 
 _ONE = Decimal(1)
 _ROOTS_KEPT = 10_000
-# A FLEX consolidation takes effect on the business day after its notice.
-_LONG_WEEKEND = dt.timedelta(days=4)
 _KINDS_THAT_CHANGE_STRIKES = frozenset({Kind.SPLIT, Kind.STOCK_DIVIDEND, Kind.CASH_DIVIDEND})
 _EXPIRED = Problem("expired", "the series expired before the day asked about, and no later memo adjusts it")
 
@@ -196,8 +195,9 @@ class Planner:
         if not root[0].isdigit():
             return ()
         if root not in self._notices:
+            # A FLEX consolidation takes effect on the business day after its notice.
             self._notices[root] = [
-                (memo.effective or memo.date, memo.effective or memo.date + _LONG_WEEKEND, _consolidation(root, memo))
+                (memo.effective or memo.date, memo.effective or memo.date + LONG_WEEKEND, _consolidation(root, memo))
                 for memo in self._naming(root)
                 if Kind.FLEX_CONSOLIDATION in memo.kinds and memo.date and memo.status not in ("void", "merged")
             ]

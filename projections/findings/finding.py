@@ -54,7 +54,8 @@ _NEXT_STEPS = {
     "`cancel {root}`.",
 }
 CODES = tuple(_NEXT_STEPS)
-_URGENCY = {code: place for place, code in enumerate(CODES)}
+URGENCY = {code: place for place, code in enumerate(CODES)}
+HELD_MEMO_CODES = ("memo_held", "memo_conflict")
 
 
 class Acknowledgement(Struct, frozen=True):
@@ -124,5 +125,5 @@ def worklist(findings: Iterable[Finding]) -> list[Finding]:
             roots, sources = dict.fromkeys(first.roots + each.roots), dict.fromkeys(first.sources + each.sources)
             merged[each.id] = replace(first, roots=tuple(roots), sources=tuple(sources))
     return sorted(
-        merged.values(), key=lambda each: (_URGENCY.get(each.code, 0), each.root or "", each.memo or 0, each.id)
+        merged.values(), key=lambda each: (URGENCY.get(each.code, 0), each.root or "", each.memo or 0, each.id)
     )

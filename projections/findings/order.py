@@ -8,15 +8,13 @@ from msgspec.structs import replace
 
 from occledger.domain.market.market_days import next_business_day
 from occledger.projections.answers.watched import Watched
-from occledger.projections.findings.finding import CODES, Finding
+from occledger.projections.findings.finding import HELD_MEMO_CODES, URGENCY, Finding
 from occledger.projections.history.memo_summary import MemoSummary
 
 # For this long after its day, an adjustment is still being booked and exercises on it are settling.
 RECENT = dt.timedelta(days=7)
-_PLACE = {code: place for place, code in enumerate(CODES)}
 # From here on the terms are known to be right, and something about them is still open.
-_FIRST_OPEN = _PLACE["deliverable_not_restated"]
-_HELD = ("memo_held", "memo_conflict")
+_FIRST_OPEN = URGENCY["deliverable_not_restated"]
 
 
 def described(finding: Finding, memos: Mapping[str, MemoSummary], watched: Watched) -> Finding:
@@ -53,8 +51,8 @@ def rank(code: str, day: dt.date | None, watched: bool, on: dt.date) -> tuple[in
 
     A held memo that takes effect by the next business day comes before old findings, even on watched roots.
     """
-    place = _PLACE.get(code, 0)
+    place = URGENCY.get(code, 0)
     if day is None or on - day > RECENT:
         return 2 if watched else 4, place
-    is_pressing = code in _HELD and (day <= on or day <= next_business_day(on))
+    is_pressing = code in HELD_MEMO_CODES and (day <= on or day <= next_business_day(on))
     return 0 if watched else 1 if is_pressing else 3, place >= _FIRST_OPEN, abs((day - on).days), day < on, place

@@ -8,12 +8,9 @@ from typing import get_args
 from occledger.domain.basket import Basket, CashInLieu, Component, Shares, describe, is_open, plain, substance
 from occledger.domain.market.roots import Instrument, standard_ticker, unadjusted_root
 from occledger.projections.answers.deliverables import Lookup
-from occledger.projections.findings.finding import Finding, finding, identifiers_in
+from occledger.projections.findings.finding import HELD_MEMO_CODES, Finding, finding, identifiers_in
 from occledger.projections.history.memo_summary import MemoSummary
 from occledger.projections.history.records import Period, Source, SourcedWarning, Terms, Transition
-
-# A held memo is one finding, and not one for each root that it touches.
-_ABOUT_HELD_MEMOS = ("memo_held", "memo_conflict")
 
 # For how long cash in lieu may stay unpriced, an amount open, and an action without a date anticipated.
 USUAL_DAYS = 10, 0, 60
@@ -66,7 +63,8 @@ class TermsReview:
                     yield from self._missing((terms.root,), warning.source.id, warning.message, warning.source)
             if period.basis == "gap" and period.reason and (period.start or _first_memo_is_missing(terms, period)):
                 yield from self._missing((terms.root,), period.start, period.reason, period.sources[0])
-        yield from (_finding_of(each, terms.root) for each in terms.warnings if each.code not in _ABOUT_HELD_MEMOS)
+        # A held memo is one finding, and not one for each root that it touches.
+        yield from (_finding_of(each, terms.root) for each in terms.warnings if each.code not in HELD_MEMO_CODES)
         for warning, roots in ((each.warning, each.roots) for each in terms.dated_warnings if each.roots):
             yield finding(warning.code, (warning.source.id,), warning.message, warning.source, roots)
 

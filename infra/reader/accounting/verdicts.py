@@ -6,6 +6,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+from occledger.domain.market.days import LONG_WEEKEND
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.accounting import words
 from occledger.infra.reader.accounting.clauses import Clause, Value
@@ -60,7 +61,6 @@ _OF_THE_TERMS = frozenset(
 )
 # OCC does not adjust for a dividend worth less than this on one contract.
 _LEAST_ADJUSTED = Decimal("12.50")
-_LONG_WEEKEND = dt.timedelta(days=4)
 
 
 class Verdict(IntEnum):
@@ -319,14 +319,14 @@ def _day_explained(
     past, first = day <= reading.date, min((one.effective for one in reading.contracts if one.effective), default=None)
     if first and (_TAKES_EFFECT.search(before) or _AS_EX_DATE.match(after)) and "PAST" not in free:
         # An action that takes effect after the close reaches the contracts on the next business day.
-        eve = dt.timedelta(0) < first - day <= _LONG_WEEKEND and any(w in before + after for w in ("CLOSE", "WHEN#"))
+        eve = dt.timedelta(0) < first - day <= LONG_WEEKEND and any(w in before + after for w in ("CLOSE", "WHEN#"))
         return eve or (past and not on_contracts and "WILL" not in before and " EX " not in f" {before}{after}")
     if "DAY" in free or (past and ("PAST" in free or not on_contracts)):
         return True
     if "EXPIRY" in free:
         # Rights that leave the deliverable expire just before they do.
         gone = "NO LONGER CALL" in facts.text
-        return "EXPIR" in before and (not first or past or day > first or (gone and first - day <= _LONG_WEEKEND))
+        return "EXPIR" in before and (not first or past or day > first or (gone and first - day <= LONG_WEEKEND))
     return ("LISTED" in free and not reading.contracts) or (
         not on_contracts and day in (reading.record_date, reading.payable_date)
     )

@@ -6,6 +6,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from occledger.domain.basket import Cash, Shares, is_open
+from occledger.domain.market.days import LONG_WEEKEND
 from occledger.domain.reading import Contract
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
@@ -27,7 +28,6 @@ _SECOND_DAY = pattern(rf"""
 _FIRST_DAY = pattern(rf"""
     {_START}{_THE_CASH} (APPLIES|IS INCLUDED|WILL BE INCLUDED) (ONLY )?(TO|ON|FOR) {DAY}( ALONE| ONLY)?(?=\.( |$))
 """)
-_LONG_WEEKEND = dt.timedelta(days=4)
 
 
 def with_second_day(copy: Copy, start: int, contracts: list[Contract]) -> list[Contract]:
@@ -65,6 +65,6 @@ def _holds_the_cash(contract: Contract, day: dt.date, reduction: Decimal, root: 
         return False
     match contract.deliverable:
         case (Shares(), Cash() as cash) if not is_open(cash) and root in (None, unflexed(contract.old_root)):
-            next_session = dt.timedelta(0) < day - contract.effective <= _LONG_WEEKEND
+            next_session = dt.timedelta(0) < day - contract.effective <= LONG_WEEKEND
             return next_session and cash.amount == reduction * (contract.multiplier or 100)
     return False

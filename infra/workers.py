@@ -6,17 +6,14 @@ caller's main script again; and a worker that PDFium brings down must cost one f
 
 import gc
 import os
-import pickle
 import signal
 import subprocess
 import sys
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
-from functools import partial
+from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import IO, Protocol, TypeVar
+from typing import IO, TypeVar
 
 # One process reads and writes the database, and cannot keep up with more.
 _MOST_WORKERS = 4
@@ -66,6 +63,12 @@ class Worker:
             self.stop()
             raise WorkerDied from None
 
+    def abandon(self) -> None:
+        """From any thread. A task that is under way ends in `WorkerDied`."""
+        self._can_start = False
+        if process := self._process:
+            process.kill()
+
     def stop(self) -> None:
         if process := self._process:
             self._process = None
@@ -78,27 +81,22 @@ class Workers:
     """Each starts with its first task, and all end with `close`."""
 
     def __init__(self, serve: Serve) -> None:
-        self._idle = [Worker(serve) for _ in range(min(cores(), _MOST_WORKERS))]
+        self._all = [Worker(serve) for _ in range(min(cores(), _MOST_WORKERS))]
+        self._idle = [*self._all]
         self._threads = ThreadPoolExecutor(len(self._idle))
 
-    def map(
-        self,
-        run: Callable[[Worker, _Task], _Result],
-        tasks: Iterable[_Task],
-        is_enough: Callable[[list[_Task]], bool],
-    ) -> Iterator[tuple[_Task, _Result]]:
-        """Each task with its result, in order. Tasks are begun ahead of the caller until `is_enough` of them."""
-        ahead: deque[tuple[_Task, Future[_Result]]] = deque()
-        for task in tasks:
-            ahead.append((task, self._threads.submit(self._lend, run, task)))
-            while ahead and is_enough([each for each, _ in ahead]):
-                first, result = ahead.popleft()
-                yield first, result.result()
-        yield from ((task, result.result()) for task, result in ahead)
+    def submit(self, run: Callable[[Worker, _Task], _Result], task: _Task) -> Future[_Result]:
+        """`run` is called on a thread, with a worker to itself."""
+        return self._threads.submit(self._lend, run, task)
+
+    def abandon(self) -> None:
+        """So that `close` need not wait for long tasks whose results nobody wants."""
+        for worker in self._all:
+            worker.abandon()
 
     def close(self) -> None:
         self._threads.shutdown(cancel_futures=True)
-        for worker in self._idle:
+        for worker in self._all:
             worker.stop()
 
     def _lend(self, run: Callable[[Worker, _Task], _Result], task: _Task) -> _Result:
@@ -107,38 +105,6 @@ class Workers:
             return run(worker, task)
         finally:
             self._idle.append(worker)
-
-
-class Map(Protocol):
-    def __call__(self, function: Callable[[_Task], _Result], tasks: Iterable[_Task], /) -> Iterator[_Result]: ...
-
-
-@contextmanager
-def on_all_cores() -> Iterator[Map]:
-    """Like `map`, for a pure function. What a worker fails to do is done here, so an error is raised as usual."""
-    if cores() < 2:
-        yield map
-        return
-    with closing(Workers(_call)) as pool:
-
-        def spread(function: Callable[[_Task], _Result], tasks: Iterable[_Task], /) -> Iterator[_Result]:
-            done = pool.map(partial(_ask_to_call, function), tasks, lambda ahead: len(ahead) > 2 * _MOST_WORKERS)
-            return (result for _, result in done)
-
-        yield spread
-
-
-def _ask_to_call(function: Callable[[_Task], _Result], worker: Worker, task: _Task) -> _Result:
-    if worker.is_running():
-        with suppress(WorkerDied):
-            result: _Result = pickle.loads(worker.ask(pickle.dumps((function, task))))
-            return result
-    return function(task)
-
-
-def _call(message: bytes) -> bytes:
-    function, task = pickle.loads(message)
-    return pickle.dumps(function(task))
 
 
 @contextmanager

@@ -23,7 +23,7 @@ def verify(database: Database, checkpoint: Checkpoints | None) -> Verification:
     try:
         database.find()
         with database.reading() as connection:
-            return verification.verify(connection, earlier)
+            return verification.verify(connection, database.address, earlier)
     except Damaged as error:
         return Verification(False, (Flaw("unreadable", str(error)),))
 

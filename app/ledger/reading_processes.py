@@ -1,6 +1,8 @@
 """Reads many files on all cores."""
 
+from collections import deque
 from collections.abc import Generator, Iterable
+from concurrent.futures import Future
 from contextlib import closing, suppress
 from itertools import chain, islice
 
@@ -29,12 +31,14 @@ def read_all(files: Iterable[MemoFile]) -> Generator[tuple[MemoFile, FileReading
         yield from ((file, read_file(file)) for batch in chain(first, batches) for file in batch)
         return
     with closing(Workers(_serve)) as pool, workers.fewer_collections():
-        for batch, readings in pool.map(_read, chain(first, batches), _is_enough):
-            yield from zip(batch, readings, strict=True)
-
-
-def _is_enough(ahead: list[_Batch]) -> bool:
-    return len(ahead) > _BATCHES_AHEAD or sum(len(file.data) for batch in ahead for file in batch) > _BYTES_AHEAD
+        ahead: deque[tuple[_Batch, Future[list[FileReading]]]] = deque()
+        for batch in chain(first, batches):
+            ahead.append((batch, pool.submit(_read, batch)))
+            while len(ahead) > _BATCHES_AHEAD or sum(len(x.data) for some, _ in ahead for x in some) > _BYTES_AHEAD:
+                oldest, readings = ahead.popleft()
+                yield from zip(oldest, readings.result(), strict=True)
+        for batch, readings in ahead:
+            yield from zip(batch, readings.result(), strict=True)
 
 
 def _read(worker: Worker, batch: _Batch) -> list[FileReading]:

@@ -207,7 +207,8 @@ class Journal(Application[str]):
         projector.project_roots(self.connection, touched, load)
         named.update(root for memo in changed for root in memo.named_roots())
         seen = [name.removeprefix(FINDING_STREAM) for name in streams if name.startswith(FINDING_STREAM)]
-        review_queue.project(self.connection, [memo.id for memo in changed], refolded | named, seen)
+        if review_queue.is_kept(self.connection):
+            review_queue.project(self.connection, [memo.id for memo in changed], refolded | named, seen)
 
     def _close_lapsed_proposals(self) -> None:
         streams = {event.originator_id for event in self._pending}

@@ -11,7 +11,6 @@ from occledger.infra.files.user_files import protect
 from occledger.infra.store.database.address import Address
 from occledger.infra.store.database.transactions import Database
 from occledger.infra.store.events import clock
-from occledger.infra.store.read_tables import projector
 from occledger.infra.store.read_tables.fast_lookup import FastLookup
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.projections.history.records import VIEW_VERSION
@@ -43,8 +42,10 @@ class Store:
         if not self.is_open:
             with self._opening:
                 if self.database.open(create=create).get("views") != str(VIEW_VERSION):
+                    from occledger.infra.store.read_tables.replay import rebuild
+
                     with self.database.writing() as connection:
-                        projector.rebuild(connection)
+                        rebuild(connection, self.database.address)
                 self.is_open = True
         return self.database
 

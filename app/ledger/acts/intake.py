@@ -20,8 +20,9 @@ from occledger.infra.files.batches import in_batches
 from occledger.infra.store.database import schema
 from occledger.infra.store.events import log, originals
 from occledger.infra.store.events.originals import Original
-from occledger.infra.store.read_tables import projector
+from occledger.infra.store.read_tables import replay, review_queue
 from occledger.infra.store.store import Store
+from occledger.infra.workers import fewer_collections
 from occledger.projections.history.memo_summary import MemoSummary, summarise
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ Outcome = Literal["recorded", "duplicate", "needs_review", "refused"]
 # Each batch is one transaction: enough to spread the cost of a durable commit, and little to hold or to redo.
 _BATCH_FILES = 250
 _BATCH_BYTES = 16 << 20
+_BULK_GROWTH = 1.2
 
 
 class FileOutcome(Struct, frozen=True):
@@ -68,7 +70,7 @@ Progress = Callable[[FileOutcome], None]
 
 def rebuild(store: Store) -> RebuildReport:
     with store.ready().writing() as connection:
-        written, last = projector.rebuild(connection), log.head(connection)
+        written, last = replay.rebuild(connection, store.database.address), log.head(connection)
     return RebuildReport(last.position if last else 0, written[schema.memos.name], written[schema.roots.name])
 
 
@@ -114,6 +116,8 @@ def ingest(
             if any(read.reading.status is not Status.REFUSED for _, read in batch):
                 store.ready(create=True)
                 with nullcontext(shared()) if dry_run else store.journal(actor, act=act) as journal:
+                    if act and not dry_run and _is_bulk_load(journal, act):
+                        review_queue.set_aside(journal.connection)
                     taken = _record(journal, batch)
                 act = journal.act
             for place, (_, read) in enumerate(batch):
@@ -125,10 +129,27 @@ def ingest(
     if not outcomes:
         # Ingesting nothing is how a program makes an empty ledger.
         store.ready(create=True)
+    if store.is_open and not dry_run:
+        _take_up_the_queue(store)
     in_order = tuple(each for place in sorted(outcomes) for each in outcomes[place])
     count = Counter(each.outcome for each in in_order)
     counts = count["recorded"], count["duplicate"], count["needs_review"], count["refused"]
     return IngestReport(*counts, in_order, None if dry_run else act, dry_run)
+
+
+def _is_bulk_load(journal: "Journal", first: int) -> bool:
+    """Whether it has added so much that the review queue is cheaper to make anew at the end than to keep up."""
+    last = log.head(journal.connection)
+    return last is not None and last.position >= first * _BULK_GROWTH
+
+
+def _take_up_the_queue(store: Store) -> None:
+    """This also ends the work of a bulk load that was cut short."""
+    with store.snapshot() as snapshot:
+        if review_queue.is_kept(snapshot.connection):
+            return
+    with store.ready().writing() as connection, fewer_collections():
+        review_queue.fill(connection)
 
 
 def _repeats(

@@ -68,7 +68,7 @@ def open_findings(
 
 def queue(snapshot: Snapshot, on: dt.date, limit: int | None, wanted: Selection, index: Index | None = None) -> Queue:
     """The stored queue serves the present. Within a bound, or with an index, the same rules go through the ledger."""
-    if index is None and not snapshot.is_bounded and limit is not None:
+    if index is None and limit is not None and review_queue.serves(snapshot):
         return Queue(*review_queue.head(snapshot, on, limit, wanted, watched(snapshot, on), _unfiled(snapshot)))
     listed = [
         each
@@ -86,7 +86,7 @@ def acknowledged(snapshot: Snapshot, on: dt.date, ids: Collection[str], index: I
     """Those of these findings that still stand, and are acknowledged."""
     if not ids:
         return []
-    if index is None:
+    if index is None and review_queue.serves(snapshot):
         found = [*review_queue.findings(snapshot, ids, on, Watched()).values(), *_unfiled(snapshot)]
     else:
         found = review(snapshot, on, index, None, set(), USUAL_DAYS)
@@ -119,7 +119,7 @@ def read_index(index: Index | None, snapshot: Snapshot) -> MemoIndex | None:
 
 def find(snapshot: Snapshot, ids: Iterable[str], root: str | None, export: Index | None) -> Iterator[Finding]:
     index, ids, filed = read_index(export, snapshot), list(ids), {}
-    if index is None and root is None and not snapshot.is_bounded:
+    if index is None and root is None and review_queue.serves(snapshot):
         filed = review_queue.findings(snapshot, ids, dt.date.max, watched(snapshot, today()))
 
     @cache

@@ -1,12 +1,14 @@
 """The tables. Events and originals are the ledger; the read tables are disposable."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 from sqlalchemy import (
     BigInteger,
     Column,
+    ColumnElement,
     Connection,
     Index,
     Integer,
@@ -15,6 +17,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    bindparam,
     inspect,
     select,
     text,
@@ -125,8 +128,22 @@ def reset_read_tables(connection: Connection) -> None:
     if read_meta(connection).get("views") != str(VIEW_VERSION):
         connection.execute(_SET_META, {"name": "views", "value": str(VIEW_VERSION)})
     # Not TRUNCATE: readers that are under way must go on seeing the old rows.
-    for table in READ_TABLES:
-        connection.execute(table.delete())
+    with _without_zeroing(connection):
+        for table in READ_TABLES:
+            connection.execute(table.delete())
+
+
+@contextmanager
+def _without_zeroing(connection: Connection) -> Iterator[None]:
+    """Some builds of SQLite overwrite each freed page, which would double what a rebuild writes."""
+    zeroes = connection.dialect.name == "sqlite" and connection.exec_driver_sql("PRAGMA secure_delete").scalar() == 1
+    if zeroes:
+        connection.exec_driver_sql("PRAGMA secure_delete = FAST")
+    try:
+        yield
+    finally:
+        if zeroes:
+            connection.exec_driver_sql("PRAGMA secure_delete = ON")
 
 
 def install_guards_and_views(connection: Connection) -> None:
@@ -134,6 +151,15 @@ def install_guards_and_views(connection: Connection) -> None:
         credentials.create(connection, checkfirst=True)
         guards.install(connection)
         create_views(connection)
+
+
+def within_bounds(key: Column[str]) -> ColumnElement[bool]:
+    """Given `bounds_of` a prefix, the keys that start with it. LIKE could not use the index."""
+    return (key >= bindparam("first")) & (key < bindparam("before"))
+
+
+def bounds_of(prefix: str) -> dict[str, str]:
+    return {"first": prefix, "before": prefix[:-1] + chr(ord(prefix[-1]) + 1)}
 
 
 def rows(

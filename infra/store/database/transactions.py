@@ -116,6 +116,9 @@ class Database:
         """One transaction, which holds the ledger's lock from before its first read. It commits on leaving."""
         self._must_be_writable()
         with self._connection() as connection:
+            if not self.is_postgresql:
+                # Room for the indexes of a full archive, in KiB. Their keys arrive in no order.
+                connection.exec_driver_sql("PRAGMA cache_size = -32000")
             connection.exec_driver_sql(self._begin_writing)
             yield connection
             connection.commit()
@@ -253,8 +256,6 @@ def connect_to_file(path: Path, options: str = "mode=rw") -> sqlite3.Connection:
     try:
         connection.execute("PRAGMA synchronous = FULL")
         wal.configure(connection)
-        # Room for the indexes of a full archive, in KiB. Their keys arrive in no order.
-        connection.execute("PRAGMA cache_size = -32000")
     except sqlite3.Error:
         connection.close()
         raise

@@ -1,7 +1,7 @@
 """The append-only log of events, each linked to the one before it by SHA-256."""
 
 import hashlib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -37,13 +37,7 @@ _IN_STREAMS = (
     .where(events.c.stream.in_(bindparam("streams", expanding=True)))
     .order_by(events.c.stream, events.c.version)
 )
-_STREAMS = (
-    select(events.c.stream)
-    .distinct()
-    .where(events.c.stream > bindparam("after"), events.c.stream < bindparam("before"))
-    .order_by(events.c.stream)
-    .limit(_CHUNK)
-)
+_NAMES = select(events.c.stream).distinct().where(schema.within_bounds(events.c.stream)).order_by(events.c.stream)
 
 
 def link(previous: str, position: int, stream: str, version: int, topic: str, state: str) -> str:
@@ -69,12 +63,8 @@ def append(connection: Connection, entries: Iterable[tuple[str, int, str, str]])
         position += 1
         previous = link(previous, position, *entry)
         records.append(Record(position, *entry, previous))
-    insert(connection, records)
+    schema.insert(connection, events, records)
     return records
-
-
-def insert(connection: Connection, records: list[Record]) -> None:
-    schema.insert(connection, events, [tuple(record) for record in records])
 
 
 def scan(connection: Connection, after: int = 0) -> Iterator[Record]:
@@ -97,12 +87,15 @@ def in_streams(connection: Connection, streams: Collection[str]) -> dict[str, li
     return found
 
 
+def names_under(connection: Connection, prefix: str) -> Sequence[str]:
+    """The streams whose names start with `prefix`, in order."""
+    return connection.execute(_NAMES, schema.bounds_of(prefix)).scalars().all()
+
+
 def streams_under(connection: Connection, prefix: str) -> Iterator[tuple[str, list[Record]]]:
-    """Each stream whose name starts with `prefix`, by name, with its records."""
-    bounds = {"after": prefix, "before": prefix[:-1] + chr(ord(prefix[-1]) + 1)}
-    while names := connection.execute(_STREAMS, bounds).scalars().all():
+    """Each of those streams with its records, holding few at a time."""
+    for names in chunks(names_under(connection, prefix)):
         yield from in_streams(connection, names).items()
-        bounds["after"] = names[-1]
 
 
 def chunks(items: Iterable[_T], size: int = _CHUNK) -> Iterator[list[_T]]:

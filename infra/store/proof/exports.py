@@ -22,7 +22,7 @@ from occledger.infra.store.events import log, originals
 from occledger.infra.store.events.log import Record
 from occledger.infra.store.events.originals import Original
 from occledger.infra.store.proof.chain import Chain, Checkpoint, Flaw
-from occledger.infra.store.read_tables import projector
+from occledger.infra.store.read_tables import replay
 
 _BATCH_ROWS = 1000
 _BATCH_BYTES = 8 << 20
@@ -131,7 +131,7 @@ def load(connection: Connection, lines: Iterable[Line], checkpoints: Sequence[Ch
                 _refuse(chain.original(contents[-1]))
             else:
                 end = line
-        log.insert(connection, records)
+        schema.insert(connection, schema.events, records)
         originals.keep(connection, contents)
     if end is None:
         raise FileRefused("nothing was restored: the export is cut short, for its last line is missing")
@@ -141,7 +141,7 @@ def load(connection: Connection, lines: Iterable[Line], checkpoints: Sequence[Ch
         found = f"{chain.events} events and {chain.originals} originals"
         raise FileRefused(f"nothing was restored: the export's last line does not agree with its {found}")
     try:
-        projector.rebuild(connection)
+        replay.rebuild(connection)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise FileRefused(f"nothing was restored: the export's events make no history ({error!r})") from None
     return Transfer(chain.events, chain.originals, chain.head)

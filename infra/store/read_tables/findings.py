@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from occledger.domain.events import FINDING_STREAM, Event, FindingAcknowledged, undone_by
 from occledger.domain.reading import POLICY_MEMOS
 from occledger.infra.store.events import log
-from occledger.infra.store.read_tables import projector, tables
+from occledger.infra.store.read_tables import tables
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.projections.findings import memos as memo_findings
 from occledger.projections.findings.components import Components
@@ -128,9 +128,7 @@ def _without_original(snapshot: Snapshot, memos: list[MemoSummary], known_memos:
         memo for memo in memos if memo_findings.is_update(memo) and not known_memos.has_original(memo)
     ):
         roots = {root for memo in updates for root in memo.roots}
-        timelines = projector.load_timelines(snapshot.connection, roots, snapshot.counts).values()
-        bounded = [each.known_on(snapshot.known_on) if snapshot.known_on else each for each in timelines]
-        yield from memo_findings.without_original(updates, known_memos, bounded)
+        yield from memo_findings.without_original(updates, known_memos, [*snapshot.timelines(roots).values()])
 
 
 def acknowledgements(snapshot: Snapshot, ids: Iterable[str]) -> dict[str, Acknowledgement]:

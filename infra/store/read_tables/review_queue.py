@@ -38,6 +38,8 @@ _KIND, _ON_ROOT, _ON_TICKER, _ABOUT, _FIXED = (f"{PREFIX}{x}:" for x in ("kind",
 _CHANGES = f"{PREFIX}changes:"
 # How many entries each term of `_KIND` has.
 _COUNTS = f"{PREFIX}counts"
+# The only row while a bulk load is under way.
+SET_ASIDE = _COUNTS, "set aside"
 # The rows that a subject or a finding has put in, so that it can take them out again.
 _ROWS_OF = f"{PREFIX}rows:"
 # PostgreSQL allows a key about 2,700 bytes.
@@ -46,11 +48,8 @@ _NEVER = dt.date.max.toordinal() + 1
 
 Row = tuple[str, str]
 
-_BETWEEN = (
-    select(mentions)
-    .where(mentions.c.term >= bindparam("first"), mentions.c.term < bindparam("before"))
-    .order_by(mentions.c.term, mentions.c.memo)
-)
+_BETWEEN = tables.MENTIONS_WITHIN
+_DELETE = mentions.delete().where(schema.within_bounds(mentions.c.term))
 _FIRST = _BETWEEN.limit(bindparam("limit"))
 
 
@@ -124,13 +123,25 @@ def project(connection: Connection, memos: Iterable[str], roots: Iterable[str], 
         _write(connection, _count_rows(stored), _count_rows(counts))
 
 
-def fill(connection: Connection) -> int:
-    """Writes the whole queue after the other read tables, and returns the number of its rows."""
-    written = 0
+def fill(connection: Connection) -> None:
+    """Writes the whole queue, after the other read tables."""
+    connection.execute(_DELETE, schema.bounds_of(PREFIX))
     for rows in replay(connection):
         schema.insert(connection, mentions, sorted(rows))
-        written += len(rows)
-    return written
+
+
+def set_aside(connection: Connection) -> None:
+    """Until the next `fill`, writes skip the queue, and queries pass over the whole ledger instead."""
+    connection.execute(_DELETE, schema.bounds_of(PREFIX))
+    schema.insert(connection, mentions, [SET_ASIDE])
+
+
+def is_kept(connection: Connection) -> bool:
+    return SET_ASIDE[1] not in _under(connection, _COUNTS, [""])
+
+
+def serves(snapshot: Snapshot) -> bool:
+    return not snapshot.is_bounded and is_kept(snapshot.connection)
 
 
 def replay(connection: Connection) -> Iterator[list[Row]]:
@@ -207,7 +218,7 @@ def findings(snapshot: Snapshot, ids: Collection[str], on: dt.date, watching: Wa
 
 def terms_changing_after(snapshot: Snapshot, on: dt.date) -> Iterator[Terms]:
     """By name, the terms of at least those roots that have a change still to come on the day."""
-    if snapshot.is_bounded:
+    if not serves(snapshot):
         yield from snapshot.all_terms()
         return
     rows = snapshot.connection.execute(_BETWEEN, {"first": f"{_CHANGES}{on}", "before": f"{_CHANGES}~"})
@@ -221,11 +232,11 @@ def _state(wanted: Selection) -> str:
 
 
 def is_its_term(term: object) -> bool:
-    return isinstance(term, str) and PREFIX <= term < f"{PREFIX}~"
+    return isinstance(term, str) and term.startswith(PREFIX)
 
 
 def stored_rows(connection: Connection) -> Iterator[Row]:
-    return ((term, value) for term, value in connection.execute(_BETWEEN, {"first": PREFIX, "before": f"{PREFIX}~"}))
+    return ((term, value) for term, value in connection.execute(_BETWEEN, schema.bounds_of(PREFIX)))
 
 
 def _first_entries(connection: Connection, wanted: Selection, limit: int) -> set[_Entry]:

@@ -7,10 +7,10 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from occledger.domain.events import MEMO_STREAM
 from occledger.domain.memos.memo import Memo
+from occledger.domain.timeline import Timeline
 from occledger.infra.store.events import clock, log
-from occledger.infra.store.read_tables import projector, tables
+from occledger.infra.store.read_tables import tables, timelines
 from occledger.infra.store.read_tables.statements import Statements
 from occledger.projections.history.memo_summary import MemoSummary, original_term, summarise
 from occledger.projections.history.records import RootView, Terms
@@ -91,11 +91,13 @@ class Snapshot:
             return self._refolded({root})
         return tables.views(self.connection, tables.groups_of(self.connection, {root}))
 
+    def timelines(self, roots: Collection[str]) -> dict[str, Timeline]:
+        loaded = timelines.load(self.connection, roots, self.counts)
+        return {root: each.known_on(self.known_on) for root, each in loaded.items()} if self.known_on else loaded
+
     def memos(self, ids: Collection[str]) -> dict[str, Memo]:
         """Those of the memos that the ledger held."""
-        streams = log.in_streams(self.connection, [MEMO_STREAM + memo_id for memo_id in ids])
-        records = {memo_id: filter(self.counts, streams[MEMO_STREAM + memo_id]) for memo_id in ids}
-        memos = (Memo(each).replay(record.event().body for record in records[each]) for each in ids)
+        memos = timelines.load_memos(self.connection, ids, self.counts)
         return {memo.id: memo for memo in memos if (memo.copies or memo.merged_into) and self._was_known(memo)}
 
     def summaries(self, ids: Collection[str]) -> dict[str, MemoSummary]:
@@ -155,10 +157,8 @@ class Snapshot:
         self._terms.update((name, view.terms) for name, view in self._refolded(unknown).items())
 
     def _refolded(self, roots: set[str]) -> dict[str, RootView]:
-        timelines = projector.load_timelines(self.connection, tables.groups_of(self.connection, roots), self.counts)
-        if self.known_on:
-            timelines = {root: timeline.known_on(self.known_on) for root, timeline in timelines.items()}
-        return projector.fold_groups(timelines, dict(self.statements.about(timelines)))
+        loaded = self.timelines(tables.groups_of(self.connection, roots))
+        return timelines.fold_groups(loaded, dict(self.statements.about(loaded)))
 
     def _was_known(self, memo: Memo) -> bool:
         return not memo.copies or self.was_published(memo.reading.date)

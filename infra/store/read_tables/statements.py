@@ -7,7 +7,7 @@ differs from the one that was recorded before it from the same source. The baske
 import datetime as dt
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property, lru_cache, partial
 from itertools import groupby
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from sqlalchemy import Connection, select
 from occledger.domain.errors import DatabaseError
 from occledger.domain.events import STATEMENT_STREAM, ActUndone, Body, StatementRecorded, undone_by
 from occledger.domain.statements import StatedBasket
-from occledger.infra.store.database.schema import events
+from occledger.infra.store.database.schema import bounds_of, events, within_bounds
 from occledger.infra.store.events import log
 from occledger.infra.store.read_tables import tables
 from occledger.projections.answers.reconciliation import Stated
@@ -38,25 +38,10 @@ class Heading(NamedTuple):
 class Statements:
     """Those recorded through a position, and dated by a day."""
 
-    def __init__(
-        self,
-        connection: Connection,
-        through: int | None = None,
-        known_on: dt.date | None = None,
-        mentions: Callable[[Collection[str]], dict[str, list[str]]] | None = None,
-    ) -> None:
+    def __init__(self, connection: Connection, through: int | None = None, known_on: dt.date | None = None) -> None:
         self._connection, self._through, self._known_on = connection, through, known_on
-        self._mentions = mentions or partial(tables.mentioning, connection)
+        self._mentions = partial(tables.mentioning, connection)
         self.baskets = lru_cache(_EVENTS_KEPT)(partial(_baskets, connection))
-
-    @classmethod
-    def replayed(cls, connection: Connection) -> tuple["Statements", list[Mention]]:
-        """From the events alone, with the rows that they give."""
-        rows = list(_mentions(connection, _records(connection, 0), {}))
-        found = defaultdict(list)
-        for term, value in rows:
-            found[term].append(value)
-        return cls(connection, mentions=lambda terms: {term: found[term] for term in terms if term in found}), rows
 
     def added_after(self, position: int) -> tuple[list[Mention], set[str]]:
         """The rows for the events that are not yet indexed, and the roots that those events bear on."""
@@ -122,6 +107,11 @@ class Statements:
         return self._through is None or position <= self._through
 
 
+def replayed(connection: Connection) -> Iterator[Mention]:
+    """The rows of every statement, from the events alone."""
+    return _mentions(connection, _records(connection, 0), {}, set())
+
+
 def _baskets(connection: Connection, position: int) -> dict[str, StatedBasket]:
     body: Body | None = record.event().body if (record := log.at(connection, position)) else None
     if not isinstance(body, StatementRecorded):
@@ -130,9 +120,8 @@ def _baskets(connection: Connection, position: int) -> dict[str, StatedBasket]:
 
 
 def _records(connection: Connection, after: int) -> Iterator[log.Record]:
-    # "0" is the character after "/".
-    within = events.c.stream > STATEMENT_STREAM, events.c.stream < STATEMENT_STREAM[:-1] + "0"
-    positions = sorted(each for each in connection.execute(select(events.c.position).where(*within)).scalars())
+    query = select(events.c.position).where(within_bounds(events.c.stream))
+    positions = sorted(connection.execute(query, bounds_of(STATEMENT_STREAM)).scalars())
     return filter(None, (log.at(connection, each) for each in positions if each > after))
 
 
@@ -140,7 +129,7 @@ def _mentions(
     connection: Connection,
     records: Iterable[log.Record],
     last: dict[str, dict[str, StatedBasket]],
-    roots: set[str] | None = None,
+    roots: set[str],
 ) -> Iterator[Mention]:
     """`last` has each source's latest baskets. `roots` gains those that the records bear on."""
     undone = set()
@@ -156,11 +145,9 @@ def _mentions(
                 if now.get(root) != before.get(root):
                     yield _ROOT + root, str(record.position)
             last[statement.source] = now
-            if roots is not None:
-                roots.update(now)
+            roots.update(now)
     for stream in sorted(undone):
         yield _UNDONE, stream
-        if roots is not None:
-            for each in log.in_streams(connection, [stream])[stream]:
-                if isinstance(body := each.event().body, StatementRecorded):
-                    roots.update(body.statement.baskets)
+        for each in log.in_streams(connection, [stream])[stream]:
+            if isinstance(body := each.event().body, StatementRecorded):
+                roots.update(body.statement.baskets)

@@ -9,7 +9,7 @@ import msgspec
 from sqlalchemy import Connection, bindparam, select
 
 from occledger.domain.errors import DatabaseError
-from occledger.infra.store.database.schema import memos, mentions, roots
+from occledger.infra.store.database.schema import bounds_of, memos, mentions, roots, within_bounds
 from occledger.infra.store.events.log import chunks
 from occledger.projections.history.memo_summary import MemoSummary
 from occledger.projections.history.records import RootListing, RootView, Terms
@@ -28,6 +28,7 @@ _SUMMARIES = _HELD.where(memos.c.id.in_(_KEYS))
 _SUMMARIES_AFTER = _HELD.where(memos.c.id > bindparam("after")).order_by(memos.c.id)
 HEADINGS = select(memos.c.date, memos.c.number, memos.c.id, memos.c.status, memos.c.subject)
 _MENTIONING = select(mentions).where(mentions.c.term.in_(_KEYS))
+MENTIONS_WITHIN = select(mentions).where(within_bounds(mentions.c.term)).order_by(mentions.c.term, mentions.c.memo)
 _PAGE = 500
 
 
@@ -90,6 +91,14 @@ def mentioning(connection: Connection, search_terms: Collection[str]) -> dict[st
     for chunk in chunks(search_terms):
         for term, memo_id in connection.execute(_MENTIONING, {"keys": chunk}):
             found[term].append(memo_id)
+    return dict(found)
+
+
+def mentions_under(connection: Connection, prefix: str) -> dict[str, list[str]]:
+    """The same, for every term that starts with `prefix`."""
+    found = defaultdict(list)
+    for term, memo_id in connection.execute(MENTIONS_WITHIN, bounds_of(prefix)):
+        found[term].append(memo_id)
     return dict(found)
 
 

@@ -7,12 +7,13 @@ ingest only appends them, and a search is one pass over them that never touches 
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from sqlalchemy import Connection, bindparam, case, func, or_, select
 
 from occledger.domain.events import MEMO_STREAM, Event, MemoReceived
 from occledger.infra.store.database.schema import mentions, originals
+from occledger.infra.store.events.log import chunks
 
 _PREFIX, _AFTER_PREFIX = "words:", "words;"
 # A row is "words:", the time, the start of the original's hash, and words with a space on either side.
@@ -20,6 +21,7 @@ _HASH_AT, _HASH_LENGTH = len(_PREFIX) + len("YYMMDDhhmmss"), 12
 # A longer key would take a page of its own in SQLite.
 _ROW = re.compile(r" .{1,800}(?= )")
 _LONGEST_WORD = 40
+_TEXTS_AT_ONCE = 100
 _LETTERS = bytes(
     each if each > 127 or chr(each) == "." else ord(chr(each).lower()) if chr(each).isalnum() else 32
     for each in range(256)
@@ -45,15 +47,14 @@ def matches_by_start(word: str) -> bool:
     return len(word) > 2 and word.isalpha()
 
 
-def rows(events: Iterable[Event], texts: Mapping[str, str]) -> list[dict[str, str]]:
-    """`texts` has the text of each original that the events received."""
-    keyed: dict[tuple[str, str], None] = {}
-    for event in events:
-        if isinstance(copy := event.body, MemoReceived):
+def rows(connection: Connection, events: Iterable[Event]) -> Iterator[tuple[str, str]]:
+    copies = ((event, event.body) for event in events if isinstance(event.body, MemoReceived))
+    for some in chunks(copies, _TEXTS_AT_ONCE):
+        texts = texts_of(connection, [copy.original for _, copy in some])
+        for event, copy in some:
             key = f"{_PREFIX}{event.stamp.at:%y%m%d%H%M%S}{copy.original[:_HASH_LENGTH]}"
             for part in _ROW.findall(f" {' '.join(words_in(f'{copy.name} {texts[copy.original]}'))} "):
-                keyed[f"{key}{part} ", event.originator_id.removeprefix(MEMO_STREAM)] = None
-    return [{"term": term, "memo": memo_id} for term, memo_id in keyed]
+                yield f"{key}{part} ", event.originator_id.removeprefix(MEMO_STREAM)
 
 
 def texts_of(connection: Connection, hashes: Sequence[str]) -> dict[str, str]:

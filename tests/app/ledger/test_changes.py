@@ -11,7 +11,7 @@ from occledger import BadInput, RuleBroken, to_json
 from occledger.domain.events import MemoReceived
 from occledger.domain.reading import Reading
 from occledger.infra.reader.memo import read_memo
-from occledger.infra.store.read_tables import projector
+from occledger.infra.store.read_tables import timelines
 from occledger.ledger.queries import changes
 from support.acts import done, empty, some_act
 from support.cases import held, split
@@ -163,11 +163,11 @@ def test_a_statement_that_disagrees_changes_the_root_until_it_is_undone(holding)
 def test_roots_that_no_later_event_can_reach_are_not_folded(holding, monkeypatch):
     others = [split(82010 + place, "2021-03-01", root, "2021-03-10", 2) for place, root in enumerate(["QA", "QB"])]
     ledger = holding(SPIN_OFF, *others)
-    cursor, folded, fold = ledger.changes().cursor, set(), projector.fold_groups
+    cursor, folded, fold = ledger.changes().cursor, set(), timelines.fold_groups
     ingest(ledger, PRICED)
     ledger.watch_add("QA")
     ledger.reconcile([report("2021-03-01", {"ABC1": "100 ABC", "QZZ1": "5 QZZ"})])
-    monkeypatch.setattr(projector, "fold_groups", lambda roots, *more: folded.update(roots) or fold(roots, *more))
+    monkeypatch.setattr(timelines, "fold_groups", lambda roots, *more: folded.update(roots) or fold(roots, *more))
     assert [change.root for change in ledger.changes(cursor).changes] == ["ABC1"]
     assert "ABC1" in folded <= {"ABC", "ABC1", "XYZ"}
 

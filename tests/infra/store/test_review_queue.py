@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from occledger import Ledger, LedgerError
 from occledger.infra.store.read_tables import review_queue
+from occledger.ledger.acts import intake
 from occledger.ledger.queries.review import Selection, queue
 from occledger.projections.findings.order import by_memo, rank
 from support import sql
@@ -92,6 +93,32 @@ def test_verify_finds_a_finding_missing_from_the_queue_and_rebuild_restores_it(d
         ledger.rebuild()
         assert ledger.verify().ok
         assert [each.code for each in ledger.today(limit=5).needs_attention] == ["memo_held"]
+
+
+def test_a_bulk_load_that_is_cut_short_hides_no_finding_and_the_next_ingest_restores_the_queue(db, monkeypatch):
+    monkeypatch.setattr(intake, "_BATCH_FILES", 2)
+    rng, day = random.Random(5), dt.date(2026, 1, 2)
+    model = Model(history(rng))
+    texts = [held(each.text()) if place % 3 else each.text() for place, each in enumerate(model.written)]
+    files = [(f"{place}.txt", text.encode()) for place, text in enumerate(texts)]
+
+    def stop_in_the_third_batch(outcome):
+        if outcome.file == "4.txt":
+            raise KeyboardInterrupt
+
+    with Ledger(db, actor="ana") as ledger:
+        with pytest.raises(KeyboardInterrupt):
+            ledger.ingest_files(files, progress=stop_in_the_third_batch)
+        with ledger._snapshot() as snapshot:
+            assert not review_queue.is_kept(snapshot.connection)
+        first, *others = ledger.review(day)
+        ledger.acknowledge(first.id, reason="Seen")
+        assert others
+        assert list(ledger.today(day, limit=1000).needs_attention) == others
+        assert ledger.upcoming("2000-01-01") == ledger.upcoming("2000-01-01", known_on="2999-01-01") != []
+        assert ledger.verify().problems == ()
+        ledger.ingest_files(files[:1])
+        assert len(assert_equals_the_full_pass(ledger, rng, day, model.roots()[0])) == 1 + len(others)
 
 
 def test_a_held_memo_that_takes_effect_by_the_next_business_day_precedes_old_findings_on_watched_roots():

@@ -9,7 +9,7 @@ import pytest
 from occledger import Ledger
 from occledger.domain.memos.notices import may_change_terms
 from occledger.infra.reader.memo import read_memo
-from occledger.infra.store.read_tables import projector
+from occledger.infra.store.read_tables import timelines
 from support import sql
 from support.findings import DELAYED, LATER, REVERSE_SPLIT, correct, merger, notice, priced, split
 from support.memos import adjustment, ingest, refusal, warnings
@@ -148,7 +148,7 @@ def test_the_sql_views_warn_as_the_master_does(ledger, db, cli):
 def test_no_routine_notice_is_loaded_nor_any_for_a_root_without_terms(holding, monkeypatch):
     halts = [advisory("ABC", title="Trading Halt", number=61000 + each) for each in range(3)]
     ledger = holding(*halts, advisory("IDX"), advisory("ABC", number=60010))
-    loaded, load = [], projector.unchecked_notice
-    monkeypatch.setattr(projector, "unchecked_notice", lambda memo: loaded.append(memo.id) or load(memo))
+    loaded, load = [], timelines.unchecked_notice
+    monkeypatch.setattr(timelines, "unchecked_notice", lambda memo: loaded.append(memo.id) or load(memo))
     ingest(ledger, split(60001, "2021-03-01", "2021-03-15"), advisory("IDX", number=60011))
     assert loaded == ["60010"]

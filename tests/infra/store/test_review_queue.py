@@ -95,29 +95,34 @@ def test_verify_finds_a_finding_missing_from_the_queue_and_rebuild_restores_it(d
         assert [each.code for each in ledger.today(limit=5).needs_attention] == ["memo_held"]
 
 
-def test_a_bulk_load_that_is_cut_short_hides_no_finding_and_the_next_ingest_restores_the_queue(db, monkeypatch):
+def test_a_bulk_load_cut_short_hides_no_finding_and_the_next_ingest_restores_the_queue(db, monkeypatch, tmp_path):
     monkeypatch.setattr(intake, "_BATCH_FILES", 2)
     rng, day = random.Random(5), dt.date(2026, 1, 2)
     model = Model(history(rng))
     texts = [held(each.text()) if place % 3 else each.text() for place, each in enumerate(model.written)]
-    files = [(f"{place}.txt", text.encode()) for place, text in enumerate(texts)]
+    files = [tmp_path / f"{place}.txt" for place in range(len(texts))]
+    for file, text in zip(files, texts, strict=True):
+        file.write_text(text)
 
     def stop_in_the_third_batch(outcome):
-        if outcome.file == "4.txt":
+        if outcome.file.endswith("4.txt"):
             raise KeyboardInterrupt
 
     with Ledger(db, actor="ana") as ledger:
         with pytest.raises(KeyboardInterrupt):
-            ledger.ingest_files(files, progress=stop_in_the_third_batch)
+            ledger.ingest(files, progress=stop_in_the_third_batch)
         with ledger._snapshot() as snapshot:
             assert not review_queue.is_kept(snapshot.connection)
         first, *others = ledger.review(day)
         ledger.acknowledge(first.id, reason="Seen")
         assert others
         assert list(ledger.today(day, limit=1000).needs_attention) == others
-        assert ledger.upcoming("2000-01-01") == ledger.upcoming("2000-01-01", known_on="2999-01-01") != []
+        days = [each.date for each in model.written]
+        upcoming = [ledger.upcoming(each) for each in days]
+        assert upcoming == [ledger.upcoming(each, known_on="2999-01-01") for each in days]
+        assert any(upcoming)
         assert ledger.verify().problems == ()
-        ledger.ingest_files(files[:1])
+        ledger.ingest(files[:1])
         assert len(assert_equals_the_full_pass(ledger, rng, day, model.roots()[0])) == 1 + len(others)
 
 

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from occledger.domain.errors import RuleBroken as RuleBroken
     from occledger.domain.errors import UnknownMemo as UnknownMemo
     from occledger.infra.brokers.books import FileLayout as FileLayout
+    from occledger.infra.reader.files import read as read
     from occledger.ledger import Ledger as Ledger
     from occledger.ledger.json_output import to_json as to_json
-    from occledger.ledger.reading import read as read
     from occledger.projections.answers.deliverables import Deliverable as Deliverable
     from occledger.projections.answers.deliverables import NoAnswer as NoAnswer
 
@@ -35,7 +35,7 @@ _MODULES = {
     "Shares": "domain.basket",
     "Undetermined": "domain.basket",
     "UnknownMemo": "domain.errors",
-    "read": "ledger.reading",
+    "read": "infra.reader.files",
     "to_json": "ledger.json_output",
 }
 

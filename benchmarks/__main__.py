@@ -1,6 +1,7 @@
 """Prints a Markdown table of every figure, its baseline and its target. Exits 1 if a job fails or gives a fault."""
 
 import argparse
+import compileall
 import os
 import platform
 import sys
@@ -11,6 +12,7 @@ from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 
+import occledger
 from benchmarks.archive import FIRST_NUMBER, generate
 from benchmarks.measure import Figure, commands, figures, job, outcome, repeated
 from benchmarks.table import HEADER, Line
@@ -131,6 +133,8 @@ def main() -> int:
             print(generate(options.folder / str(size), size).folder, flush=True)
         return 0
     options.folder.mkdir(parents=True, exist_ok=True)
+    # As pip does on installing. Where Python may not keep bytecode, each process would otherwise compile the package.
+    compileall.compile_dir(Path(occledger.__file__).parent, quiet=1)
     failed, start = False, time.perf_counter()
     with tempfile.TemporaryDirectory(dir=options.folder) as scratch:
         run = Run(options, Path(scratch))

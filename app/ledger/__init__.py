@@ -17,6 +17,7 @@ from occledger.domain.errors import BadInput, NotAllowed
 from occledger.domain.market.symbols import parse_symbol
 from occledger.domain.memos.memo import stated
 from occledger.domain.reading import Reading
+from occledger.infra.files.user_files import AnyPath
 from occledger.infra.store.events import log
 from occledger.infra.store.events.people import people_in
 from occledger.infra.store.proof.chain import Checkpoint, checkpoint_of
@@ -77,7 +78,6 @@ if TYPE_CHECKING:
     from occledger.infra.store.proof.exports import Transfer
     from occledger.infra.store.proof.verification import Verification
     from occledger.ledger.proof import Checkpoints
-    from occledger.ledger.reading import AnyPath
     from occledger.projections.answers.positions import Position
 
 
@@ -117,7 +117,7 @@ class Ledger:
 
     def ingest(
         self,
-        paths: "AnyPath | Iterable[AnyPath]",
+        paths: AnyPath | Iterable[AnyPath],
         *,
         actor: str | None = None,
         progress: Progress | None = None,
@@ -131,7 +131,7 @@ class Ledger:
         With `keep_undone`, a file whose ingest a person has undone is not recorded again.
         """
         from occledger.infra.documents.files import memo_files
-        from occledger.ledger.reading import paths_of
+        from occledger.infra.reader.files import paths_of
 
         return intake.ingest(
             self._store, memo_files(paths_of(paths)), self._actor_for(actor), progress, dry_run, keep_undone

@@ -65,7 +65,7 @@ def test_a_legible_copy_releases_a_held_one(ledger):
 
 
 def test_a_fault_in_the_reader_holds_the_memo_and_loses_nothing(ledger, db, monkeypatch):
-    monkeypatch.setattr("occledger.ledger.reading.read_memo", lambda text: 1 / 0)
+    monkeypatch.setattr("occledger.infra.reader.files.read_memo", lambda text: 1 / 0)
     (outcome,) = ledger.ingest_bytes("memo.txt", spin_off().encode()).files
     assert (outcome.outcome, outcome.problems[0].code) == ("needs_review", "reader_failed")
     assert sql.execute(db, "SELECT content FROM ledger_originals") == [(spin_off().encode(),)]

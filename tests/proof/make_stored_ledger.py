@@ -15,8 +15,8 @@ from unittest import mock
 import msgspec
 
 from occledger import Ledger
+from occledger.infra.reader import files as reading
 from occledger.infra.store.events.codec import TOPICS
-from occledger.ledger import reading
 from support.memos import SAMPLES, adjustment, called_off, cash_in_lieu, ingest
 from support.pdfs import memo_pdf
 from support.postgres import Cluster, find_binaries

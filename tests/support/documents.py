@@ -5,7 +5,7 @@ import io
 import pypdfium2
 
 from occledger.infra.documents.files import MemoFile
-from occledger.ledger.reading import read_file
+from occledger.infra.reader.files import read_file
 from support.specimens import terms
 
 

@@ -41,8 +41,8 @@ Paths = Annotated[
 def read(paths: Paths, as_json: Json = False) -> None:
     """Show what memos say, without storing them."""
     from occledger.infra.files.user_files import protect
+    from occledger.infra.reader import files
     from occledger.infra.store.database.address import Address
-    from occledger.ledger import reading
     from occledger.ledger.json_output import to_json
 
     with suppress(BadInput):
@@ -50,7 +50,7 @@ def read(paths: Paths, as_json: Json = False) -> None:
         address = Address.parse(None)
         protect(address.path, address)
     entries, statuses = [], set()
-    for each in reading.read(paths):
+    for each in files.read(paths):
         statuses.add(str(each.reading.status))
         if as_json:
             entries.append({"file": each.file, **to_json(each.reading)})

@@ -12,7 +12,7 @@ from occledger.projections.answers.lineage import Lineage
 from occledger.projections.history.records import Change, Edge, Entry, Source
 
 if TYPE_CHECKING:
-    from occledger.ledger.reading import FileReading
+    from occledger.infra.reader.files import FileReading
 
 _BASES = {"memo": "by memo", "assumed_standard": "assumed standard: no memo states these terms"}
 

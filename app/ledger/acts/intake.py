@@ -27,8 +27,8 @@ from occledger.projections.history.memo_summary import MemoSummary, summarise
 
 if TYPE_CHECKING:
     from occledger.infra.documents.files import MemoFile
+    from occledger.infra.reader.files import FileReading
     from occledger.infra.store.journal import Journal
-    from occledger.ledger.reading import FileReading
 
 Outcome = Literal["recorded", "duplicate", "needs_review", "refused"]
 
@@ -82,7 +82,7 @@ def ingest(
     dry_run: bool,
     keep_undone: bool = False,
 ) -> IngestReport:
-    from occledger.ledger.reading_processes import read_all
+    from occledger.infra.reader.many_files import read_all
 
     if store.exists():
         store.ready()

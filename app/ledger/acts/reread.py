@@ -24,8 +24,8 @@ from occledger.projections.audit.fields import ValueChange, changes_between, ver
 from occledger.projections.history.memo_summary import original_term
 
 if TYPE_CHECKING:
+    from occledger.infra.reader.files import FileReading
     from occledger.infra.store.journal import Journal
-    from occledger.ledger.reading import FileReading
 
 _BATCH_MEMOS = 100
 
@@ -137,8 +137,8 @@ def _read_again(
     snapshot: Snapshot, ids: list[str], seen: set[tuple[str, int | None]]
 ) -> Iterator[tuple[Rereading, NewReading | None]]:
     from occledger.infra.documents.files import MemoFile
+    from occledger.infra.reader.files import read_file
     from occledger.infra.reader.memo import READER_VERSION
-    from occledger.ledger.reading import read_file
 
     # The memos of one file are mostly neighbours.
     read = lru_cache(maxsize=4)(read_file)

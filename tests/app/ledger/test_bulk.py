@@ -9,8 +9,8 @@ import pytest
 
 from occledger import Ledger
 from occledger.infra.documents.files import MemoFile
-from occledger.ledger import reading_processes as readers
-from occledger.ledger.reading import read_file
+from occledger.infra.reader import many_files as readers
+from occledger.infra.reader.files import read_file
 from support import sql
 from support.histories import history
 from support.memos import SAMPLES

@@ -2,7 +2,7 @@ import pytest
 from msgspec.structs import replace
 
 from occledger import BadInput, RuleBroken
-from occledger.ledger import reading as documents
+from occledger.infra.reader import files as documents
 from support.editing import DAY, UNRELATED, changes, edited, now, shares
 from support.memos import adjustment, delivers, ingest, refusal, stages, warnings
 from support.sql import read_tables

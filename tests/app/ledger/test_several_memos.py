@@ -6,7 +6,7 @@ import zipfile
 
 import occledger
 from occledger.infra.documents import text as extraction
-from occledger.ledger import reading
+from occledger.infra.reader import files as reading
 from support import specimens as s
 from support.documents import joined, said
 from support.pdfs import memo_pdf

@@ -5,7 +5,7 @@ import pytest
 
 import occledger
 from occledger.infra.documents.files import MemoFile
-from occledger.ledger.reading import read_file
+from occledger.infra.reader.files import read_file
 from support.memos import SAMPLES
 
 ROOT = Path(__file__).parents[3]

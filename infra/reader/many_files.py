@@ -11,8 +11,8 @@ from msgspec import msgpack
 from occledger.infra import workers
 from occledger.infra.documents.files import MemoFile
 from occledger.infra.files.batches import in_batches
+from occledger.infra.reader.files import FileReading, read_file
 from occledger.infra.workers import Worker, WorkerDied, Workers
-from occledger.ledger.reading import FileReading, read_file
 
 _BATCH_FILES, _BATCH_BYTES = 64, 2 << 20
 # Fewer files are read before the workers would have started.

@@ -12,11 +12,10 @@ from occledger.domain.memos.identity import disagreements, fingerprint, memo_id
 from occledger.domain.reading import Problem, Reading, Status
 from occledger.infra.documents.files import MemoFile, memo_files
 from occledger.infra.documents.text import ExtractedText, documents
+from occledger.infra.files.user_files import AnyPath
 from occledger.infra.reader.bundles import has_heading, separate_memos
 from occledger.infra.reader.memo import read_memo
 from occledger.infra.reader.segments.commentary import other_kind
-
-AnyPath = str | os.PathLike[str]
 
 
 class FileReading(Struct, frozen=True):

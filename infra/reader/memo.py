@@ -21,7 +21,7 @@ from occledger.infra.reader.checks.strike_table import check_strike_table
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading, find_opening, read_heading
 from occledger.infra.reader.grammar.kinds import FOLLOW_UP_KINDS, NOTICE_KINDS, refined, title_kinds
-from occledger.infra.reader.prose.adjustments import prose_contracts, with_earlier_expiry
+from occledger.infra.reader.prose.adjustments import keeps_root_and_strikes, prose_contracts, with_earlier_expiry
 from occledger.infra.reader.prose.cash_for_a_day import with_second_day
 from occledger.infra.reader.prose.cash_in_lieu import read_priced_fractions
 from occledger.infra.reader.prose.changes import Change, read_change
@@ -190,11 +190,7 @@ def _notice_kinds(heading: Heading, kinds: list[Kind]) -> tuple[Kind, ...]:
 
 def _follows_up(kinds: list[Kind], contracts: list[Contract], settled: bool) -> bool:
     """The memo only completes an adjustment: no root, strike or position changes."""
-    for contract in contracts:
-        scaled = {contract.strike_divisor, contract.contract_multiplier} - {None, 1}
-        if scaled or contract.strike_reduction or contract.old_root != contract.new_root:
-            return False
-    if not contracts:
+    if not contracts or not all(map(keeps_root_and_strikes, contracts)):
         return False
     if all(contract.effective is None for contract in contracts):
         return settled or bool(FOLLOW_UP_KINDS.intersection(kinds))

@@ -196,6 +196,7 @@ def _prose(copy: Copy, stretches: list[Span], values: list[Span], facts: Facts) 
     lists = not reading.contracts and (not reading.issuer or Kind.FLEX_CONSOLIDATION in reading.kinds)
     before: Outline | None = None
     for stretch in stretches:
+        rows = [(first, last) for first, last in values if first <= stretch[1] and last > stretch[0]]
         for start, end in sentences(copy, *stretch):
             if lists:
                 start, end = _past_rows(copy, start, end)
@@ -204,7 +205,7 @@ def _prose(copy: Copy, stretches: list[Span], values: list[Span], facts: Facts) 
                 # The copy may stop in the middle of a word.
                 printed = printed.rpartition(" ")[0]
             caseless = printed.isupper() or printed.islower()
-            verdict, in_row = Verdict.ACCOUNTED, any(first <= start < last for first, last in values)
+            verdict, in_row = Verdict.ACCOUNTED, any(first <= start < last for first, last in rows)
             for clause in clauses(printed, facts.symbols - ambiguous if caseless else ambiguous):
                 if clause.outline:
                     verdict = max(verdict, judge(clause, before, facts, name_words, in_row))

@@ -82,8 +82,9 @@ _IDIOMS = {
         | FULLY PAID | (STOCK|OPTIONS) (EXCHANGE|MARKET)
     """,
 }
+_ANY_IDIOM = "|".join(f"(?P<i{n}>{one})" for n, one in enumerate(_IDIOMS.values()))
 # "spun off"
-_IDIOM = pattern(r"\b(" + "|".join(f"(?P<i{n}>{one})" for n, one in enumerate(_IDIOMS.values())) + r")(?![A-Z])")
+_IDIOM = pattern(rf"\b(?=[A-Z])({_ANY_IDIOM})(?![A-Z])")
 _FINITE = r"(WILL|SHALL|MUST|IS|ARE|WAS|WERE|HAS|HAVE)"
 # "Each Warrant": what is exercised may be a security of the issuer's
 _SUBSCRIBES = pattern(r"\b(RIGHTS|WARRANTS?|(EACH|COUNT) RIGHT|APPRAISAL)\b")
@@ -93,11 +94,11 @@ _OF_OPTIONS = pattern(
 )
 # "exercised"
 _EXERCISE = pattern(r"\bEXERCIS[A-Z]+")
+_CONTRAST = r"(BUT | WHILE | WHEREUPON | AFTER WHICH | ALTHOUGH)"
+_OWN_SUBJECT = rf"(?=(?!{_FINITE} )((?!THAT |WHICH |WHO )[A-Z0-9/'-]+ ){{1,7}}{_FINITE} )"
 # ", and the cash will be": a second clause, with a subject of its own
 _JOINT = pattern(rf"""
-    ;[ ] | (, AND | ,? BUT | ,? WHILE | ,? WHEREUPON | ,? AFTER WHICH | ,? ALTHOUGH
-    | [ ]AND(?= (EACH|EVERY|ITS|THEY|IT) ))
-    [ ](?=(?!{_FINITE} )((?!THAT |WHICH |WHO )[A-Z0-9/'-]+ ){{1,7}}{_FINITE} )
+    ;[ ] | , (AND|{_CONTRAST}) {_OWN_SUBJECT} | [ ](AND(?= (EACH|EVERY|ITS|THEY|IT) )|{_CONTRAST}) {_OWN_SUBJECT}
 """)
 # "will"
 FINITE = pattern(rf"\b{_FINITE}\b")

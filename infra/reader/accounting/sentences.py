@@ -10,17 +10,19 @@ from occledger.infra.reader.vocabulary import MONEY, NUMBER, ROOT
 
 _OPENER = r"(THE|THIS|THESE|ONLY|OCC|EACH|IF|AS A|IT|THEY|ALL|ON|CASH|HOLDERS|SHAREHOLDERS|UNDER|PURSUANT)"
 _LABEL = r"""(
-    PURCHASER | OFFEROR | SECURITY TO BE PURCHASED | QUANTITY | (SUBSCRIPTION )?PRICE | (?<!EXISTING )EXPIRATION
-    | DEPOSIT[AO]RY | GUARANT(Y|EE) PERIOD | SUBSCRIPTION AGENT | DISTRIBUTION RATIO | (RECORD|PAYABLE) DATE | NOTES?
-    | (SUB-)?CATEGORY
+    PURCHASER | OFFEROR | SECURITY TO BE PURCHASED | QUANTITY | SUBSCRIPTION (PRICE|AGENT) | PRICE | DEPOSIT[AO]RY
+    | EXPIRATION(?<!EXISTING EXPIRATION) | GUARANT(Y|EE) PERIOD | DISTRIBUTION RATIO | RECORD DATE | PAYABLE DATE
+    | NOTES? | SUB-CATEGORY | CATEGORY
 )"""
-# "shares. ": a full stop, a colon that introduces something, a bullet, or the start of a label or a section
+_LAST = r"""["')\]]?(?= |$)"""
+# Every branch opens with a plain character, so that `re` can skip all others.
+# "shares. ": a full stop, a colon that introduces something, or the start of a label or a section
 _END = pattern(rf"""
-    ([.!]|\?(?<! \?))(?<!\bINC\.)(?<!\bCORP\.)(?<!\bLTD\.)(?<!\bCO\.)(?<!\bNO\.)(?<![ .(][A-Z]\.)["')\]]?(?= |$)
-    | \.(?= {_OPENER} )(?<!E\.G\.)(?<!I\.E\.)(?<![AP]\.M\.) | :(?<=FOLLOWS:) | :(?<=BELOW:) | :(?<=OFFER:) | •
+    \.(?<!\bINC\.)(?<!\bCORP\.)(?<!\bLTD\.)(?<!\bCO\.)(?<!\bNO\.)(?<![ .(][A-Z]\.){_LAST} | !{_LAST} | \?(?<! \?){_LAST}
+    | \.(?= {_OPENER} )(?<!E\.G\.)(?<!I\.E\.)(?<![AP]\.M\.) | :(?<=FOLLOWS:) | :(?<=BELOW:) | :(?<=OFFER:)
     | \)(?<=\d{{5}}\))(?= (ADDITIONALLY|{_OPENER})\b(?<!ON))
-    | [ ](?<!\bA )(?<!THE )(?<!\bNO )(?={_LABEL}: | DISCLAIMER\b
-    | CONTRACT ADJUSTMENT([ ?-]{{1,3}}(OPTIONS|FUTURES))? ?$)
+    | [ ](?={_LABEL}: | DISCLAIMER\b | CONTRACT ADJUSTMENT([ ?-]{{1,3}}(OPTIONS|FUTURES))? ?$)
+        (?<!\bA )(?<!THE )(?<!\bNO )
 """)
 # "Inc. Trading": a point that ends a sentence only where a paragraph ends too
 _ABBREVIATION = pattern(r"\.(?<=[CPD]\.) (?!COMMON|CLASS|OPTIONS|\()")

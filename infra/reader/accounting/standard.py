@@ -6,6 +6,7 @@ that cannot be a term in a sentence of that kind. Every other figure, day and sy
 """
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from occledger.infra.documents.patterns import pattern
@@ -22,7 +23,26 @@ class Form(NamedTuple):
 
 
 def form(key: str, listed: str = "", *, needs: str = "", free: str = "", closed: bool = False) -> Form:
-    return Form(pattern(rf"\b({key})(?![A-Z#])"), words(listed), needs, frozenset(free.split()), closed)
+    # A pattern that opens with a space is found several times faster than one that opens with `\b`. So a key is sought
+    # in an outline with a space before it, and `^` is the place after that space.
+    spaced = pattern(rf" ({key.replace('^', '(?<=^ )')})(?![A-Z#])")
+    return Form(spaced, words(listed), needs, frozenset(free.split()), closed)
+
+
+def forms_in(outline: str, forms: Iterable[Form]) -> tuple[Form, ...]:
+    """Those whose key phrase the outline has."""
+    spaced = f" {outline}"
+    return tuple(form for form in forms if form.key.search(spaced))
+
+
+def outside_keys(outline: str, forms: Iterable[Form]) -> list[str]:
+    """The words that are in none of their key phrases."""
+    spaced = f" {outline}"
+    letters = list(spaced)
+    for form in forms:
+        for found in form.key.finditer(spaced):
+            letters[found.start() : found.end()] = " " * len(found[0])
+    return "".join(letters).split()
 
 
 def _gap(most: int) -> str:

@@ -12,7 +12,7 @@ from occledger.infra.reader.accounting import words
 from occledger.infra.reader.accounting.clauses import Clause, Value
 from occledger.infra.reader.accounting.facts import Facts
 from occledger.infra.reader.accounting.restatements import free_values, only_retells
-from occledger.infra.reader.accounting.standard import FORMS, KNOWN, Form
+from occledger.infra.reader.accounting.standard import FORMS, KNOWN, Form, forms_in, outside_keys
 from occledger.infra.reader.accounting.topics import HARMLESS, TOPICS
 
 # "effective on ": before the day on which the action itself takes effect
@@ -94,14 +94,14 @@ def outline_of(text: str) -> Outline:
     contracts, assets = bool(words.CONTRACTS.search(text)), bool(words.ASSETS.search(text))
     unruled = "READ#" not in text
     return Outline(
-        tuple(form for form in FORMS if form.key.search(text)),
+        forms_in(text, FORMS),
         bool(words.TERMS.search(text)) or (contracts and bool(words.OTHER_ASSETS.search(text))),
         contracts,
         assets,
         bool(words.ACTIONS.search(text)),
         bool(words.PARTIES.search(text)),
         bool(words.PRONOUN.search(text)),
-        unruled and any(map(words.FAILED_STEP.search, (text, _marked(text, text.split(), KNOWN)))),
+        unruled and any(map(words.FAILED_STEP.search, {text, _marked(text, text.split(), KNOWN)})),
         unruled and bool(_IS_NOW.search(text)),
         unruled and contracts and "ELECT" not in text and bool(_MORE_OR_LESS.search(text)),
     )
@@ -122,7 +122,7 @@ def judge(clause: Clause, before: Outline | None, facts: Facts, names: frozenset
     known = verdict is not Verdict.UNREAD and strays <= names and all(map(facts.holds, needs))
     if known and (not clause.values or _agrees(clause, outline, free, facts)):
         return verdict
-    topics = [topic for topic in TOPICS if facts.holds(topic.needs) and topic.key.search(clause.outline)]
+    topics = forms_in(clause.outline, (topic for topic in TOPICS if facts.holds(topic.needs)))
     free = free.union(*(topic.free for topic in topics))
     on_topic = topics and not inherited[0] and _off_the_terms(clause.outline, topics, inherited[1], facts)
     if on_topic and _agrees(clause, outline, free, facts):
@@ -135,13 +135,13 @@ def judge(clause: Clause, before: Outline | None, facts: Facts, names: frozenset
     )
 
 
-def _off_the_terms(text: str, topics: list[Form], of_contracts: bool, facts: Facts) -> bool:
+def _off_the_terms(text: str, topics: tuple[Form, ...], of_contracts: bool, facts: Facts) -> bool:
     """Whether a clause on a harmless subject keeps to it."""
     if words.TERMS.search(text) or words.REVERSAL.search(text) or words.NEWS.search(text):
         return False
     qualified = words.SIGNS.search(text := words.HARMLESS_SIGN.sub("IDIOM#", text))
     allowed = words.NEUTRAL.union(*(topic.words for topic in topics))
-    rest = _outside_keys(text, topics)
+    rest = outside_keys(text, topics)
     left = " ".join(word for word in rest if words.base(word) not in allowed)
     marked = _marked(text, rest, allowed)
     if _signs(rest, allowed) or (qualified and words.OWED.search(left)):
@@ -187,7 +187,7 @@ def _by_words(
     forms = [form for form, true in zip(outline.forms, applies, strict=True) if true]
     allowed = words.NEUTRAL.union(*(form.words for form in forms))
     free = frozenset().union(*(form.free for form in forms))
-    rest = _outside_keys(text, forms)
+    rest = outside_keys(text, forms)
     left = " ".join(word for word in rest if words.base(word) not in allowed)
     nothing: frozenset[str] = frozenset()
     unread = Verdict.UNREAD, nothing, free, ()
@@ -226,14 +226,6 @@ def _by_words(
 
 def _known(word: str, allowed: frozenset[str]) -> bool:
     return words.base(word) in allowed or words.base(word) in words.BACKGROUND
-
-
-def _outside_keys(text: str, forms: list[Form]) -> list[str]:
-    letters = list(text)
-    for form in forms:
-        for found in form.key.finditer(text):
-            letters[found.start() : found.end()] = " " * len(found[0])
-    return "".join(letters).split()
 
 
 def _agrees(clause: Clause, outline: Outline, free: frozenset[str], facts: Facts) -> bool:

@@ -1,5 +1,7 @@
 """The issuer and the kinds of action, from a memo's subject."""
 
+from functools import lru_cache
+
 from occledger.domain.reading import Kind
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.vocabulary import CASH_IN_LIEU_OR_HYPHENATED, DELAYED_SETTLEMENT, EQUITY, RIGHTS_OR_WARRANTS
@@ -55,6 +57,8 @@ NOTICE_KINDS = frozenset(
 FOLLOW_UP_KINDS = frozenset({Kind.CASH_IN_LIEU, Kind.DETERMINATION, Kind.SETTLEMENT})
 
 
+# Several steps ask this of the same title.
+@lru_cache(maxsize=16)
 def split_title(title: str) -> tuple[int, int]:
     """Where the issuer's name ends and where the action starts. A name may hold words such as "Distribution"."""
     dashes = list(_DASH.finditer(title))

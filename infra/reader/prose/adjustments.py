@@ -60,6 +60,12 @@ def with_earlier_expiry(copy: Copy, heading: Heading, kinds: list[Kind], contrac
     return [*expiries, *contracts] if all(map(leads_to_the_table, expiries)) else contracts
 
 
+def keeps_root_and_strikes(contract: Contract) -> bool:
+    """No root, strike or position changes, but at most the deliverable."""
+    scaled = {contract.strike_divisor, contract.contract_multiplier} - {None, 1}
+    return contract.old_root == contract.new_root and not scaled and not contract.strike_reduction
+
+
 def _expiries(copy: Copy, heading: Heading) -> list[Contract]:
     lapsed = _LAPSED.search(copy.text, heading.end, heading.end + 5000)
     if not lapsed or not copy.ends_after(lapsed.end()):

@@ -5,11 +5,12 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from occledger.domain.basket import Cash, Shares, is_open
+from occledger.domain.basket import Cash, Shares, is_open, total_cash
 from occledger.domain.market.days import LONG_WEEKEND
 from occledger.domain.reading import Contract
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
+from occledger.infra.reader.prose.adjustments import keeps_root_and_strikes
 from occledger.infra.reader.tokens import number, parse_date, unflexed
 from occledger.infra.reader.vocabulary import DAY, NUMBER, ROOT
 
@@ -32,7 +33,7 @@ _FIRST_DAY = pattern(rf"""
 
 def with_second_day(copy: Copy, start: int, contracts: list[Contract]) -> list[Contract]:
     """Adds the second day's terms, where the table gives only the first and a sentence the rest."""
-    found = _SECOND_DAY.search(copy.text, start) if contracts and "STRIKE" in copy.text else None
+    found = _SECOND_DAY.search(copy.text, start) if all(map(_only_adds_cash, contracts)) else None
     if not found or bool(found["first"]) == bool(found["last"]) or not (day := parse_date(found["day"])):
         return contracts
     reduction = number(found["reduction"])
@@ -58,13 +59,15 @@ def with_second_day(copy: Copy, start: int, contracts: list[Contract]) -> list[C
     return [*contracts, *later]
 
 
-def _holds_the_cash(contract: Contract, day: dt.date, reduction: Decimal, root: str | None) -> bool:
-    if contract.instrument != "option" or contract.old_root != contract.new_root or not contract.effective:
-        return False
-    if contract.strike_reduction or {contract.strike_divisor, contract.contract_multiplier} - {None, 1}:
-        return False
+def _only_adds_cash(contract: Contract) -> bool:
     match contract.deliverable:
-        case (Shares(), Cash() as cash) if not is_open(cash) and root in (None, unflexed(contract.old_root)):
-            next_session = dt.timedelta(0) < day - contract.effective <= LONG_WEEKEND
-            return next_session and cash.amount == reduction * (contract.multiplier or 100)
+        case (Shares(), Cash() as cash):
+            return contract.instrument == "option" and keeps_root_and_strikes(contract) and not is_open(cash)
     return False
+
+
+def _holds_the_cash(contract: Contract, day: dt.date, reduction: Decimal, root: str | None) -> bool:
+    if not contract.effective or root not in (None, unflexed(contract.old_root)):
+        return False
+    next_session = dt.timedelta(0) < day - contract.effective <= LONG_WEEKEND
+    return next_session and total_cash(contract.deliverable or ()) == reduction * (contract.multiplier or 100)

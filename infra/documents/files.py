@@ -29,7 +29,8 @@ _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin"}
 _SIDE_FILES = {".json", ".csv", ".tsv", ".xlsx", ".xls", ".log", ".ini", ".lnk", ".url", ".db", ".db-wal", ".db-shm"}
 _OFFICE_PARTS = {"[Content_Types].xml", "META-INF/manifest.xml"}
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, ValueError, RuntimeError, OverflowError)
-_TOO_LARGE = f"the file is larger than {MAX_FILE_BYTES // MEGABYTE} MB, which no memo is"
+TOO_LARGE = f"the file is larger than {MAX_FILE_BYTES // MEGABYTE} MB, which no memo is"
+TOO_LONG = f"the text is longer than {MAX_TEXT_CHARACTERS:,} characters, which no memo is"
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +62,7 @@ def unpack(name: str, data: bytes) -> Iterator[MemoFile]:
     if data.startswith(_ZIP_MARKS):
         yield from _members(name, io.BytesIO(data), _allowance(len(data)), 1)
     else:
-        yield _refused(name, _TOO_LARGE) if len(data) > MAX_FILE_BYTES else MemoFile(_printable(name), data)
+        yield _whole(name, data)
 
 
 def count_files(paths: Iterable[Path]) -> int:
@@ -119,7 +120,7 @@ def _open(path: Path) -> Iterator[MemoFile]:
             if stat.S_ISREG(status.st_mode) and start in _ZIP_MARKS:
                 yield from _members(name, file, _allowance(status.st_size), 1)
             elif status.st_size > MAX_FILE_BYTES:
-                yield _refused(name, _TOO_LARGE)
+                yield _refused(name, TOO_LARGE)
             else:
                 yield from unpack(name, start + file.read(status.st_size or MAX_FILE_BYTES))
     except FileNotFoundError:
@@ -145,8 +146,7 @@ def _members(name: str, file: IO[bytes], allowance: _Allowance, depth: int) -> I
     with archive:
         if WORD_BODY in archive.namelist():
             file.seek(0)
-            data = file.read(MAX_FILE_BYTES + 1)
-            yield _refused(name, _TOO_LARGE) if len(data) > MAX_FILE_BYTES else MemoFile(_printable(name), data)
+            yield _whole(name, file.read(MAX_FILE_BYTES + 1))
             return
         members = _listed(archive)
         if refusal := _admit(archive, members, allowance, depth):
@@ -184,7 +184,7 @@ def extract_member(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo)
     if member.flag_bits & 1:
         return _refused(name, "the file is encrypted in its zip archive")
     if member.file_size > MAX_FILE_BYTES:
-        return _refused(name, _TOO_LARGE)
+        return _refused(name, TOO_LARGE)
     # zipfile bounds its output for these two methods only.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         return _refused(name, "the file is packed by a method other than deflate: unpack the archive first")
@@ -216,6 +216,10 @@ def is_side_file(name: str) -> bool:
 
 def _printable(name: str) -> str:
     return name.encode(errors="replace").decode().replace("\0", "?")
+
+
+def _whole(name: str, data: bytes) -> MemoFile:
+    return _refused(name, TOO_LARGE) if len(data) > MAX_FILE_BYTES else MemoFile(_printable(name), data)
 
 
 def _refused(name: str, reason: str) -> MemoFile:

@@ -91,9 +91,8 @@ def _at_edges(edges: list[list[re.Match[str]]], first_lines: set[str], style: Ho
                 dropped = not words.endswith(":") and not words.startswith(style.labels)
             else:
                 repeats = on_pages[_uncounted(words)] >= max(2, len(edges) // 2)
-                dropped = (repeats and _is_furniture(words, style)) or (
-                    outermost and bool(style.letterhead.fullmatch(words))
-                )
+                is_letterhead = outermost and bool(style.letterhead.fullmatch(words))
+                dropped = is_letterhead or (repeats and _is_furniture(words, style))
             if dropped:
                 yield line
 
@@ -102,9 +101,11 @@ def _repeated(lines: list[re.Match[str]], style: HouseStyle) -> Iterator[re.Matc
     """Where a copy has lost its page breaks, a footer is a line that recurs a page apart, between unlike lines."""
     words = [_uncounted(line[0]) if line[0][-1].isdigit() else line[0].rstrip() for line in lines]
     recurring = {each for each, count in Counter(words).items() if count > 1 and _is_furniture(each, style)}
-    others = [place for place, each in enumerate(words) if each not in recurring] if recurring else []
+    if not recurring:
+        return
+    others = [place for place, each in enumerate(words) if each not in recurring]
     places = defaultdict(list)
-    for place, each in enumerate(words) if recurring else ():
+    for place, each in enumerate(words):
         if each in recurring:
             places[each].append(place)
     for each, found in places.items():
@@ -113,11 +114,8 @@ def _repeated(lines: list[re.Match[str]], style: HouseStyle) -> Iterator[re.Matc
         after = [words[others[at]] for at in following if at < len(others)]
         unlike = len(set(before)) == len(before) and len(set(after)) == len(after)
         counts_pages = len({lines[place][0].rstrip() for place in found}) == len(found)
-        if (
-            counts_pages
-            or _MARKING.search(each)
-            or (unlike and all(b - a >= _SHORTEST_PAGE for a, b in pairwise(found)))
-        ):
+        pages_apart = all(b - a >= _SHORTEST_PAGE for a, b in pairwise(found))
+        if counts_pages or _MARKING.search(each) or (unlike and pages_apart):
             yield from (lines[place] for place in found)
 
 

@@ -10,7 +10,8 @@ from occledger.infra.documents.files import (
     MAX_ARCHIVE_DEPTH,
     MAX_FILE_BYTES,
     MAX_TEXT_CHARACTERS,
-    MEGABYTE,
+    TOO_LARGE,
+    TOO_LONG,
     is_side_file,
     is_word_file,
     unpack,
@@ -82,10 +83,10 @@ def _documents(part: MailPart, depth: int) -> Iterator[ExtractedText]:
 def _checked_text(data: bytes, charset: str | None, declared_html: bool) -> str:
     """The text of one document, which spans refer to. Raises `FileRefused`, with the reason, where there is none."""
     if len(data) > MAX_FILE_BYTES:
-        raise FileRefused(f"the file is larger than {MAX_FILE_BYTES // MEGABYTE} MB, which no memo is")
+        raise FileRefused(TOO_LARGE)
     text = _text(data, charset, declared_html)
     if len(text) > MAX_TEXT_CHARACTERS:
-        raise FileRefused(f"the text is longer than {MAX_TEXT_CHARACTERS:,} characters, which no memo is")
+        raise FileRefused(TOO_LONG)
     if not text.strip("\ufeff \t\r\n\f"):
         raise FileRefused(_EMPTY)
     return text.replace("\0", "")

@@ -21,7 +21,7 @@ _CONDITION = pattern(r"\[[^\]]*\] | \([^)]*\) | :+[\w-]+")
 _PASSING = pattern(r":(hover | focus | active | before | after | marker | placeholder | -)")
 # "0pt"
 _ZERO = pattern(r"0*\.?0+[a-z%]*")
-_STRIKING_TAGS = {"s", "del", "strike"}
+STRIKING_TAGS = {"s", "del", "strike"}
 _HIDING = {"display": "none", "visibility": "hidden", "mso-hide": "all"}
 
 
@@ -51,7 +51,7 @@ class Styles:
             raise FileRefused(f"the page has more than {MAX_RULES:,} rules that strike or hide text: print it to PDF")
 
     def state(self, tag: Tag, ancestors: Sequence[Tag]) -> Literal["live", "removed", "doubtful"]:
-        effects = {"struck": tag.name in _STRIKING_TAGS, "display": "hidden" in tag.attributes}
+        effects = {"display": "hidden" in tag.attributes}
         doubtful, names = False, tag.names()
         for rule in self._rules:
             above = map(Tag.names, ancestors)
@@ -61,7 +61,7 @@ class Styles:
                 else:
                     doubtful = doubtful or any(rule.effects.values())
         effects |= _effects(tag.attributes.get("style", ""))
-        if tag.name in _STRIKING_TAGS or any(effects.values()):
+        if tag.name in STRIKING_TAGS or any(effects.values()):
             return "removed"
         return "doubtful" if doubtful else "live"
 

@@ -1,11 +1,12 @@
 """The text of a PDF, in the order in which a person reads it, less what is struck out."""
 
 import threading
+from contextlib import closing
 from itertools import dropwhile
 from typing import Any
 
 from occledger.domain.errors import FileRefused
-from occledger.infra.documents.files import MAX_PAGES, MAX_TEXT_CHARACTERS
+from occledger.infra.documents.files import MAX_PAGES, MAX_TEXT_CHARACTERS, TOO_LONG
 
 # PDFium is not thread-safe, even across documents.
 _PDFIUM = threading.Lock()
@@ -19,11 +20,8 @@ def pdf_text(data: bytes) -> str:
 
     with _PDFIUM:
         try:
-            document = pypdfium2.PdfDocument(data)
-            try:
+            with closing(pypdfium2.PdfDocument(data)) as document:
                 pages = _pages(document)
-            finally:
-                document.close()
         except pypdfium2.PdfiumError as error:
             if "password" in str(error).lower() or "security" in str(error).lower():
                 raise FileRefused("the PDF is encrypted: save a copy without a password") from error
@@ -49,7 +47,7 @@ def _pages(document: Any) -> list[str | None]:
         text = PageText(page)
         characters += text.size
         if characters > MAX_TEXT_CHARACTERS:
-            raise FileRefused(f"the text is longer than {MAX_TEXT_CHARACTERS:,} characters, which no memo is")
+            raise FileRefused(TOO_LONG)
         lines = text.lines()
         words = in_reading_order(text.words, lines, live_characters(page.raw, text, lines))
         # A scanner may stamp a line or two on its picture of the page.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from html.parser import HTMLParser
 
 from occledger.domain.errors import FileRefused
-from occledger.infra.documents.formats.css import Styles, Tag
+from occledger.infra.documents.formats.css import STRIKING_TAGS, Styles, Tag
 from occledger.infra.documents.formats.lists import item_number
 from occledger.infra.documents.patterns import pattern
 
@@ -37,7 +37,6 @@ _ENDS = {
     **dict.fromkeys(("td", "th"), ({"td", "th"}, {"table"})),
     **dict.fromkeys(("dt", "dd"), ({"dt", "dd"}, {"dl"})),
 }
-_FORMATTING = {"s", "del", "strike"}
 
 
 def declared_charset(data: bytes) -> str | None:
@@ -148,7 +147,7 @@ class _Page(HTMLParser):
         if self._open[depth].tag.name == "li":
             self._number = ""
         if self._open[depth].tag.name not in ("td", "th", "tr", "table"):
-            yield from (each for each in self._open[depth + 1 :] if each.tag.name in _FORMATTING)
+            yield from (each for each in self._open[depth + 1 :] if each.tag.name in STRIKING_TAGS)
 
     def _new_line(self) -> None:
         if not self._starts_cell and not self.pieces[-1].endswith("\n"):

@@ -14,6 +14,7 @@ from occledger.infra.documents.formats.lists import item_number
 from occledger.infra.documents.patterns import pattern
 
 _NOT_LIVE = ("strike", "dstrike", "vanish")
+_ON = ("true", "1", "on")
 _REMOVED = {"del", "moveFrom"}
 # Properties hold no text, and a text box is given a second time as a fallback for older programs.
 _PASSED_OVER = {"pPr", "rPr", "tblPr", "trPr", "tcPr", "sdtPr", "sectPr", "Fallback", *_REMOVED}
@@ -122,14 +123,14 @@ class _Document:
             # Its end was deleted, so what is left runs on into the next paragraph.
             return text
         number = self._number([paragraph, *styles])
-        page = "\f" if _value(paragraph, "pPr/pageBreakBefore") in ("true", "1", "on") else ""
+        page = "\f" if _value(paragraph, "pPr/pageBreakBefore") in _ON else ""
         if not text.strip() and paragraph.find(".//t") is not None:
             return page + text
         return f"{page}{number if text.strip() else ''}{text}\n"
 
     def _run(self, run: Element, around: tuple[Element, ...]) -> str:
         sources = [run, *self._based_on(_value(run, "rPr/rStyle")), *around]
-        if any(_first(sources, f"rPr/{mark}") in ("true", "1", "on") for mark in _NOT_LIVE):
+        if any(_first(sources, f"rPr/{mark}") in _ON for mark in _NOT_LIVE):
             return ""
         pieces = []
         for child in run:

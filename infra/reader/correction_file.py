@@ -65,13 +65,14 @@ _DAYS = (
 )
 _STEP = re.compile(r"\[([0-9]+)\]|\.(\w+)")
 _NO_FIGURE = 'is not a number written as "1234.50"'
+_NO_DAY = "is not a day written as YYYY-MM-DD, 11/03/2016 or Nov 3, 2016"
 _MEANINGS = {
     "Object contains unknown field ": "can have no field named {}",
     "Object missing required field ": "lacks its {}",
     "Invalid decimal": _NO_FIGURE,
     "Expected decimal": _NO_FIGURE,
-    "Invalid RFC3339": "is not a day written as YYYY-MM-DD, 11/03/2016 or Nov 3, 2016",
-    "Expected date": "is not a day written as YYYY-MM-DD, 11/03/2016 or Nov 3, 2016",
+    "Invalid RFC3339": _NO_DAY,
+    "Expected date": _NO_DAY,
     "Expected bool": "is not true or false, without quotes",
     "Expected int": "is not a memo number",
     "Invalid enum value": "is not one of those that _help lists",
@@ -101,10 +102,9 @@ def template(memo: Memo) -> str:
         contract.setdefault("strike_rounding", None)
         if memo.status == "needs_review" and contract["deliverable"] is None:
             contract["deliverable"] = [{"type": "shares", "symbol": "", "quantity": ""}]
-    held = [problem.message for problem in memo.conflicts or reading.problems]
-    heading = {"_memo": memo.id, "_based_on": basis_of(memo), "_help": _HELP} | (
-        {"_held_because": held} if held else {}
-    )
+    heading: dict[str, object] = {"_memo": memo.id, "_based_on": basis_of(memo), "_help": _HELP}
+    if held := [problem.message for problem in memo.conflicts or reading.problems]:
+        heading["_held_because"] = held
     # Escapes keep the file ASCII, which survives an editor that saves in a code page.
     return json.dumps(heading | body | {"_examples": _EXAMPLES}, indent=2) + "\n"
 

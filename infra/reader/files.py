@@ -93,19 +93,11 @@ def _distinct(memos: list[FileReading]) -> list[FileReading]:
         if first is each:
             continue
         points = disagreements(first.reading, each.reading)
-        if (
-            points
-            or fingerprint(first.reading) != fingerprint(each.reading)
-            or Status.NEEDS_REVIEW is each.reading.status
-        ):
-            said = (
-                f"the file has this memo twice, and {f'they disagree on {points[0]}' if points else 'they may differ'}"
-            )
-            problems = (
-                *first.reading.problems,
-                *(replace(x, span=None) for x in each.reading.problems),
-                Problem("one_memo", said),
-            )
+        differs = fingerprint(first.reading) != fingerprint(each.reading)
+        if points or differs or each.reading.status is Status.NEEDS_REVIEW:
+            how = f"they disagree on {points[0]}" if points else "they may differ"
+            twice = Problem("one_memo", f"the file has this memo twice, and {how}")
+            problems = (*first.reading.problems, *(replace(x, span=None) for x in each.reading.problems), twice)
             held = replace(first.reading, status=Status.NEEDS_REVIEW, problems=problems)
             kept[key] = FileReading(first.file, held, f"{first.text}\n\f{each.text}")
         elif (bool(each.reading.number), len(each.text)) > (bool(first.reading.number), len(first.text)):

@@ -98,10 +98,7 @@ def _read(copy: Copy) -> Reading:
 
 def _with_concerned_roots(copy: Copy, heading: Heading, reading: Reading) -> Reading:
     """Answers carry a held memo's warning only for the roots that it names, and those of the memos that it cites."""
-    if heading.steps:
-        named = {root: at for root, at in concerned_roots(copy, heading).items() if not root.isalpha()}
-    else:
-        named = concerned_roots(copy, heading)
+    named = {root: at for root, at in concerned_roots(copy, heading).items() if not (heading.steps and root.isalpha())}
     more = {root: copy.span(*at) for root, at in named.items() if root not in reading.roots}
     spans = {f"roots.{index}": at for index, at in enumerate(more.values(), len(reading.roots))}
     known = {reading.number, *reading.cites}

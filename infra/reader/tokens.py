@@ -2,23 +2,27 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from decimal import Decimal
 from functools import lru_cache
 
 from occledger.domain.market.days import SHORT_MONTHS
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
-from occledger.infra.reader.vocabulary import DATE, NUMBER, ROOT, WORD_START
+from occledger.infra.reader.vocabulary import BRACKETED_TICKER, DATE, MONEY, NUMBER, ROOT, WORD_START
 
 # "1,250.50"
 A_NUMBER = pattern(NUMBER)
+# "$12.50"
+_AMOUNT = pattern(MONEY)
 # "June 3, 2024"
 A_DATE = pattern(DATE)
 # "2ABC1"
 A_ROOT = pattern(rf"{WORD_START}{ROOT}")
-# "ABC1D"
-FUTURES_ROOT = pattern(r"[A-Z]{1,6}\d{1,2}[A-Z]")
+# "(BRK B)"
+A_BRACKETED_TICKER = pattern(BRACKETED_TICKER)
+# "Acme"
+A_WORD = pattern("[A-Z]+")
 # "2024"
 _DIGITS = pattern(r"\d+")
 # "shares. ", but not the point of an abbreviation, unless a sentence plainly starts after it
@@ -84,6 +88,10 @@ def around(wanted: re.Pattern[str], key: str, text: str, start: int, reach: int)
             yield found
 
 
+def amounts_in(text: str) -> list[Decimal]:
+    return [number(amount) for amount in _AMOUNT.findall(text)]
+
+
 def skip(text: str, position: int, end: int, characters: str = " ") -> int:
     while position < end and text[position] in characters:
         position += 1
@@ -93,8 +101,13 @@ def skip(text: str, position: int, end: int, characters: str = " ") -> int:
 @lru_cache(maxsize=1024)
 def stem(root: str) -> str:
     """The letters that a class's roots share: 2FMC1 and FMC2D are both FMC."""
-    return _DIGITS.split(root.lstrip("0123456789"), maxsplit=1)[0]
+    return _DIGITS.split(unflexed(root), maxsplit=1)[0]
 
 
 def unflexed(root: str) -> str:
     return root.lstrip("0123456789")
+
+
+def is_named(root: str, words: Container[str]) -> bool:
+    """What a memo says of a class, it says of its FLEX root too."""
+    return root in words or unflexed(root) in words

@@ -9,7 +9,7 @@ from occledger.domain.reading import Kind, Reading, Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.accounting import recalled, words
 from occledger.infra.reader.accounting.clauses import FINITE, clauses
-from occledger.infra.reader.accounting.facts import BRACKETED, Facts
+from occledger.infra.reader.accounting.facts import Facts
 from occledger.infra.reader.accounting.rows import understood_rows
 from occledger.infra.reader.accounting.sentences import (
     FORMULA,
@@ -27,7 +27,7 @@ from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
 from occledger.infra.reader.grammar.kinds import NOTICE_KINDS, split_title
 from occledger.infra.reader.segments.labels import Field
-from occledger.infra.reader.tokens import A_NUMBER, number
+from occledger.infra.reader.tokens import A_BRACKETED_TICKER, A_NUMBER, A_WORD, number
 
 # "Acme Inc. (ABC)": an issuer's ticker
 _TICKER = pattern(r"""
@@ -54,8 +54,6 @@ _TITLE_KIND = pattern(
 )
 # "sign off": such words, where they end nothing
 _MAIL_TALK = pattern(r"\b(IF YOU | (SIGN(ED)?|CUT|SPIN|DAYS?|AM|BE)[ -]OFF)\b")
-# "Acme"
-_LETTERS = pattern("[A-Z]+")
 _MOST_MARKS = 20
 
 
@@ -64,7 +62,7 @@ def account(copy: Copy, heading: Heading, tables: list[Table], reading: Reading)
     title = text[slice(*heading.title_at)]
     if not reading.contracts and not _concerns_a_class(copy, heading, reading):
         return
-    facts = Facts(reading, text, title, "")
+    facts = Facts(reading, text, title)
     cut = [(heading.start, heading.end)]
     for table in tables:
         if reading.contracts or _only_recalls(text, table, facts):
@@ -182,16 +180,10 @@ def _prose(copy: Copy, stretches: list[Span], values: list[Span], facts: Facts) 
     """Words within one of a table's `values` speak of the terms, whatever they say."""
     reading, text = facts.reading, copy.text
     names = {part.name for part in (*facts.parts, *facts.recited) if isinstance(part, Shares) and part.name}
-    names.update(_names_before_tickers(copy))
-    spelled = sorted({name.upper().rstrip(".") for name in (*names, reading.issuer or "") if " " in name}, key=len)[
-        ::-1
-    ]
-    name_words = frozenset(
-        word
-        for name in (*names, reading.issuer or "")
-        for word in _LETTERS.findall(name.upper())
-        if not words.SIGNS.match(word) and not words.ASSETS.match(word)
-    )
+    names.update(_names_before_tickers(copy), [reading.issuer or ""])
+    spelled = {name.upper().rstrip(".") for name in names if " " in name}
+    in_names = A_WORD.findall(" ".join(names).upper())
+    name_words = frozenset(word for word in in_names if not words.SIGNS.match(word) and not words.ASSETS.match(word))
     ambiguous = frozenset(symbol for symbol in facts.symbols if len(symbol) < 2 or words.base(symbol) in KNOWN)
     lists = not reading.contracts and (not reading.issuer or Kind.FLEX_CONSOLIDATION in reading.kinds)
     before: Outline | None = None
@@ -216,7 +208,7 @@ def _prose(copy: Copy, stretches: list[Span], values: list[Span], facts: Facts) 
 
 
 def _names_before_tickers(copy: Copy) -> Iterator[str]:
-    for found in islice(BRACKETED.finditer(copy.text), 30):
+    for found in islice(A_BRACKETED_TICKER.finditer(copy.text), 30):
         name: list[str] = []
         for word in reversed(copy.cased[max(0, found.start() - 60) : found.start()].split()[1:]):
             if not word.istitle() or (word.endswith((".", ":")) and name):
@@ -240,12 +232,11 @@ def _past_rows(copy: Copy, start: int, end: int) -> Span:
 
 
 def _runs_on(cells: str) -> bool:
-    return sum(word.islower() and len(word) > 2 for word in cells.split()) > 1 or bool(
-        words.ENDINGS.search(cells.upper())
-    )
+    plain_words = sum(word.islower() and len(word) > 2 for word in cells.split())
+    return plain_words > 1 or bool(words.ENDINGS.search(cells.upper()))
 
 
-def _printed(copy: Copy, start: int, end: int, names: list[str]) -> str:
+def _printed(copy: Copy, start: int, end: int, names: set[str]) -> str:
     """The sentence in its own letter case, with a mark for each name and for each stretch that a rule understood."""
     marks = [
         (max(first, start), min(last, end), "READ#") for first, last in copy.understood if first < end and last > start

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.accounting.standard import KNOWN
 from occledger.infra.reader.accounting.words import base
-from occledger.infra.reader.tokens import number, parse_date, ticker
+from occledger.infra.reader.tokens import A_WORD, number, parse_date, ticker
 from occledger.infra.reader.vocabulary import DATE, MONEY, NUMBER, WEEKDAY
 
 _UNITS = (
@@ -102,8 +102,6 @@ _JOINT = pattern(rf"""
 """)
 # "will"
 FINITE = pattern(rf"\b{_FINITE}\b")
-# "Twenty"
-_LETTERS = pattern("[A-Z]+")
 
 
 class Value(NamedTuple):
@@ -125,9 +123,8 @@ def clauses(sentence: str, symbols: frozenset[str]) -> tuple[Clause, ...]:
     text, found, start = sentence.upper(), [], 0
     cased = sentence != text and not sentence.islower()
     for joint in _JOINT.finditer(text):
-        if FINITE.search(text, start, joint.start()) and text.count("(", 0, joint.end()) <= text.count(
-            ")", 0, joint.end()
-        ):
+        in_brackets = text.count("(", 0, joint.end()) > text.count(")", 0, joint.end())
+        if FINITE.search(text, start, joint.start()) and not in_brackets:
             found.append(_clause(sentence[start : joint.start()], symbols, cased))
             start = joint.end()
     return (*found, _clause(sentence[start:], symbols, cased))
@@ -188,6 +185,6 @@ def _figure(text: str) -> Decimal:
     if not text[0].isalpha() or "$" in text:
         return number(text)
     total = 0
-    for word in _LETTERS.findall(text):
+    for word in A_WORD.findall(text):
         total = total + _SPELLED[word] if word in _SPELLED else (total or 1) * (100 if word == "HUNDRED" else 1000)
     return Decimal(total)

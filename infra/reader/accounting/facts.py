@@ -6,19 +6,14 @@ from decimal import ROUND_CEILING, Decimal
 from functools import cached_property
 from itertools import combinations
 
-from occledger.domain.basket import Cash, CashInLieu, Shares, Undetermined, total_cash
+from occledger.domain.basket import CENT, Cash, CashInLieu, Shares, Undetermined, securities, total_cash
 from occledger.domain.market.roots import standard_ticker
 from occledger.domain.memos.notices import has_routine_title
 from occledger.domain.reading import Kind, Reading
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.grammar.kinds import NOTICE_KINDS
-from occledger.infra.reader.tokens import A_DATE, A_ROOT, number, parse_date, stem
-from occledger.infra.reader.vocabulary import BRACKETED_TICKER, MONEY
+from occledger.infra.reader.tokens import A_BRACKETED_TICKER, A_DATE, A_ROOT, amounts_in, parse_date, stem
 
-# "$12.50"
-AMOUNT = pattern(MONEY)
-# "(ABC)"
-BRACKETED = pattern(BRACKETED_TICKER)
 # "were further adjusted on"
 _RECALLS = pattern(r"ADJUSTED (ON|EFFECTIVE)\b")
 # "Tender Offer"
@@ -30,15 +25,15 @@ _RIGHTS = pattern(r"RIGHT(?! TO) | WARRANT")
 # "will not be adjusted"
 _NOT_ADJUSTED = pattern(r"NOT (BE )?ADJUSTED | NO (CONTRACT )?ADJUSTMENT")
 _SPLITS = {Kind.SPLIT, Kind.REVERSE_SPLIT, Kind.STOCK_DIVIDEND, Kind.MERGER, Kind.CASH_MERGER}
-_HUNDRED, _CENT = Decimal(100), Decimal("0.01")
+_HUNDRED = Decimal(100)
 _MOST_AMOUNTS = 12
 
 
 class Facts:
     """`text` is the whole memo, and `understood` the part of it that the grammar and the prose rules read."""
 
-    def __init__(self, reading: Reading, text: str, title: str, understood: str) -> None:
-        self.reading, self.text, self.title, self.understood = reading, text, title, understood
+    def __init__(self, reading: Reading, text: str, title: str) -> None:
+        self.reading, self.text, self.title, self.understood = reading, text, title, ""
         self.parts = [part for contract in reading.contracts for part in contract.deliverable or ()]
         self.recited = [part for recital in reading.recitals for part in recital.deliverable or ()]
         self.undetermined = any(isinstance(part, Undetermined) for part in self.parts)
@@ -62,9 +57,8 @@ class Facts:
             case "divides":
                 return any(each.strike_divisor not in (None, 1) for each in contracts)
             case "cash_for_a_day":
-                return Cash in kinds and any(
-                    c.strike_reduction and not total_cash(c.deliverable or ()) for c in contracts
-                )
+                reduced = [each for each in contracts if each.strike_reduction]
+                return Cash in kinds and any(not total_cash(each.deliverable or ()) for each in reduced)
             case "same_strikes":
                 return all(not each.strike_reduction and each.strike_divisor in (None, 1) for each in contracts)
             case "same_root":
@@ -133,9 +127,8 @@ class Facts:
                 return reading.called_off or NOTICE_KINDS.issuperset(reading.kinds) or not announced
             case "action":
                 spared = not NOTICE_KINDS.issuperset(reading.kinds) or "NO " in self.title
-                return (
-                    spared and self.holds("unadjusted") and not reading.called_off and _NOT_ADJUSTED.search(self.text)
-                )
+                unadjusted = self.holds("unadjusted") and not reading.called_off
+                return spared and unadjusted and _NOT_ADJUSTED.search(self.text)
             case "recalls":
                 return reading.cites and _RECALLS.search(self.text)
             case "consolidates":
@@ -158,9 +151,9 @@ class Facts:
 
     @cached_property
     def symbols(self) -> frozenset[str]:
-        held = {part.symbol for part in (*self.parts, *self.recited) if isinstance(part, Shares | CashInLieu)}
+        held = securities((*self.parts, *self.recited))
         roots = self.reading.named_roots()
-        return frozenset({*roots, *map(stem, roots), *held, *(piece for one in held for piece in one.split(".")[:1])})
+        return frozenset({*roots, *map(stem, roots), *held, *(one.partition(".")[0] for one in held)})
 
     def knows(self, symbol: str) -> bool:
         return symbol in self.symbols or symbol in self._printed
@@ -168,7 +161,7 @@ class Facts:
     @cached_property
     def _printed(self) -> set[str]:
         """The symbols in the tables, and the issuer's own ticker, which an adjusted root need not resemble."""
-        first = BRACKETED.search(self.text)
+        first = A_BRACKETED_TICKER.search(self.text)
         return {*A_ROOT.findall(f"{self.title} {self.understood}"), *([first["bracketed"]] if first else ())}
 
     @cached_property
@@ -196,7 +189,7 @@ class Facts:
         reading = self.reading
         return {
             *self._cash,
-            *map(number, AMOUNT.findall(self.understood)),
+            *amounts_in(self.understood),
             *(contract.strike_reduction for contract in reading.contracts if contract.strike_reduction),
             *(figure for one in reading.cash_in_lieu for figure in (one.price, one.amount) if figure),
         }
@@ -226,9 +219,7 @@ class Facts:
     @cached_property
     def unrecited(self) -> bool:
         """The memo adjusts an adjusted root, and does not say what that delivered, so no rate can be checked."""
-        contracts = self.reading.contracts
-        adjusted = all(not standard_ticker(each.old_root, each.instrument) for each in contracts)
-        return bool(contracts) and adjusted and not self.recited and not self.holds("follow_up")
+        return self.holds("adjusted_before") and not self.recited and not self.holds("follow_up")
 
     def is_cash(self, figure: Decimal) -> bool:
         """Whether a sum that ends in this figure ends in the terms."""
@@ -250,12 +241,12 @@ class Facts:
         """The figure is one of these, or is its rate for one share."""
         if figure in figures:
             return True
-        return any(abs(figure * before - one) <= _CENT for before in self._before for one in figures)
+        return any(abs(figure * before - one) <= CENT for before in self._before for one in figures)
 
     @cached_property
     def _nets(self) -> set[Decimal]:
         """A gross amount and what comes off it, where the rest is the cash of the terms."""
-        amounts = sorted(set(map(number, AMOUNT.findall(self.text)[:40])), reverse=True)
+        amounts = sorted(set(amounts_in(self.text)[:40]), reverse=True)
         amounts = [one for one in amounts if not self._among(one, self._cash)][:_MOST_AMOUNTS]
         groups = (group for size in (2, 3, 4) for group in combinations(amounts, size))
         return {one for group in groups if self._among(group[0] - sum(group[1:]), self._cash) for one in group}

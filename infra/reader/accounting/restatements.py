@@ -153,8 +153,7 @@ def only_retells(text: str, facts: Facts, of_contracts: bool) -> bool:
     if of_contracts and "?" in marked and (words.OTHER_ASSETS.search(text) or words.UNKNOWN_EVENT.search(verbs)):
         return False
     if not facts.holds("terms"):
-        text = text.replace("MEMO#", "")
-        return not any(news.search(text) for news in (words.ACTIONS, words.OTHER_ASSETS, words.OUTCOMES))
+        return not words.is_news(text.replace("MEMO#", ""))
     if _FRACTIONS.search(text) and not facts.holds("fraction"):
         return not of_contracts or "LIEU" in text
     return all(facts.holds(str(found.lastgroup)) for found in _DELIVERED.finditer(text))

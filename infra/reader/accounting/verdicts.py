@@ -6,6 +6,7 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+from occledger.domain.basket import CENT
 from occledger.domain.market.days import LONG_WEEKEND
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.accounting import words
@@ -59,6 +60,7 @@ _OF_THE_TERMS = frozenset(
     {"reduces", "divides", "same_strikes", "same_root", "new_root", "unadjusted", "accelerates"}
     | {"only_cash", "no_shares", "whole_shares", "fraction"}
 )
+_NEVER_DELIVERED = (" CLASSES", " PARTIES", " MEMBERS", " COMPANIES", " SIDES")
 # OCC does not adjust for a dividend worth less than this on one contract.
 _LEAST_ADJUSTED = Decimal("12.50")
 
@@ -130,9 +132,8 @@ def judge(clause: Clause, before: Outline | None, facts: Facts, names: frozenset
     untrue = not any(applies) and any(form.needs in _OF_THE_TERMS for form in outline.forms)
     if untrue or in_row or not only_retells(clause.outline, facts, inherited[0] or inherited[1]):
         return Verdict.UNREAD
-    return (
-        Verdict.ASIDE if _agrees(clause, outline, free | free_values(clause.outline, facts), facts) else Verdict.UNREAD
-    )
+    free |= free_values(clause.outline, facts)
+    return Verdict.ASIDE if _agrees(clause, outline, free, facts) else Verdict.UNREAD
 
 
 def _off_the_terms(text: str, topics: tuple[Form, ...], of_contracts: bool, facts: Facts) -> bool:
@@ -154,7 +155,7 @@ def _off_the_terms(text: str, topics: tuple[Form, ...], of_contracts: bool, fact
         if words.ASSETS.search(text) and (qualified or _UNKNOWN_ASSET.search(marked)):
             return False
     if not facts.holds("action"):
-        return not _is_news(left)
+        return not words.is_news(left)
     return any("ASSETS" in topic.free for topic in topics) or all(map(facts.holds, _received(left)))
 
 
@@ -162,10 +163,6 @@ def _signs(rest: list[str], allowed: frozenset[str]) -> str:
     """The signs of a change that nothing vouches for. A neutral word may be part of one, as in "on hold"."""
     kept = (word if (base := words.base(word)) in words.NEUTRAL or base not in allowed else "-" for word in rest)
     return " ".join(found[0] for found in words.SIGNS.finditer(" ".join(kept)))
-
-
-def _is_news(left: str) -> bool:
-    return any(kind.search(left) for kind in (words.ACTIONS, words.OTHER_ASSETS, words.OUTCOMES))
 
 
 def _received(left: str) -> tuple[str, ...]:
@@ -202,7 +199,7 @@ def _by_words(
         fitting = any(form.words for form in forms) or "READ#" in text
         return (Verdict.ACCOUNTED, frozenset(left.split()), free, ()) if fitting else unread
     subject = contracts or outline.on_assets or outline.on_action or of_action
-    news = not action_read and _is_news(left)
+    news = not action_read and words.is_news(left)
     marked = _marked(text, rest, allowed)
     signs = _signs(rest, allowed)
     if words.ENDINGS.search(signs) or (words.NEWS.search(text) and (signs or "?" in marked)):
@@ -216,16 +213,13 @@ def _by_words(
     if contracts and not any(form.words for form in forms):
         return unread
     if contracts and action_read:
-        return Verdict.ACCOUNTED, frozenset(w for w in left.split() if not _known(w, allowed)), free, needs
+        strays = frozenset(word for word in left.split() if words.base(word) not in words.BACKGROUND)
+        return Verdict.ACCOUNTED, strays, free, needs
     if forms:
         return Verdict.ACCOUNTED, nothing, free, needs
     if not action_read:
         return unread if subject or outline.on_parties else (Verdict.ASIDE, nothing, free, ())
     return Verdict.ACCOUNTED if subject or outline.on_parties else Verdict.ASIDE, nothing, free, needs
-
-
-def _known(word: str, allowed: frozenset[str]) -> bool:
-    return words.base(word) in allowed or words.base(word) in words.BACKGROUND
 
 
 def _agrees(clause: Clause, outline: Outline, free: frozenset[str], facts: Facts) -> bool:
@@ -263,9 +257,8 @@ def _explained(slot: Value, around: tuple[str, str], outline: Outline, free: fro
         return True
     if isinstance(value, str):
         listed = "LISTED" in free and not facts.reading.contracts
-        return (
-            listed or facts.knows(value) or (kind == "SYM" and not on_contracts and not _OWNED.search(before + after))
-        )
+        only_mentioned = kind == "SYM" and not on_contracts and not _OWNED.search(before + after)
+        return listed or only_mentioned or facts.knows(value)
     assert isinstance(value, Decimal)
     if "THRESHOLD" in free and value == _LEAST_ADJUSTED:
         return True
@@ -275,22 +268,15 @@ def _explained(slot: Value, around: tuple[str, str], outline: Outline, free: fro
         return True
     match kind:
         case "MONEY":
-            small = ("PENNY" in free and value == Decimal("0.01")) or (
-                "PAR" in free and "PAR" in before[-16:] + after[:5]
-            )
-            return small or facts.is_amount(value)
+            penny = "PENNY" in free and value == CENT
+            par = "PAR" in free and "PAR" in before[-16:] + after[:5]
+            return penny or par or facts.is_amount(value)
         case "PERCENT":
-            if (
-                not (on_contracts or outline.on_assets or outline.on_action or "TAX" in before + after)
-                or "VOT" in after
-            ):
-                return True
-            if not on_contracts and _STAKE.search(before + after):
+            matters = on_contracts or outline.on_assets or outline.on_action or "TAX" in before + after
+            if not matters or "VOT" in after or (not on_contracts and _STAKE.search(before + after)):
                 return True
             return facts.is_quantity(1 + value / 100) or facts.is_quantity(value / 100) or facts.nets_out()
-        case "COUNT" if value % 1 == 0 and after.startswith(
-            (" CLASSES", " PARTIES", " MEMBERS", " COMPANIES", " SIDES")
-        ):
+        case "COUNT" if value % 1 == 0 and after.startswith(_NEVER_DELIVERED):
             return True
         case "COUNT" if value % 1 == 0 and not on_contracts and not _COUNTED.match(after) and not outline.on_assets:
             return True

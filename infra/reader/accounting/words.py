@@ -193,3 +193,8 @@ PRONOUN = pattern(r"""
     | THEY | THEM)\b
     | ^(THIS|THAT|THESE|THOSE|EACH|BOTH|ALL)( ONE)? (WILL|IS|ARE|WAS|HAS|HAVE|NOW)\b
 """)
+
+
+def is_news(outline: str) -> bool:
+    """In a memo that gives no terms, so is any word of an action, its outcome or what it pays."""
+    return any(kind.search(outline) for kind in (ACTIONS, OTHER_ASSETS, OUTCOMES))

@@ -7,7 +7,7 @@ from decimal import Decimal
 from msgspec import UNSET
 from msgspec.structs import replace
 
-from occledger.domain.basket import Cash, CashInLieu, Component, Shares, Undetermined
+from occledger.domain.basket import Basket, Shares, Undetermined, securities
 from occledger.domain.reading import Contract, Kind, Span
 from occledger.infra.reader.assembly.scope import table_steps
 from occledger.infra.reader.assembly.tables import Table
@@ -17,7 +17,7 @@ from occledger.infra.reader.grammar.formulas import read_formulas
 from occledger.infra.reader.grammar.heading import Heading
 from occledger.infra.reader.grammar.rounding import read_rounding
 from occledger.infra.reader.grammar.strike_terms import StrikeChange
-from occledger.infra.reader.grammar.symbols import Step
+from occledger.infra.reader.grammar.symbols import Step, roots_in
 from occledger.infra.reader.grammar.values import Entry, Figure
 from occledger.infra.reader.prose.delays import Delay, read_delays
 from occledger.infra.reader.segments.labels import Field
@@ -62,8 +62,7 @@ def _check_complete(copy: Copy, table: Table, kinds: list[Kind]) -> None:
     if Field.DELIVERABLE not in table.seen:
         copy.hold("deliverable_cut", f"the terms at {copy.quote(table.start, table.end)} have no deliverable", where)
         return
-    parts = [part for listing in table.listings for part in listing.parts]
-    if all(isinstance(part, Cash | Undetermined) for part in parts) and Kind.CASH_IN_LIEU not in kinds:
+    if not securities(table.parts) and Kind.CASH_IN_LIEU not in kinds:
         return
     if table.end == len(copy.text) and not copy.ends_after(table.start):
         for name, stated in (("multiplier", table.multipliers), ("strike prices", table.strikes)):
@@ -75,8 +74,8 @@ def _check_complete(copy: Copy, table: Table, kinds: list[Kind]) -> None:
 
 def _check_entries(copy: Copy, table: Table) -> None:
     """A security with a CUSIP or an allocation, but no place in the list, is an item lost."""
-    symbols = {part.symbol for one in table.listings for part in one.parts if isinstance(part, Shares | CashInLieu)}
-    if any(isinstance(part, Undetermined) for listing in table.listings for part in listing.parts):
+    symbols = securities(table.parts)
+    if any(isinstance(part, Undetermined) for part in table.parts):
         return
     for name, entries in (("a CUSIP", table.cusips), ("an allocation", table.allocations)):
         for entry in entries:
@@ -165,14 +164,14 @@ def _check_sharing(copy: Copy, listing: Listing, steps: list[Step]) -> None:
 
 
 def _finish(copy: Copy, heading: Heading, drafts: list[_Draft]) -> list[Contract]:
-    roots = {root for draft in drafts for root in (draft.step.old, draft.step.new) if root}
-    symbols = {part.symbol for d in drafts for part in d.listing.parts if isinstance(part, Shares | CashInLieu)}
+    roots = set(roots_in(draft.step for draft in drafts))
+    symbols = set(securities(tuple(part for draft in drafts for part in draft.listing.parts)))
     formulas = read_formulas(copy, heading.end, roots, symbols) if drafts else {}
     delays = read_delays(copy.text, heading.end)
     rounding = read_rounding(copy, heading.end) if any(draft.changes_strikes for draft in drafts) else None
     # The last day's basket is the one that a formula prices.
     last = {draft.step.new: draft for draft in drafts}
-    baskets: dict[int, tuple[tuple[Component, ...], dict[str, Span]]] = {}
+    baskets: dict[int, tuple[Basket, dict[str, Span]]] = {}
     contracts = []
     for draft in drafts:
         table, step, new = draft.table, draft.step, draft.step.new or draft.step.old
@@ -222,15 +221,14 @@ def _multiplier_for(copy: Copy, table: Table, step: Step) -> Figure | None:
     if not table.multipliers or "" in table.multipliers:
         return table.multipliers.get("")
     roots = (step.new or step.old, step.old)
-    found = next(
-        (table.multipliers[root] for root in (*roots, *map(unflexed, roots)) if root in table.multipliers), None
-    )
-    if not found:
-        copy.hold("root_without_terms", f"no multiplier is given for {step.old}", step.old_at)
-    return found
+    for root in (*roots, *map(unflexed, roots)):
+        if root in table.multipliers:
+            return table.multipliers[root]
+    copy.hold("root_without_terms", f"no multiplier is given for {step.old}", step.old_at)
+    return None
 
 
-def _basket(copy: Copy, draft: _Draft, delays: list[Delay]) -> tuple[tuple[Component, ...], dict[str, Span]]:
+def _basket(copy: Copy, draft: _Draft, delays: list[Delay]) -> tuple[Basket, dict[str, Span]]:
     table, listing = draft.table, draft.listing
     held = [part.symbol for part in listing.parts if isinstance(part, Shares)]
     allocations = table.allocations

@@ -1,6 +1,7 @@
 """What a memo says besides its terms: subject, issuer, ratio, dates, the roots that it names, the memos it cites."""
 
 import datetime as dt
+from itertools import chain
 
 from msgspec.structs import replace
 
@@ -10,13 +11,16 @@ from occledger.infra.reader.assembly.tables import Table
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
 from occledger.infra.reader.grammar.kinds import split_title
+from occledger.infra.reader.grammar.symbols import roots_in
 from occledger.infra.reader.prose import background, notices
 from occledger.infra.reader.segments.numbering import cited_memos
 from occledger.infra.reader.tokens import date_at, parse_date
-from occledger.infra.reader.vocabulary import REISSUED
+from occledger.infra.reader.vocabulary import DAY, REISSUED
 
 # "Correction"
 _UPDATE = pattern(rf"(?<!WEEKLY )\b{REISSUED}\b")
+# "Effective Date: June 3, 2024"
+_FLEX_DAY = pattern(rf"(EFFECTIVE( DATE)?:? | OPENING OF BUSINESS ON) {DAY}")
 
 
 def with_details(copy: Copy, heading: Heading, tables: list[Table], reading: Reading) -> Reading:
@@ -34,7 +38,8 @@ def with_details(copy: Copy, heading: Heading, tables: list[Table], reading: Rea
     for name, patterns in (("record_date", background.RECORD_DATE), ("payable_date", background.PAYABLE_DATE)):
         if found := background.find_date(patterns, text, heading.end):
             days[name], places[name] = parse_date(found["day"]), found.span("day")
-    if Kind.FLEX_CONSOLIDATION in reading.kinds and not heading.effective and (found := notices.flex_day(copy, start)):
+    flex = Kind.FLEX_CONSOLIDATION in reading.kinds
+    if flex and not heading.effective and (found := _FLEX_DAY.search(text, start)):
         days["effective"], places["effective"] = date_at(copy, found, "day"), found.span("day")
     if update := _UPDATE.search(text, start + name_end, heading.end):
         places["update"] = update.span()
@@ -57,10 +62,7 @@ def with_details(copy: Copy, heading: Heading, tables: list[Table], reading: Rea
 
 
 def _roots(copy: Copy, heading: Heading, tables: list[Table], reading: Reading) -> dict[str, Span]:
-    named = heading.roots()
-    for step in (step for table in tables for step in table.steps):
-        named.setdefault(step.old, step.old_at)
-        named.setdefault(step.new or step.old, step.new_at)
+    named = roots_in(chain(heading.steps, heading.loose, *(table.steps for table in tables)))
     if not reading.contracts:
         flex = Kind.FLEX_CONSOLIDATION in reading.kinds
         for root, at in notices.mentioned_roots(copy, heading.title_at, flex).items():

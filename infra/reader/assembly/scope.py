@@ -7,7 +7,7 @@ from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
 from occledger.infra.reader.grammar.symbols import Step
 from occledger.infra.reader.segments.labels import Field
-from occledger.infra.reader.tokens import A_ROOT, unflexed
+from occledger.infra.reader.tokens import A_ROOT, is_named
 
 # "The terms of the ABC1 options are as follows"
 _INTRODUCTION = pattern(r"TERMS (OF|FOR) (THE )?(?P<roots>.{1,150}?) (ARE|WILL BE|IS) AS FOLLOWS")
@@ -18,9 +18,8 @@ _PER_CONTRACT = pattern(r" PER (?P<roots>[A-Z0-9/, ]{2,100}?) CONTRACT")
 def table_steps(copy: Copy, heading: Heading, table: Table, tables: list[Table], kinds: list[Kind]) -> list[Step]:
     steps = table.steps or _from_heading(copy, heading, table, tables)
     if not steps:
-        copy.hold(
-            "root_without_terms", "the memo does not say which roots its terms are for", (table.start, table.start + 20)
-        )
+        where = table.start, table.start + 20
+        copy.hold("root_without_terms", "the memo does not say which roots its terms are for", where)
     announced = {step.old: step for step in heading.steps if step.new}
     dated = [step for step in heading.steps if step.day]
     day, day_at = (table.day.value, table.day.at) if table.day else (heading.effective, heading.effective_at)
@@ -31,14 +30,11 @@ def table_steps(copy: Copy, heading: Heading, table: Table, tables: list[Table],
         if step.new is None:
             known = announced.get(step.old, step)
             step = step._replace(new=known.new or step.old, new_at=known.new_at)
-        in_heading = [other for other in dated if (other.old, other.new) == (step.old, step.new)]
         if not step.day:
             # The heading alone may say that the new root comes a day after the new terms.
-            step = (
-                step._replace(day=in_heading[0].day, day_at=in_heading[0].day_at)
-                if in_heading
-                else step._replace(day=day, day_at=day_at)
-            )
+            in_heading = ((o.day, o.day_at) for o in dated if (o.old, o.new) == (step.old, step.new))
+            own_day, own_day_at = next(in_heading, (day, day_at))
+            step = step._replace(day=own_day, day_at=own_day_at)
         if all(other.old != step.old for other in result) and step.old != step.new and step.day:
             earlier = [o for o in dated if o.old == o.new == step.old and o.day and o.day < step.day]
             stated = any(other.old == other.new == step.old for other in steps)
@@ -71,14 +67,14 @@ def _from_heading(copy: Copy, heading: Heading, table: Table, tables: list[Table
         named = set(A_ROOT.findall(introductions[-1]["roots"]))
         if not rivals:
             named.update(root for found in _PER_CONTRACT.finditer(text) for root in A_ROOT.findall(found["roots"]))
-        chosen = [step for step in steps if named & {step.old, unflexed(step.old), step.new}]
+        chosen = [step for step in steps if is_named(step.old, named) or step.new in named]
         if not rivals and "FUTURES" in named:
             chosen += [step for step in steps if step.instrument == "future" and step not in chosen]
         if chosen:
             return chosen
     if any(listing.roots for listing in table.listings):
         keys = {root for listing in table.listings for root in listing.roots}
-        return [step for step in steps if keys & {step.old, unflexed(step.old), step.new}]
+        return [step for step in steps if is_named(step.old, keys) or step.new in keys]
     if table.instrument:
         alike = [other for other in rivals if other.instrument in (table.instrument, None)]
         if all(other.instrument is None for other in alike) and (table.instrument == "future" or not alike):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
+from occledger.domain.basket import Basket
 from occledger.domain.market.roots import Instrument
 from occledger.domain.reading import Span
 from occledger.infra.documents.patterns import pattern
@@ -12,7 +13,7 @@ from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar import values
 from occledger.infra.reader.grammar.deliverables import Listing, read_listings
 from occledger.infra.reader.grammar.strike_terms import StrikeChange, read_strike_changes
-from occledger.infra.reader.grammar.symbols import UNASSIGNED, Step, read_steps, renamed
+from occledger.infra.reader.grammar.symbols import UNASSIGNED, Step, read_steps, renamed, roots_in
 from occledger.infra.reader.segments.labels import A_REMARK, A_SECTION, Field, Label
 from occledger.infra.reader.tokens import skip
 from occledger.infra.reader.vocabulary import MARKED_NEW, ROOT, TICKER, UNCHANGED
@@ -77,6 +78,10 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     # Each is a problem only if the table turns out to set terms.
     faults: list[tuple[str, str, Span]] = field(default_factory=list)
+
+    @property
+    def parts(self) -> Basket:
+        return tuple(part for listing in self.listings for part in listing.parts)
 
     @property
     def sets_terms(self) -> bool:
@@ -229,7 +234,7 @@ def _read_value(
                 at = skip(text, at, end, " .,;")
                 return _closes(text, at, end) or bool(next_value and next_value.match(text, at, end))
 
-            known = {*roots, *(root for step in table.steps for root in (step.old, step.new) if root)}
+            known = {*roots, *roots_in(table.steps)}
             table.listings, position = read_listings(copy, start, end, known, follows)
             if following and not follows(position) and not _SETTLES.match(text, position, end):
                 raise Unread(position)

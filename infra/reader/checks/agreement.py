@@ -1,11 +1,11 @@
 """Checks of one part of a memo against another."""
 
 from occledger.domain.basket import CashInLieu, Shares, substance
-from occledger.domain.market.roots import standard_ticker
+from occledger.domain.market.roots import instrument_of, standard_ticker
 from occledger.domain.reading import Contract, Recital
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
-from occledger.infra.reader.tokens import FUTURES_ROOT, stem, unflexed
+from occledger.infra.reader.tokens import is_named, stem
 
 
 def check_heading(copy: Copy, heading: Heading, contracts: list[Contract]) -> None:
@@ -31,8 +31,8 @@ def check_heading(copy: Copy, heading: Heading, contracts: list[Contract]) -> No
     announced = heading.roots()
     for contract in contracts if announced else ():
         # Headings often leave out FLEX roots and weekly futures.
-        relative = FUTURES_ROOT.fullmatch(contract.old_root) and stem(contract.old_root) in map(stem, announced)
-        if not relative and not {contract.old_root, unflexed(contract.old_root)} & announced.keys():
+        relative = instrument_of(contract.old_root) == "future" and stem(contract.old_root) in map(stem, announced)
+        if not relative and not is_named(contract.old_root, announced):
             message = f"the body sets terms for {contract.old_root}, which the heading does not name"
             copy.hold("heading_roots", message, next(iter(announced.values())))
     firm = {contract.effective for contract in contracts if contract.effective}
@@ -66,10 +66,6 @@ def check_recited_shares(copy: Copy, contracts: list[Contract], recitals: list[R
         before = latest[contract.old_root].deliverable if contract.old_root in latest else None
         now = {part.symbol: part.quantity for part in contract.deliverable or () if isinstance(part, Shares)}
         for part in before or ():
-            if (
-                isinstance(part, Shares)
-                and not part.approximate
-                and now.get(part.symbol, part.quantity) != part.quantity
-            ):
+            if isinstance(part, Shares) and not part.approximate and now.get(part.symbol) not in (None, part.quantity):
                 message = f"the memo recalls {part.quantity} {part.symbol}, but its terms have {now[part.symbol]}"
                 copy.hold_at("recital", message, contract.spans.get("deliverable"))

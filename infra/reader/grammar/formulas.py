@@ -48,19 +48,12 @@ def read_formulas(copy: Copy, start: int, known: set[str], symbols: set[str]) ->
         if not (equals := text.find("=", equals) + 1):
             break
         left = _LEFT.search(text, max(0, equals - 60), equals - 1)
-        roots = [root for root in A_ROOT.findall(left[0]) if root in known] if left else []
-        if not left or not roots:
-            if (
-                left
-                and "AS FOLLOWS" in text[max(0, left.start() - 14) : left.start()]
-                and not _is_example(text, equals)
-            ):
-                message = f"the pricing formula is for {left[0].strip()}, which is given no terms"
-                copy.hold("formula", message, left.span())
+        if not left or _is_example(text, equals):
             continue
-        if _is_example(text, equals):
-            continue
-        if read := _formula(copy, left.start(), equals, symbols):
+        roots = [root for root in A_ROOT.findall(left[0]) if root in known]
+        if not roots and "AS FOLLOWS" in text[max(0, left.start() - 14) : left.start()]:
+            copy.hold("formula", f"the pricing formula is for {left[0].strip()}, which is given no terms", left.span())
+        elif roots and (read := _formula(copy, left.start(), equals, symbols)):
             for root in roots:
                 formulas.setdefault(root, []).append(read)
     return formulas

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from occledger.domain.reading import Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
-from occledger.infra.reader.grammar.symbols import UNASSIGNED, Step, read_steps, renamed
+from occledger.infra.reader.grammar.symbols import UNASSIGNED, Step, read_steps, renamed, roots_in
 from occledger.infra.reader.segments.labels import Field, Label
 from occledger.infra.reader.tokens import date_at, skip
 from occledger.infra.reader.vocabulary import DATE, DAY, LONG_DATE, REISSUED, TO_BE_DETERMINED, WEEKDAY
@@ -64,11 +64,7 @@ class Heading:
     pending: bool = False
 
     def roots(self) -> dict[str, Span]:
-        found: dict[str, Span] = {}
-        for step in (*self.steps, *self.loose):
-            found.setdefault(step.old, step.old_at)
-            found.setdefault(step.new or step.old, step.new_at)
-        return found
+        return roots_in((*self.steps, *self.loose))
 
 
 def find_opening(copy: Copy) -> re.Match[str] | None:
@@ -173,9 +169,8 @@ def _read_lines(copy: Copy, heading: Heading, labels: list[Label]) -> None:
 
 
 def _opens_terms(text: str, label: Label) -> bool:
-    return text.endswith("CONTRACT ADJUSTMENT ", 0, label.start) and not text.endswith(
-        "- CONTRACT ADJUSTMENT ", 0, label.start
-    )
+    above = text[: label.start]
+    return above.endswith("CONTRACT ADJUSTMENT ") and not above.endswith("- CONTRACT ADJUSTMENT ")
 
 
 def _repeats(copy: Copy, heading: Heading, label: Label) -> bool:

@@ -11,7 +11,7 @@ from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.arithmetic import comes_to, evaluate
 from occledger.infra.reader.segments.labels import REMARK, SECTION
-from occledger.infra.reader.tokens import A_NUMBER, is_ticker_here, number, sentence_end, ticker
+from occledger.infra.reader.tokens import A_BRACKETED_TICKER, A_NUMBER, is_ticker_here, number, sentence_end, ticker
 from occledger.infra.reader.vocabulary import (
     ABOUT,
     APPROXIMATELY,
@@ -54,8 +54,6 @@ _NOT_COMMON = pattern(rf"{RIGHTS_OR_WARRANTS} | CVR | PREFER")
 _PURPOSE = pattern(r",? (EACH )?(TO (PURCHASE|SUBSCRIBE|ACQUIRE|BUY) | EXERCISABLE | EXPIRING) ")
 # "Approximately 100 (New) shares of "
 _QUANTITY = pattern(rf"{ABOUT}?(?P<quantity>{NUMBER}) (\(NEW\) ?)?({_SHARES_OF} {MARKED_NEW}?)?")
-# "(BRK B)"
-_BRACKETED = pattern(BRACKETED_TICKER)
 # "ABC Common Shares"
 _BARE_TICKER = pattern(rf"(?P<symbol>{TICKER})(?= )")
 # "100 Acme"
@@ -188,7 +186,7 @@ def _named(
 ) -> tuple[Component, int]:
     """Read "Name (TICKER) Common Shares". A name may have brackets of its own: the ticker's are the last."""
     text = copy.text
-    for bracket in _BRACKETED.finditer(text, start, min(end, start + 170)):
+    for bracket in A_BRACKETED_TICKER.finditer(text, start, min(end, start + 170)):
         name = text[start : bracket.start()].strip()
         if _NOT_A_NAME.search(name) or name.count("(") != name.count(")"):
             break
@@ -317,9 +315,8 @@ def _check_sum(copy: Copy, amount: Decimal, start: int, end: int) -> str | None:
         raise Unread(start)
     # OCC may print the amount for one share, or mean the last factor for the whole sum.
     for_one_share = sides[0].removesuffix(" X 100") if "PER " in expression or sides[0].endswith(" X 100") else ""
-    if not comes_to(value, amount) and not comes_to(
-        (evaluate(for_one_share) or 0) * Decimal(100), amount or Decimal(1)
-    ):
+    for_the_contract = (evaluate(for_one_share) or 0) * Decimal(100)
+    if not comes_to(value, amount) and not comes_to(for_the_contract, amount or Decimal(1)):
         message = f"the cash amount is ${amount:,f}, but {copy.quote(start, end)} comes to ${value:,.2f}"
         copy.hold("cash_arithmetic", message, (start, end))
     return copy.words(*less.span("less")) if less else None

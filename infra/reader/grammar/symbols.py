@@ -2,13 +2,14 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from occledger.domain.market.roots import Instrument
+from occledger.domain.market.roots import Instrument, instrument_of
 from occledger.domain.reading import Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
-from occledger.infra.reader.tokens import A_DATE, A_ROOT, FUTURES_ROOT, date_at, skip, stem
+from occledger.infra.reader.tokens import A_DATE, A_ROOT, date_at, skip, stem
 from occledger.infra.reader.vocabulary import ASIDE, DATE, DAY, INSTRUMENTS, NOT_YET_KNOWN, ROOT
 
 
@@ -70,7 +71,7 @@ def read_steps(
             olds = _plainly_roots(text, olds, steps)
             if not olds or entry["day"]:
                 break
-            steps += [Step(_kind(root, instrument), root, None, None, at, at) for root, at in olds]
+            steps += [Step(instrument or instrument_of(root), root, None, None, at, at) for root, at in olds]
             position = olds[-1][1][1]
             if aside := _HARMLESS_ASIDE.match(text, position, end) and _ASIDE.match(text, position, end):
                 position = aside.end()
@@ -86,7 +87,7 @@ def read_steps(
         for (old, old_at), (new, new_at) in zip(olds, news, strict=True):
             if "REMAIN" in (entry["verb"] or "") and old != new:
                 copy.hold("heading_roots", f"the memo says that {old} remains {new}", (old_at[0], new_at[1]))
-            steps.append(Step(_kind(old, instrument), old, new, when[0], old_at, new_at, when[1]))
+            steps.append(Step(instrument or instrument_of(old), old, new, when[0], old_at, new_at, when[1]))
     return steps, position
 
 
@@ -134,8 +135,13 @@ def _trailer(text: str, position: int, end: int, heading: bool) -> tuple[re.Matc
     return day, position
 
 
-def _kind(root: str, instrument: Instrument | None) -> Instrument:
-    return instrument or ("future" if FUTURES_ROOT.fullmatch(root) else "option")
+def roots_in(steps: Iterable[Step]) -> dict[str, Span]:
+    """Each root, old or new, with the place where it first stands."""
+    found: dict[str, Span] = {}
+    for step in steps:
+        found.setdefault(step.old, step.old_at)
+        found.setdefault(step.new or step.old, step.new_at)
+    return found
 
 
 def renamed(steps: list[Step], news: list[Step]) -> list[Step] | None:

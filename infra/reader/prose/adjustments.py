@@ -3,12 +3,14 @@
 import re
 
 from occledger.domain.basket import Basket, substance
+from occledger.domain.market.roots import instrument_of
 from occledger.domain.reading import Contract, Kind, Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.deliverables import read_list
 from occledger.infra.reader.grammar.heading import Heading
-from occledger.infra.reader.tokens import FUTURES_ROOT, date_at, unflexed
+from occledger.infra.reader.grammar.symbols import Step
+from occledger.infra.reader.tokens import date_at, is_named
 from occledger.infra.reader.vocabulary import DATE, DAY, INSTRUMENTS, NO_LONGER_DELIVERS, ROOT
 
 # "deliverable for ABC1 options is now: "
@@ -74,17 +76,7 @@ def _expiries(copy: Copy, heading: Heading) -> list[Contract]:
     for step in heading.steps[:50]:
         basket, spans = _present_basket(copy, step.old, lapsed.end())
         if basket:
-            at = copy.span(*step.old_at)
-            contracts.append(
-                Contract(
-                    instrument=step.instrument,
-                    old_root=step.old,
-                    new_root=step.old,
-                    effective=date_at(copy, lapsed, "day"),
-                    deliverable=basket,
-                    spans={"from": at, "to": at, "effective": copy.span(*lapsed.span("day")), **spans},
-                )
-            )
+            contracts.append(_contract(copy, _unrenamed(step), lapsed, basket, spans))
     return contracts
 
 
@@ -95,23 +87,8 @@ def _cancellations(copy: Copy, heading: Heading) -> list[Contract]:
     if not found or not _CANCELLED.search(text) or not _FULL_STRIKE.search(text, found.end()):
         return []
     named = set(found["roots"].replace("/", " ").replace(",", " ").split())
-    return [
-        Contract(
-            instrument=step.instrument,
-            old_root=step.old,
-            new_root=step.old,
-            effective=date_at(copy, found, "day"),
-            deliverable=(),
-            spans={
-                "from": copy.span(*step.old_at),
-                "to": copy.span(*step.old_at),
-                "effective": copy.span(*found.span("day")),
-                "deliverable": copy.span(*found.span()),
-            },
-        )
-        for step in heading.steps
-        if {step.old, unflexed(step.old)} & named
-    ]
+    spans = {"deliverable": copy.span(*found.span())}
+    return [_contract(copy, _unrenamed(step), found, (), spans) for step in heading.steps if is_named(step.old, named)]
 
 
 def _consolidations(copy: Copy, heading: Heading) -> list[Contract]:
@@ -124,28 +101,30 @@ def _consolidations(copy: Copy, heading: Heading) -> list[Contract]:
             or not re.search(rf"\b{found['new']}\b", copy.text[: found.start()])
         ):
             return []
-        basket, spans = _present_basket(copy, found["old"], heading.end)
-        contracts.append(
-            Contract(
-                instrument="future" if FUTURES_ROOT.fullmatch(found["old"]) else "option",
-                old_root=found["old"],
-                new_root=found["new"],
-                effective=date_at(copy, when, "day"),
-                deliverable=basket,
-                spans={
-                    "from": copy.span(*found.span("old")),
-                    "to": copy.span(*found.span("new")),
-                    "effective": copy.span(*when.span("day")),
-                    **spans,
-                },
-            )
-        )
+        step = Step(instrument_of(found["old"]), found["old"], found["new"], None, found.span("old"), found.span("new"))
+        contracts.append(_contract(copy, step, when, *_present_basket(copy, step.old, heading.end)))
     return contracts
+
+
+def _unrenamed(step: Step) -> Step:
+    return step._replace(new=step.old, new_at=step.old_at)
+
+
+def _contract(copy: Copy, step: Step, dated: re.Match[str], basket: Basket | None, spans: dict[str, Span]) -> Contract:
+    places = {"from": step.old_at, "to": step.new_at, "effective": dated.span("day")}
+    return Contract(
+        instrument=step.instrument,
+        old_root=step.old,
+        new_root=step.new or step.old,
+        effective=date_at(copy, dated, "day"),
+        deliverable=basket,
+        spans={name: copy.span(*at) for name, at in places.items()} | spans,
+    )
 
 
 def _present_basket(copy: Copy, root: str, start: int) -> tuple[Basket | None, dict[str, Span]]:
     stated = _PRESENT.finditer(copy.text, start, start + 10000)
-    found = next((one for one in stated if {root, unflexed(root)} & set(one["roots"].split("/"))), None)
+    found = next((one for one in stated if is_named(root, one["roots"].split("/"))), None)
     if not found:
         return None, {}
     try:

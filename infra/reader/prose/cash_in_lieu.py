@@ -3,12 +3,12 @@
 from decimal import Decimal
 from itertools import islice
 
-from occledger.domain.basket import CENT, Basket, Cash, CashInLieu, Component, Shares, total_cash
+from occledger.domain.basket import CENT, Basket, CashInLieu, Shares, is_open, total_cash
 from occledger.domain.reading import Contract, PricedFraction, Recital
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.arithmetic import comes_to, evaluate
-from occledger.infra.reader.tokens import A_ROOT, around, number, ticker, unflexed
+from occledger.infra.reader.tokens import A_ROOT, amounts_in, around, is_named, number, ticker
 from occledger.infra.reader.vocabulary import FEE, MARKED_NEW, MONEY, NUMBER, TICKER
 
 _FRACTION = r"0?\.\d{1,14}"
@@ -25,8 +25,6 @@ _PRICE = pattern(rf"PRICE OF (?P<price>{MONEY})( \([^()]{{0,150}}\))? PER (WHOLE
 _WORKING = pattern(rf"""
     (?<=: )\(?\$[\d.(][^:=]{{0,150}}(=[^:=]{{1,100}}){{0,3}}= ?(?P<result>{MONEY})(?= PER[ ]| CASH|\.? [A-Z]{{2}})
 """)
-# "$0.50"
-_AMOUNT = pattern(MONEY)
 # "a cancellation fee"
 _FEE = pattern(FEE)
 
@@ -43,18 +41,13 @@ def read_priced_fractions(
     for found in islice(around(_PRODUCT, "=", text, start, 80), 50):
         if "LIEU" not in text[max(0, found.start() - 400) : found.start()]:
             continue
-        quantity, price = (
-            number(found["quantity"] or found["quantity_last"]),
-            number(found["price"] or found["price_first"]),
-        )
+        quantity = number(found["quantity"] or found["quantity_last"])
+        price = number(found["price"] or found["price_first"])
         owners = _OWNERS.match(text, found.end())
         named = set(A_ROOT.findall(owners["roots"])) if owners else set()
-        for root in [root for root in roots if {root, unflexed(root)} & named] or roots:
-            owed = {
-                part.symbol
-                for part in _recited(recitals, root)
-                if isinstance(part, CashInLieu) and part.quantity == quantity
-            }
+        for root in [root for root in roots if is_named(root, named)] or roots:
+            fractions = [part for part in _recited(recitals, root) if isinstance(part, CashInLieu)]
+            owed = {part.symbol for part in fractions if part.quantity == quantity}
             priced.append(
                 PricedFraction(
                     root=root,
@@ -84,8 +77,7 @@ def _check_totals(
 ) -> None:
     """The new cash is the old cash plus each priced fraction, less any fee that the memo works out."""
     results = _worked_sums(copy, start)
-    charged = _FEE.search(copy.text)
-    fees = [number(amount) for amount in _AMOUNT.findall(copy.text, start, start + 10000)] if charged else []
+    fees = amounts_in(copy.text[start : start + 10000]) if _FEE.search(copy.text) else []
     for contract in contracts:
         amounts = [one.amount for one in priced if one.root == contract.new_root and one.amount is not None]
         if not amounts or not contract.follow_up or contract.deliverable is None:
@@ -95,7 +87,7 @@ def _check_totals(
         expected = earlier + sum(amounts)
         if cash == expected or any(cash in (result, earlier + result) for result in results):
             continue
-        known = bool(before) and all(isinstance(p, Shares | CashInLieu) or _is_fixed(p) for p in before)
+        known = bool(before) and all(isinstance(p, Shares | CashInLieu) or not is_open(p) for p in before)
         # Where the earlier cash is not recalled, more than the fraction's price may well be right.
         if cash > expected and not known:
             continue
@@ -103,10 +95,6 @@ def _check_totals(
             continue
         message = f"{contract.new_root} delivers ${cash:,f}, but its cash and cash in lieu come to ${expected:,f}"
         copy.hold_at("cash_arithmetic", message, contract.spans.get("deliverable"))
-
-
-def _is_fixed(part: Component) -> bool:
-    return isinstance(part, Cash) and not part.approximate and not part.less
 
 
 def _worked_sums(copy: Copy, start: int) -> list[Decimal]:

@@ -14,7 +14,7 @@ from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
 from occledger.infra.reader.grammar.kinds import split_title, without_kinds
 from occledger.infra.reader.prose.change_clauses import ABANDONED, CLAUSES, Clause
-from occledger.infra.reader.tokens import number, parse_date, sentence_end, skip, stem, unflexed
+from occledger.infra.reader.tokens import A_WORD, number, parse_date, sentence_end, skip, stem, unflexed
 from occledger.infra.reader.vocabulary import TICKER
 
 # "Disclaimer"
@@ -45,8 +45,6 @@ _TITLE_TOPIC = pattern(r"""\b(
     | OPTIONS? | SYMBOL | ROOT | DELIVERABLE | COMPONENT | SHARES? | FRACTION(S|AL)? | ROUNDING | CASH | DIVIDEND
     | LIQUIDATING | SETTLEMENT | RIGHTS | WARRANTS | OFFERING | EXPIRATION | INDEFINITELY | AGREEMENT
 )\b""")
-# "Reinstated"
-_WORD = pattern(r"[A-Z]+")
 _ACTION_KINDS = {
     "REVERSE": (Kind.REVERSE_SPLIT,),
     "SPLIT": (Kind.SPLIT, Kind.REVERSE_SPLIT),
@@ -197,7 +195,7 @@ class _Statement:
         # A title may repeat the text, but not one that can say "will not proceed": it might leave out the "not".
         denies = change in (ABANDONED, Amended.POSTPONED, Amended.MOVED)
         text = "" if denies else " ".join(self.copy.text[slice(*at)] for _, at in self.clauses)
-        _require(set(_WORD.findall(rest)) <= {*_WORD.findall(text), *self.tickers})
+        _require(set(A_WORD.findall(rest)) <= {*A_WORD.findall(text), *self.tickers})
 
     def _kinds(self) -> tuple[Kind, ...]:
         """The title and the text must speak of one action."""

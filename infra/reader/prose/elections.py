@@ -30,7 +30,7 @@ _SENTENCE = pattern(rf"""
 
 def understand_election(copy: Copy, start: int, contracts: list[Contract]) -> None:
     """These sentences say again what the undetermined item of each deliverable says."""
-    if not contracts or "ELECT" not in copy.text or not all(map(_awaits_an_election, contracts)):
+    if not all(map(_awaits_an_election, contracts)):
         return
     roots = {name for each in contracts for name in (each.old_root, each.new_root, stem(each.old_root))}
     for found in _SENTENCE.finditer(copy.text, start):

@@ -1,13 +1,11 @@
 """Memos without contracts: tell a notice from an adjustment that was not understood."""
 
-import re
-
 from occledger.domain.reading import Kind, Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
 from occledger.infra.reader.grammar.heading import Heading
 from occledger.infra.reader.grammar.kinds import NOTICE_KINDS, split_title
-from occledger.infra.reader.vocabulary import ACTION, CASH_IN_LIEU, DAY, ROOT, WORD_START
+from occledger.infra.reader.vocabulary import ACTION, CASH_IN_LIEU, ROOT, WORD_START
 
 # "The deliverable for ABC1 will become"
 _SETS_TERMS = pattern(rf"""
@@ -44,8 +42,6 @@ _FLEX_ROW = pattern(rf"""
     {WORD_START}(?=[1-4][A-Z])(?P<flex>{ROOT})[ ]
     ((IN)?TO (?P<into>{ROOT}) | (?P<beside>{ROOT}) (?=[CP] |CALL|PUT|\d))
 """)
-# "Effective Date: June 3, 2024"
-_FLEX_DAY = pattern(rf"(EFFECTIVE( DATE)?:? | OPENING OF BUSINESS ON) {DAY}")
 # "ABC1 options"
 _ADJUSTED_ROOT = pattern(r"(?<![A-Z0-9&-])(?P<root>\d?[A-Z]{1,5}\d[A-Z]?) (OPTIONS?|FUTURES)\b")
 # "option symbol ABC will"
@@ -122,7 +118,3 @@ def mentioned_roots(copy: Copy, title_at: Span, flex: bool) -> dict[str, Span]:
             if root and root not in ("WILL", "BELOW", "ABOVE"):
                 roots.setdefault(root, found.span(group))
     return roots
-
-
-def flex_day(copy: Copy, start: int) -> re.Match[str] | None:
-    return _FLEX_DAY.search(copy.text, start)

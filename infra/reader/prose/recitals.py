@@ -6,7 +6,7 @@ from occledger.domain.reading import Contract, Recital, Span
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy, Unread
 from occledger.infra.reader.grammar.deliverables import read_list
-from occledger.infra.reader.tokens import A_ROOT, parse_date, sentence_end, unflexed
+from occledger.infra.reader.tokens import A_ROOT, is_named, parse_date, sentence_end, unflexed
 from occledger.infra.reader.vocabulary import DATE
 
 # "were further adjusted on June 3, 2024"
@@ -35,7 +35,7 @@ def read_recitals(copy: Copy, start: int, contracts: list[Contract]) -> list[Rec
         dates = [recalled, *_LATER.finditer(text, recalled.end(), min(stop, limit))]
         opening = max(start, recalled.start() - 220)
         subject = text[opening : recalled.start()].rpartition("). ")[2]
-        basket, basket_at = _basket(copy, recalled.end(), min(limit, stop + 120), end)
+        basket, basket_at = _basket(copy, recalled.end(), min(limit, stop + 120))
         for contract in _recalled(subject, contracts):
             for mention in dates:
                 day = parse_date(mention["day"])
@@ -58,7 +58,7 @@ def _recalled(subject: str, contracts: list[Contract]) -> list[Contract]:
     """The contracts that a sentence speaks of. None, where that could be one of several classes."""
     adjusted = [c for c in contracts if c.follow_up or not standard_ticker(c.old_root, c.instrument)]
     words = set(A_ROOT.findall(subject))
-    named = [c for c in adjusted if not unflexed(c.old_root).isalpha() and {c.old_root, unflexed(c.old_root)} & words]
+    named = [c for c in adjusted if not unflexed(c.old_root).isalpha() and is_named(c.old_root, words)]
     if named:
         return named + [c for c in adjusted if c.instrument == "future" and "FUTURES" in subject and c not in named]
     if any(_ADJUSTED_ROOT.fullmatch(word) for word in words):
@@ -68,7 +68,7 @@ def _recalled(subject: str, contracts: list[Contract]) -> list[Contract]:
     return [c for c in adjusted if ("FUTURES" if c.instrument == "future" else "OPTION") in subject]
 
 
-def _basket(copy: Copy, start: int, latest: int, end: int) -> tuple[Basket | None, Span]:
+def _basket(copy: Copy, start: int, latest: int) -> tuple[Basket | None, Span]:
     became = _BECAME.search(copy.text, start, latest)
     if not became:
         return None, (0, 0)
@@ -79,7 +79,7 @@ def _basket(copy: Copy, start: int, latest: int, end: int) -> tuple[Basket | Non
     # History is no term of this memo: a fault in it loses the basket, and holds nothing.
     held = len(copy.problems)
     try:
-        listing, position = read_list(copy, became.end(), end, follows)
+        listing, position = read_list(copy, became.end(), len(copy.text), follows)
     except Unread:
         listing, position = None, 0
     sound = len(copy.problems) == held

@@ -4,7 +4,7 @@ from occledger.domain.market.roots import Instrument
 from occledger.domain.reading import Acceleration, Contract, Settlement
 from occledger.infra.documents.patterns import pattern
 from occledger.infra.reader.copy import Copy
-from occledger.infra.reader.tokens import A_ROOT, date_at, sentence_end, unflexed
+from occledger.infra.reader.tokens import A_ROOT, date_at, is_named, sentence_end
 from occledger.infra.reader.vocabulary import DATE, DAY, DELAYED_SETTLEMENT, ROOT
 
 # "no longer subject to delayed settlement"
@@ -81,5 +81,5 @@ def _accelerated(sentence: str, roots: dict[str, Instrument]) -> list[str]:
     instrument = "future" if "MATURIT" in sentence[-120:] or "option" not in roots.values() else "option"
     alike = [root for root in roots if roots[root] == instrument]
     words = set(A_ROOT.findall(sentence))
-    named = [root for root in alike if {root, unflexed(root)} & words]
+    named = [root for root in alike if is_named(root, words)]
     return named if named and instrument == "option" else alike

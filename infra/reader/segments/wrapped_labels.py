@@ -30,19 +30,13 @@ _HALVES = (
     ("SYMBOLS:", "OPTION|FUTURES", _RENAMED),
 )
 # "Strike 2", before "Divisor:"
-_WRAPS = [(f" {second}", pattern(rf"(?P<half>{first}) ({value})$")) for second, first, value in _HALVES]
+_WRAPS = [(f" {second}", first, pattern(rf"(?P<half>{first}) ({value})$")) for second, first, value in _HALVES]
 _WHOLE = (
     *("DELIVERABLE", "DELIVERABLE PER", "NUMBER OF", "EFFECTIVE", "OPTION", "FUTURES", "NEW", "STRIKE", "SETTLEMENT"),
     *("CONTRACT", "CONTRACTS", "UNDERLYING"),
 )
 # Where the copy keeps its lines, they show the halves, whatever the value.
-_FIRST_HALVES = {
-    "SYMBOL:": "OPTION|FUTURES",
-    "SYMBOLS:": "OPTION|FUTURES",
-    "PRICES:": "STRIKE|SETTLEMENT",
-    "CONTRACTS:": "NUMBER OF",
-    "PER CONTRACT": "NEW DELIVERABLE|DELIVERABLE",
-}
+_SHOWN_BY_LINES = {" SYMBOL:", " SYMBOLS:", " PRICES:", " CONTRACTS:", " PER CONTRACT"}
 # "New 100 ABC Deliverable Common Shares Per Contract"
 _IN_THREE_LINES = pattern(rf"""
     NEW ({ROOT}: | ([\d$]|{CASH_IN_LIEU} |THE DELIVERABLE )[^:]{{1,120}})[ ]
@@ -53,17 +47,15 @@ _IN_THREE_LINES = pattern(rf"""
 def rejoin_labels(copy: Copy) -> None:
     # The rest of such a label is found without its first word.
     copy.edit([edit for found in _IN_THREE_LINES.finditer(copy.text) for edit in _without_new(found)])
-    copy.edit(sorted(edit for second, wrap in _WRAPS for edit in _rejoin(copy, second, wrap)))
+    copy.edit(sorted(edit for each in _WRAPS for edit in _rejoin(copy, *each)))
 
 
 def _without_new(found: re.Match[str]) -> list[Edit]:
     return [(found.start(), found.start() + len("NEW"), "DELIVERABLE"), (*found.span("half"), "")]
 
 
-def _on_the_line_above(copy: Copy, second: str, earliest: int, start: int) -> re.Match[str] | None:
-    if second not in _FIRST_HALVES:
-        return None
-    for found in re.finditer(rf"(?P<half>{_FIRST_HALVES[second]}) (?=[^:]+$)", copy.text[earliest:start]):
+def _on_the_line_above(copy: Copy, half: str, earliest: int, start: int) -> re.Match[str] | None:
+    for found in re.finditer(rf"(?P<half>{half}) (?=[^:]+$)", copy.text[earliest:start]):
         first, last = copy.span(earliest + found.start(), start + 2)
         above, *lines = copy.original[max(0, first - 1) : last].strip(" ").splitlines()
         if not above and sum(bool(line.strip()) for line in lines) == 2 and len(lines[-1].strip()) == 1:
@@ -71,13 +63,15 @@ def _on_the_line_above(copy: Copy, second: str, earliest: int, start: int) -> re
     return None
 
 
-def _rejoin(copy: Copy, second: str, wrap: re.Pattern[str]) -> Iterator[Edit]:
+def _rejoin(copy: Copy, second: str, first: str, wrap: re.Pattern[str]) -> Iterator[Edit]:
     upper, start, end = copy.text, 0, 0
     while (start := upper.find(second, end)) > 0:
         earliest, end = max(end, start - 240), start + len(second)
         if upper.endswith(_WHOLE, 0, start):
             continue
-        found = wrap.search(upper, earliest, start) or _on_the_line_above(copy, second[1:], earliest, start)
+        found = wrap.search(upper, earliest, start)
+        if not found and second in _SHOWN_BY_LINES:
+            found = _on_the_line_above(copy, first, earliest, start)
         if not found:
             continue
         colon = upper.startswith(":", end)

@@ -5,6 +5,8 @@ from decimal import ROUND_HALF_UP, Decimal
 from msgspec import Struct
 from msgspec.structs import replace
 
+from occledger.domain.market.roots import bare
+
 CENT = Decimal("0.01")
 
 
@@ -68,18 +70,27 @@ def securities(basket: Basket) -> tuple[str, ...]:
     return tuple(dict.fromkeys(part.symbol for part in basket if isinstance(part, Shares | CashInLieu)))
 
 
+def bare_tickers(*baskets: Basket | None) -> set[str]:
+    """The tickers in any of these baskets, as roots spell them."""
+    return {bare(symbol) for basket in baskets for symbol in securities(basket or ())}
+
+
+def shares_in(basket: Basket) -> list[Shares]:
+    return [part for part in basket if isinstance(part, Shares)]
+
+
 def substance(basket: Basket) -> tuple[str, ...]:
     """What is delivered, whatever its order, wording and annotations. Equal for equal baskets."""
-    parts = {
-        *("undetermined" for part in basket if isinstance(part, Undetermined)),
-        *([f"cash {plain(cash)}"] if (cash := total_cash(basket)) else []),
-    }
-    counted = [
+    parts = [
         f"{'shares' if isinstance(part, Shares) else 'lieu'} {part.symbol} {plain(part.quantity)}"
         for part in basket
         if isinstance(part, Shares | CashInLieu)
     ]
-    return tuple(sorted([*parts, *counted]))
+    if cash := total_cash(basket):
+        parts.append(f"cash {plain(cash)}")
+    if not is_determined(basket):
+        parts.append("undetermined")
+    return tuple(sorted(parts))
 
 
 def describe(part: Component) -> str:
@@ -107,6 +118,10 @@ def describe_basket(basket: Basket | None) -> str:
 def is_cash_only(basket: Basket | None) -> bool:
     """Whether a basket is known to deliver no security. The expirations of such contracts are accelerated."""
     return basket is not None and not any(isinstance(part, Shares | Undetermined) for part in basket)
+
+
+def is_determined(basket: Basket) -> bool:
+    return not any(isinstance(part, Undetermined) for part in basket)
 
 
 def is_open(part: Component) -> bool:

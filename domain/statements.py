@@ -19,6 +19,7 @@ from occledger.domain.basket import (
     describe,
     is_open,
     plain,
+    shares_in,
     total_cash,
 )
 from occledger.domain.market.roots import bare
@@ -96,9 +97,9 @@ def compare(ours: Basket, multiplier: Decimal | None, theirs: StatedBasket) -> V
 
 
 def _compare_shares(ours: Basket, multiplier: Decimal | None, theirs: StatedBasket) -> Iterator[Verdict]:
-    whole = _by_symbol(part for part in ours if isinstance(part, Shares))
+    whole = _by_symbol(shares_in(ours))
     fractions = _by_symbol(part for part in ours if isinstance(part, CashInLieu))
-    estimated = {bare(part.symbol) for part in ours if isinstance(part, Shares) and is_open(part)}
+    estimated = {bare(part.symbol) for part in shares_in(ours) if is_open(part)}
     undetermined = [part for part in ours if isinstance(part, Undetermined)]
     stated = dict(theirs.shares)
     for symbol in sorted(whole.keys() | stated.keys()):

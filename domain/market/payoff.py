@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, cents, firm_cash, securities
+from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, cents, firm_cash, is_determined, securities
 from occledger.domain.market.symbols import Right
 
 _NOTHING = Decimal("0.00")
@@ -36,7 +36,3 @@ def break_even(basket: Basket, amount: Decimal | None) -> Decimal | None:
 
 def cash_in(basket: Basket) -> Decimal:
     return sum((cents(part.amount) for part in basket if isinstance(part, Cash)), _NOTHING)
-
-
-def is_determined(basket: Basket) -> bool:
-    return not any(isinstance(part, Undetermined) for part in basket)

@@ -16,6 +16,7 @@ from occledger.domain.basket import (
     is_open,
     plain,
     securities,
+    shares_in,
     total_cash,
 )
 from occledger.domain.reading import Amended, Amendment, Contract
@@ -137,7 +138,7 @@ def _changed(basket: Basket, amendment: Amendment) -> Basket | None:
 
 
 def _leaves_what_it_says(basket: Basket, amendment: Amendment) -> bool:
-    kept = [part for part in basket if isinstance(part, Shares) and part.symbol == amendment.kept_symbol]
+    kept = [part for part in shares_in(basket) if part.symbol == amendment.kept_symbol]
     if amendment.kept_symbol and not (kept and amendment.kept_quantity in (None, kept[0].quantity)):
         return False
     if amendment.change is Amended.PRICED and amendment.total is not None:

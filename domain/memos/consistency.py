@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
 
-from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, Undetermined, plain, securities, total_cash
+from occledger.domain.basket import Basket, Cash, CashInLieu, Shares, is_determined, plain, securities, total_cash
 from occledger.domain.market.roots import ROOT, TICKER, bare, instrument_of
 from occledger.domain.market.symbols import is_strike_increment
 from occledger.domain.memos.amendments import lacking
@@ -100,14 +100,10 @@ def _dates(reading: Reading) -> Iterator[Problem]:
         if first and last and first > last:
             yield Problem("dates", f"the exercise window runs backwards, from {first} to {last}", settlement.span)
     for acceleration in reading.accelerations:
-        for contract in reading.contracts:
-            if (
-                contract.new_root == acceleration.root
-                and contract.effective
-                and contract.effective > acceleration.expiration
-            ):
-                message = f"{acceleration.root} would expire on {acceleration.expiration}, before its adjustment"
-                yield Problem("dates", message, acceleration.span)
+        adjusted_on = (each.effective for each in reading.contracts if each.new_root == acceleration.root)
+        if any(day and day > acceleration.expiration for day in adjusted_on):
+            message = f"{acceleration.root} would expire on {acceleration.expiration}, before its adjustment"
+            yield Problem("dates", message, acceleration.span)
 
 
 def _roots(reading: Reading) -> Iterator[Problem]:
@@ -132,9 +128,8 @@ def _priced_fractions(reading: Reading) -> Iterator[Problem]:
             yield Problem("quantity", f"the cash in lieu of {priced.root} has an impossible figure", priced.span)
         elif quantity is not None and price is not None and amount is not None:
             # OCC may multiply by more digits of a recurring fraction than it prints.
-            slack = Decimal("0.005") + (
-                price * _last_digit(quantity) / 2 if _last_digit(quantity) < Decimal("0.001") else 0
-            )
+            digit = _last_digit(quantity)
+            slack = Decimal("0.005") + (price * digit / 2 if digit < Decimal("0.001") else 0)
             if abs(quantity * price - amount) > slack:
                 message = f"{quantity} x ${price} is ${quantity * price:,.2f}, but the memo says ${amount}"
                 yield Problem("cash_in_lieu_arithmetic", message, priced.span)
@@ -223,7 +218,7 @@ def _is_cusip(code: str) -> bool:
 
 
 def _formula(formula: Formula, basket: Basket, multiplier: Decimal, span: Span | None) -> Iterator[Problem]:
-    open_ended = any(isinstance(part, Undetermined) for part in basket)
+    open_ended = not is_determined(basket)
     factors = {bare(symbol): factor for symbol, factor in formula.shares.items()}
     for symbol in dict.fromkeys((*map(bare, securities(basket)), *factors)):
         parts = [part for part in basket if isinstance(part, Shares | CashInLieu) and bare(part.symbol) == symbol]
@@ -241,8 +236,8 @@ def _formula(formula: Formula, basket: Basket, multiplier: Decimal, span: Span |
             yield Problem("formula", f"the formula gives {stated} {symbol}, but the deliverable {plain(held)}", span)
     if (formula.cash is None and formula.partial) or open_ended:
         return
-    amounts = [part.amount for part in basket if isinstance(part, Cash)]
-    slack = _slack(formula.cash, multiplier, [Decimal("0.01")], "0.01") if formula.cash and amounts else 0
+    has_cash = any(isinstance(part, Cash) for part in basket)
+    slack = _slack(formula.cash, multiplier, [Decimal("0.01")], "0.01") if formula.cash and has_cash else 0
     stated_cash, cash = (formula.cash or 0) * multiplier, total_cash(basket)
     if abs(stated_cash - cash) > slack:
         yield Problem("formula", f"the formula gives ${stated_cash:,.2f} in cash, but the deliverable ${cash:,f}", span)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 
-from occledger.domain.basket import Basket, Shares, plain, substance
+from occledger.domain.basket import Basket, plain, shares_in, substance
 from occledger.domain.memos.amendments import amendment_in_words
 from occledger.domain.reading import Contract, Reading, Status
 from occledger.domain.wording import adjustment_in_words
@@ -80,10 +80,10 @@ def _shown(name: str, value: str, reading: Reading) -> str:
 
 
 def _annotations(root: str, basket: Basket) -> Iterator[tuple[str, str]]:
-    for part in basket:
-        if isinstance(part, Shares) and part.cusip:
+    for part in shares_in(basket):
+        if part.cusip:
             yield f"CUSIP of {part.symbol} in {root}", part.cusip
-        if isinstance(part, Shares) and part.allocation is not None:
+        if part.allocation is not None:
             yield f"allocation of {part.symbol} in {root}", plain(part.allocation)
 
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import msgspec
 
-from occledger.domain.basket import securities
-from occledger.domain.market.roots import bare
+from occledger.domain.basket import bare_tickers
 from occledger.projections.answers.deliverables import Lookup
 from occledger.projections.answers.master import RootTerms, terms_through_time
 from occledger.projections.history.records import Source
@@ -43,7 +42,7 @@ def differ(before: Rows, after: Rows) -> bool:
 
 
 def delivered_in(rows: Iterable[RootTerms]) -> set[str]:
-    return {bare(symbol) for row in rows for symbol in securities(row.deliverable or ())}
+    return bare_tickers(*(row.deliverable for row in rows))
 
 
 def oldest_first(memos: Iterable[Source]) -> tuple[Source, ...]:

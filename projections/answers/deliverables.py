@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from occledger.domain.basket import Basket, CashInLieu, Shares, Undetermined, describe, describe_basket, securities
+from occledger.domain.basket import Basket, CashInLieu, Undetermined, describe, describe_basket, securities, shares_in
 from occledger.domain.errors import LedgerError
 from occledger.domain.market.roots import Instrument, bare
 from occledger.domain.reading import Formula, Problem
@@ -230,6 +230,6 @@ def _pending(basket: Basket) -> Iterator[str]:
         ]
         if states:
             yield f"{describe(part)}: {', '.join(states)}"
-    shares = [part for part in basket if isinstance(part, Shares)]
+    shares = shares_in(basket)
     if len(shares) > 1 and any(part.allocation is None for part in shares):
         yield "settlement allocation: unknown"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 
-from occledger.domain.basket import Basket, Cash, Shares, cents, describe_basket, plain, total_cash
+from occledger.domain.basket import Basket, Cash, Shares, cents, describe_basket, plain, shares_in, total_cash
 from occledger.domain.market.roots import bare
 from occledger.domain.market.symbols import OptionSymbol
 from occledger.domain.reading import Problem
@@ -41,11 +41,11 @@ def is_adjusted_between(planner: Planner, option: OptionSymbol, one: dt.date, ot
 
 
 def _differences(
-    multiplier: Decimal | None, basket: Basket | None, sizes: tuple[Decimal, ...], deliverable: str
+    multiplier: Decimal | None, basket: Basket, sizes: tuple[Decimal, ...], deliverable: str
 ) -> Iterator[tuple[str, str]]:
     ours = f"delivering {describe_basket(basket)}" + (f" at a multiplier of {plain(multiplier)}" if multiplier else "")
     # Some brokers give the multiplier, and some the shares delivered, under the same names.
-    known = {multiplier, *(part.quantity for part in basket or () if isinstance(part, Shares))} - {None}
+    known = {multiplier, *(part.quantity for part in shares_in(basket))} - {None}
     yield from ((f"a contract size of {plain(size)}", ours) for size in sizes if known and size not in known)
     if basket and deliverable.strip("- ") and not _is_same(deliverable, basket):
         yield f"the deliverable as {deliverable[:80]!r}", ours
@@ -55,7 +55,7 @@ def _is_same(text: str, basket: Basket) -> bool:
     """False also for words that are not understood."""
     if text == describe_basket(basket):
         return True
-    shares = {bare(part.symbol): part.quantity for part in basket if isinstance(part, Shares)}
+    shares = {bare(part.symbol): part.quantity for part in shares_in(basket)}
     stated, cash = {}, Decimal(0)
     for words in re.split(r"[+;&]|, | AND ", text[:300].upper()):
         if not (part := _PART.fullmatch(" ".join(words.split()))):

@@ -13,11 +13,12 @@ from occledger.domain.basket import (
     Undetermined,
     cents,
     describe,
+    is_determined,
     is_open,
     securities,
 )
 from occledger.domain.errors import BadInput
-from occledger.domain.market.payoff import cash_in, is_determined
+from occledger.domain.market.payoff import cash_in
 from occledger.domain.market.roots import bare
 from occledger.domain.reading import Problem
 from occledger.projections.answers.deliverables import Deliverable, NoAnswer

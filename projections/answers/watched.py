@@ -7,8 +7,8 @@ from typing import get_args
 
 from msgspec import Struct
 
-from occledger.domain.basket import securities
-from occledger.domain.market.roots import Instrument, bare, standard_ticker
+from occledger.domain.basket import bare_tickers
+from occledger.domain.market.roots import Instrument, standard_ticker
 from occledger.projections.history.records import Terms
 
 
@@ -47,5 +47,4 @@ def renamed_to(terms: Terms) -> set[str]:
 def delivered_from(terms: Terms, on: dt.date) -> set[str]:
     """The tickers that a root delivers on that day or later, or did until that morning."""
     baskets = [period.deliverable for period, end in terms.periods_with_ends() if end is None or end >= on]
-    baskets += [change.deliverable for change in terms.anticipated]
-    return {bare(symbol) for basket in baskets for symbol in securities(basket or ())}
+    return bare_tickers(*baskets, *(change.deliverable for change in terms.anticipated))

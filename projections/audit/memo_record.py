@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from occledger.domain.basket import Shares
+from occledger.domain.basket import shares_in
 from occledger.domain.events import ActionCancelled, Event, MemoCorrected, MemoReceived, MemoSignedOff, MemoVoided
 from occledger.domain.memos.memo import Memo, MemoStatus
 from occledger.domain.reading import Problem, Reading, Span, Status
@@ -188,7 +188,7 @@ def _signoffs(memo: Memo, events: Sequence[Event]) -> Iterator[SignOff]:
 def _checks(memo: Memo, rules: Mapping[str, str]) -> Iterator[Check]:
     reading = memo.reading
     found = memo.correction.overridden if memo.correction else (*memo.conflicts, *reading.problems)
-    shares = [part for each in reading.contracts for part in each.deliverable or () if isinstance(part, Shares)]
+    shares = [part for each in reading.contracts for part in shares_in(each.deliverable or ())]
     applies = {
         "formula": any(each.formula for each in reading.contracts),
         "cusip": any(part.cusip for part in shares),

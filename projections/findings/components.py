@@ -3,8 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from occledger.domain.basket import securities
-from occledger.domain.market.roots import bare
+from occledger.domain.basket import bare_tickers
 from occledger.projections.answers.deliverables import component_warnings
 from occledger.projections.findings.finding import finding
 from occledger.projections.findings.terms import Due
@@ -33,7 +32,7 @@ class Components:
         for period, end in terms.periods_with_ends():
             if period.basis != "memo":
                 continue
-            if others := {bare(symbol) for symbol in securities(period.deliverable or ())} - {terms.root}:
+            if others := bare_tickers(period.deliverable) - {terms.root}:
                 # A further adjustment may follow the action on its component by a few days.
                 last = min(end - SAME_ADJUSTMENT - DAY if end else dt.date.max, period.expiration or dt.date.max)
                 basket = Period(period.start, "memo", deliverable=period.deliverable, sources=period.sources)
@@ -45,7 +44,7 @@ class Components:
         """Each with its root. It is due on the day of the security's action."""
         for root, period, last in self._baskets:
             for each in component_warnings(self._actions.get, root, period, last):
-                held = filter(None, (self._actions.get(bare(x)) for x in securities(period.deliverable or ())))
+                held = filter(None, map(self._actions.get, bare_tickers(period.deliverable)))
                 days = sorted({transition.date for terms in held for transition in terms.transitions})
                 due = next(day for day in days if each in component_warnings(self._actions.get, root, period, day))
                 found = finding(each.code, (root, each.source.id), each.message, each.source, [root], period.sources)

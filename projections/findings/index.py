@@ -8,9 +8,7 @@ from collections.abc import Iterable, Iterator
 from msgspec import Struct
 from msgspec.structs import replace
 
-from occledger.domain.basket import securities
-from occledger.domain.market.roots import bare
-from occledger.projections.answers.watched import Watched
+from occledger.projections.answers.watched import Watched, delivered_from
 from occledger.projections.findings.finding import Finding, finding
 from occledger.projections.findings.memos import KnownMemos
 from occledger.projections.history.records import Terms
@@ -45,9 +43,7 @@ class Tracked:
 
     def add(self, terms: Terms) -> None:
         if terms.periods or terms.warnings:
-            baskets = [each.deliverable or () for each in terms.periods]
-            baskets += [each.deliverable or () for each in terms.anticipated]
-            for symbol in {terms.root, *(bare(symbol) for basket in baskets for symbol in securities(basket))}:
+            for symbol in {terms.root, *delivered_from(terms, dt.date.min)}:
                 self._roots[symbol].append(terms.root)
 
     def among(self, symbols: Iterable[str]) -> dict[str, list[str]]:

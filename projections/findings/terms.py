@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from typing import get_args
 
-from occledger.domain.basket import Basket, CashInLieu, Component, Shares, describe, is_open, plain, substance
+from occledger.domain.basket import Basket, CashInLieu, Component, describe, is_open, plain, shares_in, substance
 from occledger.domain.market.roots import Instrument, standard_ticker, unadjusted_root
 from occledger.projections.answers.deliverables import Lookup
 from occledger.projections.findings.finding import HELD_MEMO_CODES, Finding, finding, identifiers_in
@@ -107,14 +107,14 @@ class TermsReview:
     def _open(self, terms: Terms, period: Period, start: int) -> Iterator[Due]:
         basket = period.deliverable or ()
         priced_by, stated_by = start + self.cash_in_lieu_days, start + self.open_days
-        has_open_amount = any(isinstance(part, CashInLieu) or is_open(part) for part in basket)
+        has_open_amount = any(map(is_open, basket))
         if has_open_amount and not any(_closes(warning, period) for warning in period.warnings):
             for each in self._unfinished("cash_in_lieu_unpriced", terms, period, _fractions, "the price"):
                 yield priced_by, each
             for each in self._unfinished("quantity_open", terms, period, _estimates, "the final amount"):
                 yield stated_by, each
         delayed = [part for part in basket if part.delayed]
-        shares = [part for part in basket if isinstance(part, Shares)]
+        shares = shares_in(basket)
         unallocated = len(shares) > 1 and any(part.allocation is None for part in shares)
         # These two affect settlement only, so later terms make them moot.
         if not (delayed or unallocated) or _end(terms, period):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from occledger.domain.basket import Basket, Shares, securities
+from occledger.domain.basket import Basket, Shares, bare_tickers, securities
 from occledger.domain.events import Fact, MemoRef, TermsAnticipated, TermsStated
 from occledger.domain.market.roots import Instrument, bare, standard_ticker
 from occledger.domain.reading import Contract
@@ -72,7 +72,7 @@ class Action:
     def retires_its_ticker(self) -> bool:
         """Whether the old root's security is gone, so that no new standard class is listed under that root."""
         ticker = standard_ticker(self.old_root, self.terms[0].instrument)
-        return self.renames and ticker not in {*map(bare, self.securities)}
+        return self.renames and ticker not in bare_tickers(self.terms[-1].deliverable)
 
     def is_pending_on(self, day: dt.date) -> bool:
         return self.last_day >= day

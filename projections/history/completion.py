@@ -11,9 +11,10 @@ from occledger.domain.basket import (
     CashInLieu,
     Component,
     Shares,
-    Undetermined,
+    is_determined,
     is_open,
     securities,
+    shares_in,
     substance,
     total_cash,
 )
@@ -24,16 +25,16 @@ def completes(later: Basket, earlier: Basket) -> bool:
     """Whether `later` can be `earlier` with some of its open amounts determined, and nothing else changed."""
     if not any(map(is_open, earlier)):
         return substance(later) == substance(earlier)
-    firm = {(part.symbol, part.quantity) for part in _shares(earlier) if not is_open(part)}
-    if not firm <= {(part.symbol, part.quantity) for part in _shares(later)}:
+    firm = {(part.symbol, part.quantity) for part in shares_in(earlier) if not is_open(part)}
+    if not firm <= {(part.symbol, part.quantity) for part in shares_in(later)}:
         return False
-    return any(isinstance(part, Undetermined) for part in earlier) or {*securities(later)} <= {*securities(earlier)}
+    return not is_determined(earlier) or {*securities(later)} <= {*securities(earlier)}
 
 
 def annotated(later: Basket, earlier: Basket) -> Basket:
     """`later`, keeping the names, CUSIPs, allocations and delays that only `earlier` states."""
-    known = {part.symbol: part for part in _shares(earlier)}
-    same_securities = known.keys() == {part.symbol for part in _shares(later)}
+    known = {part.symbol: part for part in shares_in(earlier)}
+    same_securities = known.keys() == {part.symbol for part in shares_in(later)}
     silent_on_delay = not any(part.delayed for part in later)
 
     def fill(part: Component) -> Component:
@@ -56,7 +57,7 @@ def carry_cash(basket: Basket, earlier: Basket, later: Basket) -> Basket | None:
     if substance(basket) == substance(earlier):
         return annotated(later, basket)
     priced = [part.quantity for part in _fractions(earlier) if part not in later]
-    same_shares = substance(tuple(_shares(earlier))) == substance(tuple(_shares(later)))
+    same_shares = substance(tuple(shares_in(earlier))) == substance(tuple(shares_in(later)))
     # By quantity alone, since the security may have changed its ticker in between.
     held = [part for part in _fractions(basket) if part.quantity in priced]
     if not priced or not same_shares or sorted(part.quantity for part in held) != sorted(priced):
@@ -94,10 +95,6 @@ def _with_cash(basket: Basket, fractions: list[CashInLieu], amount: Decimal) -> 
     firm = [part for part in basket if isinstance(part, Cash) and not is_open(part)]
     kept = tuple(part for part in basket if part not in fractions and part not in firm)
     return (*kept, Cash(total_cash(tuple(firm)) + amount))
-
-
-def _shares(basket: Basket) -> list[Shares]:
-    return [part for part in basket if isinstance(part, Shares)]
 
 
 def _fractions(basket: Basket) -> list[CashInLieu]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from occledger.domain.basket import Basket, Shares, describe_basket, is_cash_only, is_open
+from occledger.domain.basket import Basket, describe_basket, is_cash_only, is_open, shares_in
 from occledger.domain.events import (
     AdjustmentRecited,
     CashInLieuDetermined,
@@ -244,7 +244,7 @@ def _explains_acceleration(period: Period, source: Source) -> bool:
     """OCC accelerates only contracts that deliver no security, so a basket of shares must have changed."""
     if period.basis != "memo":
         return period.basis == "gap"
-    return source in period.sources or not any(isinstance(part, Shares) for part in period.deliverable or ())
+    return source in period.sources or not shares_in(period.deliverable or ())
 
 
 def _shares_a_memo_or_fraction(neighbour: LinkedPeriod, linked: LinkedPeriod) -> bool:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
-from occledger.domain.basket import Shares, securities
+from occledger.domain.basket import bare_tickers, shares_in
 from occledger.domain.events import Body, MemoCorrected, MemoReceived, MemoReread
-from occledger.domain.market.roots import bare, standard_ticker
+from occledger.domain.market.roots import standard_ticker
 from occledger.domain.memos.identity import disagreements, fingerprint
 from occledger.domain.memos.memo import Memo, MemoStatus
 from occledger.domain.memos.notices import cited, may_change_terms
@@ -94,15 +94,14 @@ def search_terms(body: Body) -> Iterator[str]:
         yield f"{ANTICIPATED_TERM}{reading.date or dt.date.min}"
     if same_content := fingerprint(reading):
         yield f"twin:{same_content}"
+    baskets = [each.deliverable for each in reading.contracts] + [each.deliverable for each in reading.recitals]
+    yield from (f"security:{ticker}" for ticker in bare_tickers(*baskets))
     for contract in reading.contracts:
         basket = contract.deliverable or ()
-        yield from (f"security:{bare(symbol)}" for symbol in securities(basket))
-        yield from (f"cusip:{part.cusip}" for part in basket if isinstance(part, Shares) and part.cusip)
+        yield from (f"cusip:{part.cusip}" for part in shares_in(basket) if part.cusip)
         # Where a memo gives no basket, the standard one may be assumed.
         if not basket and (ticker := standard_ticker(contract.old_root, contract.instrument)):
             yield f"security:{ticker}"
-    for recital in reading.recitals:
-        yield from (f"security:{bare(symbol)}" for symbol in securities(recital.deliverable or ()))
 
 
 def notice_term(about: str | int) -> str:

@@ -8,7 +8,7 @@ import datetime as dt
 from collections import defaultdict
 from dataclasses import dataclass
 
-from occledger.domain.basket import Shares, is_cash_only, securities, substance
+from occledger.domain.basket import Shares, bare_tickers, is_cash_only, securities, substance
 from occledger.domain.events import MemoRef
 from occledger.domain.market.roots import bare, standard_ticker, unadjusted_root
 from occledger.domain.reading import Contract, Kind
@@ -147,7 +147,7 @@ class Periods:
     def _close_old_root(self, adjustment: Adjustment, origin: LinkedPeriod) -> None:
         terms, source = adjustment.terms, adjustment.source
         ticker = standard_ticker(terms.old_root, terms.instrument)
-        if ticker and ticker in map(bare, securities(terms.deliverable or ())):
+        if ticker in bare_tickers(terms.deliverable):
             # The exchanges list a fresh standard class under the old root, and no memo announces it.
             period = _unadjusted(adjustment.day, terms, adjustment.memo)
         else:
@@ -236,7 +236,7 @@ def _unadjusted(start: dt.date | None, terms: Contract, memo: MemoRef) -> Period
     """Returns the period before a root's first known adjustment: standard if the root is a ticker, else a gap."""
     ticker = standard_ticker(terms.old_root, terms.instrument)
     spelt = published(memo) >= ROOTS_SPELL_TICKERS or terms.instrument == "future"
-    if ticker and (spelt or ticker in map(bare, securities(terms.deliverable or ()))):
+    if ticker and (spelt or ticker in bare_tickers(terms.deliverable)):
         return _standard(start, terms.old_root, terms, memo)
     return _gap(start, terms.old_root, source_of(memo))
 

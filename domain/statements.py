@@ -74,8 +74,6 @@ class Statement(Struct, frozen=True, omit_defaults=True):
 class Verdict(NamedTuple):
     result: Result
     message: str
-    # The source has a figure for something that is open here.
-    has_figure: bool = False
 
 
 def source_name(source: str) -> str:
@@ -93,7 +91,7 @@ def compare(ours: Basket, multiplier: Decimal | None, theirs: StatedBasket) -> V
     if not found:
         return Verdict("agrees", "the baskets are the same")
     result: Result = "differs" if any(each.result == "differs" for each in found) else "cannot_compare"
-    return Verdict(result, "; ".join(each.message for each in found), any(each.has_figure for each in found))
+    return Verdict(result, "; ".join(each.message for each in found))
 
 
 def _compare_shares(ours: Basket, multiplier: Decimal | None, theirs: StatedBasket) -> Iterator[Verdict]:
@@ -143,7 +141,7 @@ def _compare_cash(ours: Basket, theirs: StatedBasket) -> Iterator[Verdict]:
 
 
 def _likely(figure: str, awaited: str) -> Verdict:
-    return Verdict("differs", f"a memo is missing: the likely figure for {awaited} is {figure}", has_figure=True)
+    return Verdict("differs", f"a memo is missing: the likely figure for {awaited} is {figure}")
 
 
 def _by_symbol(parts: Iterable[Shares | CashInLieu]) -> defaultdict[str, Decimal]:

@@ -65,8 +65,6 @@ class AdjustmentPath:
 class Plan:
     """The paths of a root's series held on one day. Series that expire between the same breakpoints share a path."""
 
-    # How many of the root's own breakpoints had passed on the day held. Days with the same count share a plan.
-    interval: int
     held_on: dt.date
     breakpoints: tuple[dt.date, ...]
     paths: dict[int, AdjustmentPath] = field(default_factory=dict)
@@ -102,10 +100,11 @@ class Planner:
                 self._notices.clear()
             self._plans[root] = sorted(set(self._breakpoints(root))), {}
         breakpoints, plans = self._plans[root]
+        # Days held between the same two of the root's own breakpoints share a plan.
         interval = bisect_right(breakpoints, held_on)
-        return plans.get(interval) or plans.setdefault(
-            interval, Plan(interval, held_on, self._breakpoints_ahead(root, held_on, breakpoints))
-        )
+        if interval not in plans:
+            plans[interval] = Plan(held_on, self._breakpoints_ahead(root, held_on, breakpoints))
+        return plans[interval]
 
     def _breakpoints_ahead(self, root: str, held_on: dt.date, own: list[dt.date]) -> tuple[dt.date, ...]:
         breakpoints = {self.on, *own}
@@ -123,19 +122,17 @@ class Planner:
             yield from (each.date for each in terms.transitions)
             yield from (change.source.date for change in terms.anticipated if change.source.date)
             for dated in terms.dated_warnings:
-                yield from (
-                    *dated.transition_days,
-                    *(day for days in dated.days for day in (days.start, days.end) if day),
-                )
+                yield from dated.transition_days
+                yield from (day for days in dated.days for day in (days.start, days.end) if day)
             ends: tuple[Period | Transition, ...] = (*terms.periods, *terms.transitions)
             yield from (each.expiration + DAY for each in ends if each.expiration)
 
     def _follow(self, root: str, held_on: dt.date, expiration: dt.date) -> AdjustmentPath:
-        path, since, terms = AdjustmentPath(root), held_on, self.lookup(root)
-        period = terms.period_on(held_on) if terms else None
-        if terms and period and (not_listed := _not_listed(terms, period, held_on)):
+        path, since, terms = AdjustmentPath(root), held_on, self.lookup(root) or Terms(root)
+        period = terms.period_on(held_on)
+        if period and (not_listed := _not_listed(terms, period, held_on)):
             return path.mark_unknown(not_listed, *problems_of(terms.warnings))
-        if terms and period and period.expiration and period.expiration < expiration:
+        if period and period.expiration and period.expiration < expiration:
             expiration = path.last_expiration = period.expiration
             path.memos = tuple(each.source for each in terms.transitions if each.expiration == expiration)
         for here, transition in transitions_between(self.lookup, root, held_on, self.on):

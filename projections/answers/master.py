@@ -83,13 +83,7 @@ def changes_after(
 ) -> Iterator[UpcomingChange]:
     """Changes to a root that had not taken effect on that day, and had been published by it or by `published_by`."""
     announced = [
-        (
-            transition.change,
-            (
-                *transition.warnings,
-                *(each.warning for each in terms.dated_warnings if transition.date in each.transition_days),
-            ),
-        )
+        (transition.change, transition.warnings + terms.dated_while_held(transition.date - DAY, transition.date))
         for transition in terms.transitions
         if transition.change and transition.date > on
     ]
@@ -124,15 +118,11 @@ def _on_new_terms(lookup: Lookup, change: Change) -> Iterator[SourcedWarning]:
     if change.stage is Stage.ANTICIPATED or change.effective is None or (terms := lookup(change.new_root)) is None:
         return
     period = terms.period_on(change.effective)
-    if (
-        period
-        and period.sources[:1] == (change.source,)
-        and period.sources[1:]
-        and period.deliverable != change.deliverable
-    ):
-        memos = " and ".join(map(str, period.sources[1:]))
+    later = period.sources[1:] if period and period.sources[:1] == (change.source,) else ()
+    if period and later and period.deliverable != change.deliverable:
+        memos = " and ".join(map(str, later))
         said = f"after {memos}, {change.new_root} delivers {describe_basket(period.deliverable)}"
-        yield SourcedWarning("terms_updated", said, period.sources[-1])
+        yield SourcedWarning("terms_updated", said, later[-1])
     yield from terms.warnings + terms.dated_on(change.effective)
 
 

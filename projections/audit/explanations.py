@@ -75,12 +75,11 @@ class _Statement(NamedTuple):
             made = self.record.correction
             return ExplainedValue(name=name, value=field.value, basis="corrected", source=source, correction=made)
         words = quote(self.record.text, field.span)
-        basis: Literal["quoted", "read"] = "quoted" if words else "read"
         line, line_text = _lines(self.record.text, field.span) if words and field.span else (None, None)
         return ExplainedValue(
             name=name,
             value=field.value,
-            basis=basis,
+            basis="quoted" if words else "read",
             source=source,
             quote=words,
             span=field.span,
@@ -183,8 +182,7 @@ class _Search:
     def _value(self, name: str, value: str) -> ExplainedValue:
         answer = self.answer
         if name == "expiration":
-            roots = (answer.root, *self.other_roots)
-            stated = [each for each in self.statements if each.field.scope.partition(" ")[0] in roots]
+            stated = filter(self._concerns, self.statements)
             found = _first(sorted(stated, key=lambda each: each.field.scope.split()[0] != answer.root), name, value)
         elif answer.basis == "assumed_standard":
             return _inferred(name, value, f"no memo states the terms of {answer.root}; it has a standard root's form")

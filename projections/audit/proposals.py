@@ -67,8 +67,7 @@ def memo_changes(before: Memo, after: Memo) -> Iterator[ValueChange]:
     if before.status != after.status:
         yield ValueChange("status", before.status, after.status)
     if before.copies and after.copies:
-        values = changes_between(values_of(before.reading), values_of(after.reading))
-        yield from (each for each in values if each.name != "status" or before.status == after.status)
+        yield from changes_between(values_of(before.reading), values_of(after.reading))
     approvals = [", ".join(each.reviewer for each in memo.signoffs) or None for memo in (before, after)]
     if approvals[0] != approvals[1]:
         yield ValueChange("signed off by", *approvals)

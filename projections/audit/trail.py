@@ -73,8 +73,6 @@ def audit_record(position: int, topic: str, link: str, event: Event, changes: tu
 
 def memo_id_in(event: Event) -> str | None:
     body = event.body
-    if isinstance(body, events.StatementRecorded):
-        return None
     if isinstance(body, Fact | events.FactsWithdrawn | events.ActionCancelled):
         return body.memo.id
     if isinstance(body, events.FindingAcknowledged | events.ActUndone):

@@ -32,7 +32,7 @@ from occledger.domain.events import (
     not_undone,
 )
 from occledger.domain.market.roots import unadjusted_root
-from occledger.domain.memos.memo import Memo, without_spans
+from occledger.domain.memos.memo import HELD, Memo, without_spans
 from occledger.domain.memos.notices import UncheckedNotice, cited
 from occledger.domain.reading import Contract, Kind, Reading
 
@@ -102,27 +102,21 @@ class Timeline(Struct, frozen=True):
         )
 
     def known_on(self, day: dt.date) -> "Timeline":
-        # A memo without a date may be of any age, so its warning stays.
-        facts, void_facts = (
-            tuple(fact for fact in each if fact.memo.date is None or fact.memo.date <= day)
-            for each in (self.facts, self.void_facts)
-        )
-        cancellations = tuple(each for each in self.cancellations if each.known <= day)
-        notices = tuple(each for each in self.notices if each.date is None or each.date <= day)
-        unsigned = tuple(
-            replace(each, earlier=tuple(x for x in each.earlier if x.memo.date is None or x.memo.date <= day))
-            for each in self.unsigned
-            if each.known is None or each.known <= day
-        )
-        proposals = tuple(each for each in self.proposals if each.known is None or each.known <= day)
+        def is_known(date: dt.date | None) -> bool:
+            # A memo without a date may be of any age, so its warning stays.
+            return date is None or date <= day
+
+        def known(facts: tuple[Fact, ...]) -> tuple[Fact, ...]:
+            return tuple(fact for fact in facts if is_known(fact.memo.date))
+
         return replace(
             self,
-            unsigned=unsigned,
-            proposals=proposals,
-            facts=facts,
-            void_facts=void_facts,
-            cancellations=cancellations,
-            notices=notices,
+            facts=known(self.facts),
+            void_facts=known(self.void_facts),
+            unsigned=tuple(replace(x, earlier=known(x.earlier)) for x in self.unsigned if is_known(x.known)),
+            proposals=tuple(each for each in self.proposals if is_known(each.known)),
+            cancellations=tuple(each for each in self.cancellations if is_known(each.known)),
+            notices=tuple(each for each in self.notices if is_known(each.date)),
         )
 
 
@@ -144,7 +138,7 @@ def facts_of(memo: Memo) -> dict[str, list[Fact]]:
     if status in ("void", "merged", "undone"):
         return facts
     reading = memo.reading
-    if status in ("needs_review", "conflict"):
+    if status in HELD:
         earliest = min((each.date for each in memo.readings() if each.date), default=None)
         held = MemoHeld(MemoRef(memo.id, memo.number, earliest), conflict=status == "conflict")
         return {root: [held] for root in memo.named_roots()}
@@ -162,7 +156,7 @@ def void_facts_of(memo: Memo) -> dict[str, list[Fact]]:
     if memo.status != "void":
         return {}
     memo = replace(memo, void=None)
-    if memo.status in ("needs_review", "conflict") and not any(each.contracts for each in memo.readings()):
+    if memo.status in HELD and not any(each.contracts for each in memo.readings()):
         return {}
     # Correcting the terms away first must not hide what the void takes.
     return (facts_of(memo.as_last_approved()) if memo.authors else {}) | facts_of(memo)

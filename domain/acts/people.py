@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
+from functools import reduce
 from typing import Self, get_args
 
 from msgspec import Struct
@@ -142,10 +143,7 @@ class People(Struct, frozen=True):
         return replace(self, accounts=self.accounts | {normal_name(account.name): account})
 
     def replay(self, bodies: Iterable[Body]) -> "People":
-        people = self
-        for body in bodies:
-            people = people.evolve(body)
-        return people
+        return reduce(People.evolve, bodies, self)
 
 
 def role_of(text: str) -> Role:

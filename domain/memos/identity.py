@@ -20,6 +20,10 @@ def memo_id(reading: Reading, text: str) -> str:
     return fingerprint(reading) or f"{reading.date or 'undated'}-{_short_hash(_NOT_A_WORD.sub('', text.lower()))}"
 
 
+def number_of(memo_id: str | None) -> int | None:
+    return int(memo_id) if memo_id and memo_id.isdigit() else None
+
+
 def fingerprint(reading: Reading) -> str | None:
     """The same for a memo and its unnumbered duplicate. A held reading has none."""
     if reading.date is None or reading.status not in (Status.READ, Status.NOTICE):

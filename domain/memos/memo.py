@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations
 from typing import Literal
 
@@ -24,10 +24,12 @@ from occledger.domain.events import (
     MemoVoided,
     not_undone,
 )
-from occledger.domain.memos.identity import disagreements, fingerprint
+from occledger.domain.memos.identity import disagreements, fingerprint, number_of
 from occledger.domain.reading import Problem, Reading, Status
 
 MemoStatus = Literal["read", "notice", "needs_review", "conflict", "void", "merged", "undone"]
+# A memo with one of these changes no terms until a person has looked at it.
+HELD: tuple[MemoStatus, ...] = ("needs_review", "conflict")
 
 
 class Memo(Struct, frozen=True, dict=True):
@@ -47,7 +49,7 @@ class Memo(Struct, frozen=True, dict=True):
 
     @property
     def number(self) -> int | None:
-        return int(self.id) if self.id.isdigit() else None
+        return number_of(self.id)
 
     @property
     def best_copy(self) -> MemoReceived:
@@ -94,6 +96,10 @@ class Memo(Struct, frozen=True, dict=True):
     def readings(self) -> list[Reading]:
         return [*(copy.reading for copy in self.copies), *([self.correction.reading] if self.correction else [])]
 
+    def readings_ever(self) -> list[Reading]:
+        """Those since replaced or undone too."""
+        return [body.reading for body in self.history if isinstance(body, MemoReceived | MemoReread | MemoCorrected)]
+
     def named_roots(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(root for reading in self.readings() for root in reading.named_roots()))
 
@@ -112,8 +118,7 @@ class Memo(Struct, frozen=True, dict=True):
         """The roots whose answers may say, or have said, that this memo is void or its correction unapproved."""
         if not any(isinstance(body, MemoVoided | MemoCorrected) for body in self.history):
             return set()
-        said = (body for body in self.history if isinstance(body, MemoReceived | MemoReread | MemoCorrected))
-        return {root for body in said for root in body.reading.named_roots()}
+        return {root for reading in self.readings_ever() for root in reading.named_roots()}
 
     @cached_property
     def fingerprints(self) -> set[str]:
@@ -184,10 +189,7 @@ class Memo(Struct, frozen=True, dict=True):
         return memo
 
     def replay(self, bodies: Iterable[Body]) -> "Memo":
-        memo = self
-        for body in bodies:
-            memo = memo.evolve(body)
-        return memo
+        return reduce(Memo.evolve, bodies, self)
 
 
 def stated(reason: str) -> str:

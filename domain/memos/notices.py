@@ -10,7 +10,6 @@ from decimal import Decimal
 from msgspec import Struct
 
 from occledger.domain.basket import Basket, Cash, Shares, plain, total_cash
-from occledger.domain.events import MemoCorrected, MemoReceived, MemoReread
 from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import POLICY_MEMOS, Kind, Reading, Status
 
@@ -96,8 +95,7 @@ def unchecked_notice(memo: Memo) -> UncheckedNotice | None:
 
 def ever_in_doubt(memo: Memo) -> list[Reading]:
     """The readings, past and present, for which answers may warn of this memo."""
-    said = (body for body in memo.history if isinstance(body, MemoReceived | MemoReread | MemoCorrected))
-    return [body.reading for body in said if may_change_terms(body.reading)]
+    return [reading for reading in memo.readings_ever() if may_change_terms(reading)]
 
 
 def cited(reading: Reading) -> tuple[int, ...]:

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from occledger.domain.basket import describe_basket, plain
 from occledger.domain.market import market_days
-from occledger.domain.memos.memo import MemoStatus
+from occledger.domain.memos.memo import HELD, MemoStatus
 from occledger.domain.reading import Problem
 from occledger.projections.answers.deliverables import Lookup, problems_of
 from occledger.projections.answers.master import UpcomingChange, changes_after
@@ -117,7 +117,7 @@ def changes_of(lookup: Lookup, terms: Terms, week: Week, watched: Watched) -> It
 
 def held_change(memo: MemoSummary, week: Week, watched: Watched) -> Iterator[DayChange]:
     """One line for the memo, since which root becomes which is among the things that may be misread."""
-    if memo.status in ("needs_review", "conflict") and (when := week.when(memo.effective)):
+    if memo.status in HELD and (when := week.when(memo.effective)):
         named = f"; it names {', '.join(memo.roots)}" if memo.roots else ""
         yield DayChange(
             root=main_root(memo, watched),

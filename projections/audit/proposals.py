@@ -10,6 +10,7 @@ from occledger.domain import events
 from occledger.domain.acts.people import same_person
 from occledger.domain.acts.proposals import Proposed
 from occledger.domain.events import Body, ProposalKind, ProposalMade, ProposalOutcome
+from occledger.domain.memos.identity import number_of
 from occledger.domain.memos.memo import Memo
 from occledger.domain.reading import Problem
 from occledger.projections.audit.fields import ValueChange, changes_between, values_of
@@ -42,7 +43,7 @@ def proposal_of(proposed: Proposed) -> Proposal:
     return Proposal(
         id=proposed.id,
         kind=made.kind,
-        memo=int(made.memo) if made.memo and made.memo.isdigit() else None,
+        memo=number_of(made.memo),
         author=proposed.author,
         changes=changes_proposed(made),
         status=closed.outcome if closed else "waiting",

@@ -8,6 +8,7 @@ from occledger.domain import events
 from occledger.domain.acts.permissions import needs_second_person
 from occledger.domain.basket import describe_basket
 from occledger.domain.events import MEMO_STREAM, PEOPLE_STREAM, ROOT_STREAM, Body, Established, Event, Fact
+from occledger.domain.memos.identity import number_of
 from occledger.domain.reading import Reading
 from occledger.domain.statements import source_name
 from occledger.domain.wording import terms_in_words
@@ -57,7 +58,7 @@ def audit_record(position: int, topic: str, link: str, event: Event, changes: tu
         recorded_at=stamp.at,
         actor=stamp.actor,
         event=event_name(topic),
-        memo=int(memo_id) if memo_id and memo_id.isdigit() else None,
+        memo=number_of(memo_id),
         hash=link,
         memo_id=memo_id,
         root=root,

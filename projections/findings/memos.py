@@ -8,7 +8,7 @@ from textwrap import shorten
 from msgspec.structs import replace
 
 from occledger.domain.events import AdjustmentRecited
-from occledger.domain.memos.memo import Memo
+from occledger.domain.memos.memo import HELD, Memo
 from occledger.domain.reading import POLICY_MEMOS
 from occledger.domain.timeline import Timeline
 from occledger.projections.findings.finding import Finding, finding
@@ -16,7 +16,6 @@ from occledger.projections.history.memo_summary import MemoSummary
 from occledger.projections.history.precedence import resolve_actions
 from occledger.projections.history.records import Source
 
-_HELD = ("needs_review", "conflict")
 # An update follows its original by days, or by the months that a merger takes to close.
 _PENDING = dt.timedelta(days=366)
 
@@ -58,7 +57,7 @@ class KnownMemos:
     def awaited_by(self, memo: MemoSummary) -> list[int]:
         """The memos that it cites, and that are missing or held."""
         cited = {number: self.memos.get(str(number)) for number in memo.cites if number not in POLICY_MEMOS}
-        return [number for number, each in cited.items() if each is None or each.status in _HELD]
+        return [number for number, each in cited.items() if each is None or each.status in HELD]
 
 
 def source_of_summary(memo: MemoSummary) -> Source:
@@ -74,7 +73,7 @@ def is_update(memo: MemoSummary) -> bool:
 
 
 def waiting(memo: MemoSummary) -> Iterator[Finding]:
-    if memo.status not in _HELD and not memo.stray_copies:
+    if memo.status not in HELD and not memo.stray_copies:
         return
     source, why = source_of_summary(memo), [problem.message for problem in memo.problems]
     # A held memo lists the roots of its copies in the order of their arrival.
@@ -137,7 +136,7 @@ def without_original(updates: Iterable[MemoSummary], known: KnownMemos, timeline
             earlier = [
                 other for other in earlier if not (other.date and memo.date) or memo.date - other.date <= _PENDING
             ]
-        if not any(other.status in _HELD or memo.id not in adjusting for other in earlier):
+        if not any(other.status in HELD or memo.id not in adjusting for other in earlier):
             source = source_of_summary(memo)
             said = f"{source} is marked as an update, but the memo that it updates is not in this ledger"
             yield finding("update_without_original", (memo.id,), said, source, memo.roots)

@@ -9,7 +9,7 @@ from occledger.domain.basket import bare_tickers, shares_in
 from occledger.domain.events import Body, MemoCorrected, MemoReceived, MemoReread
 from occledger.domain.market.roots import standard_ticker
 from occledger.domain.memos.identity import disagreements, fingerprint
-from occledger.domain.memos.memo import Memo, MemoStatus
+from occledger.domain.memos.memo import HELD, Memo, MemoStatus
 from occledger.domain.memos.notices import cited, may_change_terms
 from occledger.domain.reading import Kind, Problem, Reading, Status
 
@@ -49,7 +49,7 @@ def summarise(memo: Memo) -> MemoSummary:
     status = memo.status
     if not memo.copies:
         return MemoSummary(id=memo.id, status=status, merged_into=memo.merged_into, version=memo.version)
-    reading, is_held = memo.reading, status in ("needs_review", "conflict")
+    reading, is_held = memo.reading, status in HELD
     return MemoSummary(
         id=memo.id,
         status=status,

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from occledger.domain.events import MemoHeld
+from occledger.domain.memos.identity import number_of
 from occledger.domain.timeline import Timeline
 from occledger.projections.history.fold import fold
 from occledger.projections.history.records import DatedWarning, Days, RootView, Source, SourcedWarning, Terms, source_of
@@ -49,7 +50,7 @@ def _warn_of_proposals(timelines: Sequence[Timeline], views: dict[str, RootView]
     named = {(each.root, note.proposal, note.memo) for each in timelines for note in each.proposals}
     notes = {(note.proposal, note.memo): note for each in timelines for note in each.proposals}
     for key, note in sorted(notes.items()):
-        source = Source(int(note.memo) if note.memo.isdigit() else None, note.known, note.memo)
+        source = Source(number_of(note.memo), note.known, note.memo)
         said = f"proposal {note.proposal} by {note.author} ({note.kind}, {source}) awaits approval, and is not applied"
         for root, view in views.items():
             reach = _every_day(view.terms) if (root, *key) in named else _resting_on(view.terms, source.id)

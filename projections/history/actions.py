@@ -27,7 +27,7 @@ class Action:
     # The other roots that the same memo adjusts.
     siblings: tuple[str, ...]
     anticipated: bool
-    outcome: Outcome
+    outcome: Outcome = field(init=False)
     ended_by: Source | None = None
     ended_on: dt.date | None = None
     # The reason, where a person called the action off.
@@ -45,6 +45,7 @@ class Action:
     last_day: dt.date = field(init=False)
 
     def __post_init__(self) -> None:
+        self.outcome = "anticipated" if self.anticipated else "applied"
         self.days = frozenset(terms.effective for terms in self.terms if terms.effective)
         self.last_day = dt.date.max if self.anticipated else max(self.days, default=dt.date.max)
 
@@ -111,7 +112,7 @@ def action_of(facts: list[TermsStated]) -> Action:
     terms = sorted(
         (fact.terms for fact in facts), key=lambda each: (each.effective or dt.date.max, each.new_root != each.old_root)
     )
-    return Action(facts[0].memo, terms, facts[0].siblings, anticipated, "anticipated" if anticipated else "applied")
+    return Action(facts[0].memo, terms, facts[0].siblings, anticipated)
 
 
 def is_standard(basket: Basket | None, root: str, instrument: Instrument) -> bool:

@@ -162,4 +162,4 @@ def _recited(fact: AdjustmentRecited, root: str) -> Adjustment:
         effective=recital.effective,
         deliverable=recital.deliverable,
     )
-    return Adjustment(recital.effective, terms, fact.memo, None, further=recital.further)
+    return Adjustment(recital.effective, terms, fact.memo, None)

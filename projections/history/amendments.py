@@ -58,7 +58,6 @@ def amend_action(fact: TermsAmended, current: list[Action]) -> Action | None:
         [terms],
         old.siblings,
         anticipated,
-        "anticipated" if anticipated else "applied",
         amends=(*old.amends, old.memo),
         postponed=anticipated and (old.postponed or not old.anticipated),
         warnings=[*old.warnings],
@@ -87,17 +86,15 @@ def restate(facts: Facts, fold: Callable[[Restated], dict[str, RootView]]) -> Re
             restated.facts.append((root, fact))
             continue
         view = fold(restated).get(root)
+        terms = view.terms if view else Terms(root)
         try:
-            period = _changed_period(fact, view.terms if view else Terms(root))
-            assert view
-            restated.facts.extend([(root, each) for each in _whole_terms(fact, view.terms, period)])
+            period = _changed_period(fact, terms)
+            restated.facts.extend([(root, each) for each in _whole_terms(fact, terms, period)])
             restated.bases[fact.memo.id, root] = period
         except DoesNotFit as why:
-            restated.warnings.append((root, not_applied(fact, why)))
             # The memo may still call the contracts by a root that they have left.
-            changes = (each.change for each in (view.terms.transitions if view else ()))
-            later = {each.new_root for each in changes if each and each.new_root != root}
-            restated.warnings.extend((other, not_applied(fact, why)) for other in sorted(later))
+            roots = {root, *(each.change.new_root for each in terms.transitions if each.change)}
+            restated.warnings.extend((each, not_applied(fact, why)) for each in sorted(roots))
     return restated
 
 

@@ -17,27 +17,27 @@ from occledger.domain.memos.amendments import amendment_in_words
 from occledger.domain.wording import terms_in_words
 from occledger.projections.history.actions import Action, published
 from occledger.projections.history.adjustments import Adjustment
-from occledger.projections.history.records import Entry, Stage
+from occledger.projections.history.records import Entry, Source, Stage
 
 
 def action_entries(action: Action) -> Iterator[Entry]:
     memo, terms, day = action.memo, action.terms[-1], published(action.memo)
 
-    def entry(date: dt.date, stage: Stage, number: int | None, memo_id: str, note: str) -> Entry:
-        return Entry(date, stage, action.new_root, number, memo_id, action.old_root, action.outcome, note=note)
+    def entry(date: dt.date, stage: Stage, by: MemoRef | Source, note: str) -> Entry:
+        return Entry(date, stage, action.new_root, by.number, by.id, action.old_root, action.outcome, note=note)
 
     note = terms_in_words(terms) + (f", from {min(action.days)}" if action.days else ", date unknown")
     if action.outcome == "superseded":
         note += f"; superseded by {action.ended_by}"
     if action.anticipated:
-        yield entry(day, Stage.ANTICIPATED, memo.number, memo.id, note)
+        yield entry(day, Stage.ANTICIPATED, memo, note)
     elif max(action.days) >= day or not action.is_current:
-        yield entry(day, Stage.ANNOUNCED, memo.number, memo.id, note)
+        yield entry(day, Stage.ANNOUNCED, memo, note)
     for repeat in action.repeats:
-        yield entry(published(repeat), Stage.ANNOUNCED, repeat.number, repeat.id, f"{note}; repeated")
+        yield entry(published(repeat), Stage.ANNOUNCED, repeat, f"{note}; repeated")
     if action.outcome == "called_off" and action.ended_on:
         by = action.ended_by or memo
-        yield entry(action.ended_on, Stage.CALLED_OFF, by.number, by.id, action.reason or "the action will not happen")
+        yield entry(action.ended_on, Stage.CALLED_OFF, by, action.reason or "the action will not happen")
 
 
 def adjustment_entry(adjustment: Adjustment) -> Entry:

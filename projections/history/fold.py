@@ -78,12 +78,12 @@ class _Fold:
         self.periods = Periods(expirations)
         for simultaneous in adjustments.in_sequence():
             self.periods.apply(simultaneous)
-        self.adjusted = {adjustment.action: linked for adjustment, linked in self.periods.adjusted_period.items()}
 
     def views(self) -> dict[str, RootView]:
+        adjusted = {adjustment.action: linked for adjustment, linked in self.periods.adjusted_period.items()}
         # The period of the contracts that each action adjusted, or would have.
         affected = {
-            action: self.adjusted.get(action) or self.periods.would_adjust(action.terms[0], action.memo)
+            action: adjusted.get(action) or self.periods.would_adjust(action.terms[0], action.memo)
             for action in self.actions
         }
         for adjustment, linked in self.periods.adjusted_period.items():

@@ -18,7 +18,7 @@ from occledger.domain.reading import Contract
 from occledger.projections.history.actions import DAY, RECENT, published
 from occledger.projections.history.adjustments import SAME_ADJUSTMENT
 from occledger.projections.history.completion import annotated, carry_cash, completes, priced_by, reprice, undelayed
-from occledger.projections.history.periods import LinkedPeriod, Periods, add_source
+from occledger.projections.history.periods import LinkedPeriod, Periods
 from occledger.projections.history.records import Period, Source, SourcedWarning, Stage, Transition, source_of
 
 # After this long, a memo that neither dates nor cites an adjustment may be about a later listing of the root.
@@ -48,14 +48,14 @@ class FollowUps:
                 self._complete(linked, recited, None, fact.memo)
         elif not completes(period.deliverable, recited) and not _is_later_basket(recited, linked):
             said = f"{source} recalls the deliverable from {fact.recital.effective} as {describe_basket(recited)}"
-            period.warnings += (SourcedWarning("recital_differs", said, source),)
+            period.warn("recital_differs", said, source)
 
     def determine(self, root: str, fact: TermsDetermined | CashInLieuDetermined) -> LinkedPeriod | None:
         memo, terms = fact.memo, fact.terms
         if terms and terms.deliverable is not None:
             linked = self._restated(root, terms, terms.deliverable, memo)
             reached = self._complete(linked, terms.deliverable, terms, memo)
-        elif found := self.subject(root, memo):
+        elif found := self._subject(root, memo):
             basket = found.period.deliverable
             reached = [found]
             if isinstance(fact, CashInLieuDetermined) and basket and any(map(is_open, basket)):
@@ -63,7 +63,7 @@ class FollowUps:
                     reached = self._complete(found, priced, None, memo)
                 else:
                     said = f"{source_of(memo)} prices the cash in lieu, but does not give the resulting deliverable"
-                    found.period.warnings += (SourcedWarning("deliverable_not_restated", said, source_of(memo)),)
+                    found.period.warn("deliverable_not_restated", said, source_of(memo))
         else:
             return None
         self._completed[memo.id, root] = reached
@@ -73,18 +73,18 @@ class FollowUps:
         return reached[0]
 
     def settle(self, root: str, fact: DeliverySettled) -> LinkedPeriod | None:
-        subject, source = self.subject(root, fact.memo), source_of(fact.memo)
+        subject, source = self._subject(root, fact.memo), source_of(fact.memo)
         if subject is None:
             return None
         for linked in self._completed.get((fact.memo.id, root), [subject]):
             period = linked.period
-            add_source(period, source)
+            period.add_source(source)
             if period.deliverable is None:
                 continue
             if any(map(is_open, period.deliverable)):
                 if linked is subject:
                     said = f"{source} ends the delay in settlement, but no memo here determines the open amounts"
-                    period.warnings += (SourcedWarning("missing_memo", said, source),)
+                    period.warn("missing_memo", said, source)
                 continue
             period.deliverable = undelayed(period.deliverable)
             period.stages += ((fact.settlement.effective or published(fact.memo), Stage.SETTLED),)
@@ -106,7 +106,7 @@ class FollowUps:
             linked = self._end_unexplained(root, linked, fact, day)
         for each in _onward(linked):
             each.period.expiration = expiration
-            add_source(each.period, source)
+            each.period.add_source(source)
         return linked
 
     def _end_unexplained(
@@ -125,7 +125,7 @@ class FollowUps:
                 self._periods.begin(root, replace(last.period, start=afterwards), last.option_class)
         return linked
 
-    def subject(self, root: str, memo: MemoRef) -> LinkedPeriod | None:
+    def _subject(self, root: str, memo: MemoRef) -> LinkedPeriod | None:
         """Returns the period that a follow-up is about."""
         if completed := self._completed.get((memo.id, root)):
             return completed[0]
@@ -168,7 +168,7 @@ class FollowUps:
             if earlier is not None and named and linked is candidates[0]:
                 if not memo.update:
                     said = f"{source} restates the deliverable, which earlier memos gave as {describe_basket(earlier)}"
-                    linked.period.warnings += (SourcedWarning("deliverable_restated", said, source),)
+                    linked.period.warn("deliverable_restated", said, source)
                 return linked
             if earlier is None or named:
                 break
@@ -224,7 +224,7 @@ class FollowUps:
                 if carried is None or each.period.basis != "memo" or not _shares_a_memo_or_fraction(each, linked):
                     break
                 each.period.deliverable, each.period.formula = carried, None
-                add_source(each.period, source)
+                each.period.add_source(source)
                 reached.append(each)
         self._priced_with.update(dict.fromkeys(reached, reached))
         period.basis, period.reason = "memo", None
@@ -234,9 +234,9 @@ class FollowUps:
         if terms and terms.multiplier is not None:
             if period.multiplier not in (None, terms.multiplier) and not period.inferred and not memo.update:
                 said = f"{source} restates the multiplier, which earlier memos gave as {period.multiplier}"
-                period.warnings += (SourcedWarning("deliverable_restated", said, source),)
+                period.warn("deliverable_restated", said, source)
             period.multiplier, period.inferred = terms.multiplier, ()
-        add_source(period, source)
+        period.add_source(source)
         return reached
 
 

@@ -105,7 +105,7 @@ class Periods:
         if listed := self._listed_again(last, adjustment.terms, adjustment.memo, adjustment.day):
             return listed
         if last.period.basis == "assumed_standard":
-            add_source(last.period, adjustment.source)
+            last.period.add_source(adjustment.source)
         return last
 
     def _listed_again(self, last: LinkedPeriod, terms: Contract, memo: MemoRef, day: dt.date) -> LinkedPeriod | None:
@@ -199,11 +199,6 @@ def change_of(terms: Contract, memo: MemoRef, stage: Stage) -> Change:
         kinds=memo.kinds,
         source=source_of(memo),
     )
-
-
-def add_source(period: Period, source: Source) -> None:
-    if source not in period.sources:
-        period.sources += (source,)
 
 
 def _period(adjustment: Adjustment, origin: LinkedPeriod | None) -> Period:

@@ -33,6 +33,12 @@ def resolve_actions(timelines: list[Timeline], facts: list[tuple[str, Fact]] | N
     """`facts` is `in_memo_order(timelines)`, from a caller that has it already."""
     actions: dict[str, list[Action]] = {timeline.root: [] for timeline in timelines}
     renamings: dict[str, list[Action]] = defaultdict(list)
+
+    def add(action: Action) -> None:
+        actions[action.old_root].append(action)
+        if only_renames(action.memo) and action.retires_its_ticker:
+            renamings[action.new_root].append(action)
+
     ordered = in_memo_order(timelines) if facts is None else facts
     for (root, memo), group in groupby(ordered, key=lambda each: (each[0], each[1].memo)):
         said = [fact for _, fact in group]
@@ -44,16 +50,12 @@ def resolve_actions(timelines: list[Timeline], facts: list[tuple[str, Fact]] | N
             current += _pending_at_rename(renaming, actions)
         if stated := [fact for fact in said if isinstance(fact, TermsStated)]:
             action = action_of(stated)
-            if not current or not _is_repeat(action, current):
+            if not _is_repeat(action, current):
                 _supersede(action, current, said)
-                actions[root].append(action)
-                if action.retires_its_ticker and only_renames(memo):
-                    renamings[action.new_root].append(action)
+                add(action)
         elif amending := [x for x in said if isinstance(x, TermsAmended) and x.amendment.change in OF_AN_ACTION]:
             if amended := amend_action(amending[0], current):
-                actions[amended.old_root].append(amended)
-                if amended.retires_its_ticker and only_renames(amended.memo):
-                    renamings[amended.new_root].append(amended)
+                add(amended)
         elif any(isinstance(fact, ActionCalledOff) for fact in said):
             _call_off(memo, current)
         elif any(isinstance(fact, UpdateNoted) for fact in said):

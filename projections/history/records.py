@@ -74,6 +74,13 @@ class Period(Struct, omit_defaults=True):
     stages: tuple[tuple[dt.date, Stage], ...] = ()
     warnings: tuple[SourcedWarning, ...] = ()
 
+    def add_source(self, source: Source) -> None:
+        if source not in self.sources:
+            self.sources += (source,)
+
+    def warn(self, code: str, message: str, source: Source) -> None:
+        self.warnings += (SourcedWarning(code, message, source),)
+
 
 class Change(Struct, frozen=True, kw_only=True):
     """An adjustment as its memo gives it."""

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from occledger.domain.basket import describe, is_cash_only
-from occledger.projections.history.records import Period, SourcedWarning, Terms
+from occledger.projections.history.records import Period, Terms
 
 
 def warn_of_open_terms(terms: Terms) -> None:
@@ -14,12 +14,12 @@ def warn_of_open_terms(terms: Terms) -> None:
         if estimated := [describe(part) for part in period.deliverable if part.approximate]:
             # The final figure may be far off: FMC1's fraction was estimated at 0.04664, and proved to be 0.5301.
             said = f"{source} only estimates {' and '.join(estimated)}; no memo here gives the final amount"
-            period.warnings += (SourcedWarning("estimate", said, source),)
+            period.warn("estimate", said, source)
             period.formula = period.formula and replace(period.formula, approximate=True)
         if lacks_expiration(terms, period):
             said = f"{terms.root} delivers only cash from {period.start} ({source}), so its later series expire early"
             said += " under OCC Rule 807; no memo here gives the day"
-            period.warnings += (SourcedWarning("expiration_unknown", said, source),)
+            period.warn("expiration_unknown", said, source)
 
 
 def lacks_expiration(terms: Terms, period: Period) -> bool:
@@ -27,6 +27,5 @@ def lacks_expiration(terms: Terms, period: Period) -> bool:
     if terms.instrument != "option" or not period.deliverable or not is_cash_only(period.deliverable):
         return False
     # Where the contracts were adjusted again, their later terms say when they expire.
-    adjusted_again = any(each.change and period.start and each.date > period.start for each in terms.transitions)
-    reused = any(each.kind == "reused" and period.start and each.date > period.start for each in terms.transitions)
-    return period.expiration is None and (reused or not adjusted_again)
+    later = {each.kind for each in terms.transitions if period.start and each.date > period.start}
+    return period.expiration is None and ("reused" in later or "adjusted" not in later)

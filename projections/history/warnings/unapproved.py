@@ -1,6 +1,5 @@
 """Warns on the answers that an unapproved correction affects, and on those that a waiting proposal may change."""
 
-import datetime as dt
 from collections.abc import Sequence
 
 from msgspec.structs import replace
@@ -10,9 +9,7 @@ from occledger.domain.memos.identity import number_of
 from occledger.domain.timeline import Timeline
 from occledger.projections.history.fold import fold
 from occledger.projections.history.records import DatedWarning, Days, RootView, Source, SourcedWarning, Terms, source_of
-from occledger.projections.history.warnings.void_memos import differences
-
-_Reach = tuple[list[Days], list[dt.date]]
+from occledger.projections.history.warnings.void_memos import Reach, differences, every_day
 
 
 def warn_of_unapproved(timelines: Sequence[Timeline], views: dict[str, RootView]) -> None:
@@ -37,12 +34,10 @@ def _warn_of_corrections(timelines: Sequence[Timeline], views: dict[str, RootVie
         said = f"{source} was corrected by {authors}, and no second person has approved that reading"
         for root, view in views.items():
             # A held memo warned on every day, and it is the correction that took that warning away.
-            was_held = any(isinstance(fact, MemoHeld) for fact in earlier.get(root, ()))
-            reach = (
-                [_every_day(view.terms)]
-                if was_held
-                else [_resting_on(view.terms, memo_id), differences(view.terms, without[root].terms)]
-            )
+            if any(isinstance(fact, MemoHeld) for fact in earlier.get(root, ())):
+                reach = [every_day(view.terms)]
+            else:
+                reach = [_resting_on(view.terms, memo_id), differences(view.terms, without[root].terms)]
             _warn(view.terms, SourcedWarning("correction_unsigned", said, source), *reach)
 
 
@@ -53,15 +48,11 @@ def _warn_of_proposals(timelines: Sequence[Timeline], views: dict[str, RootView]
         source = Source(number_of(note.memo), note.known, note.memo)
         said = f"proposal {note.proposal} by {note.author} ({note.kind}, {source}) awaits approval, and is not applied"
         for root, view in views.items():
-            reach = _every_day(view.terms) if (root, *key) in named else _resting_on(view.terms, source.id)
+            reach = every_day(view.terms) if (root, *key) in named else _resting_on(view.terms, source.id)
             _warn(view.terms, SourcedWarning("proposal_waiting", said, source), reach)
 
 
-def _every_day(terms: Terms) -> _Reach:
-    return [Days(None, None)], [each.date for each in terms.transitions]
-
-
-def _resting_on(terms: Terms, memo_id: str) -> _Reach:
+def _resting_on(terms: Terms, memo_id: str) -> Reach:
     days = [
         Days(period.start, end)
         for period, end in terms.periods_with_ends()
@@ -74,7 +65,7 @@ def _resting_on(terms: Terms, memo_id: str) -> _Reach:
     return days, [each.date for each in transitions]
 
 
-def _warn(terms: Terms, warning: SourcedWarning, *reach: _Reach) -> None:
+def _warn(terms: Terms, warning: SourcedWarning, *reach: Reach) -> None:
     days = tuple(dict.fromkeys(each for some, _ in reach for each in some))
     transition_days = tuple(sorted({each for _, some in reach for each in some}))
     if days or transition_days:

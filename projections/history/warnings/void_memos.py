@@ -21,6 +21,9 @@ from occledger.projections.history.records import (
     source_of,
 )
 
+# The days whose terms a warning concerns, and the days of the transitions that it concerns.
+Reach = tuple[list[Days], list[dt.date]]
+
 
 def fold_with_void_memos(timelines: Sequence[Timeline]) -> dict[str, RootView]:
     """Like `fold`, and also notes in each root's terms which void memos would have changed them."""
@@ -33,7 +36,7 @@ def fold_with_void_memos(timelines: Sequence[Timeline]) -> dict[str, RootView]:
             if any(isinstance(fact, MemoHeld) for fact in said.get(root, ())):
                 # Its terms were never understood, so they might affect any day.
                 message = f"{source} was held for review and is now void; its terms are not applied"
-                days, transitions = [Days(None, None)], [each.date for each in view.terms.transitions]
+                days, transitions = every_day(view.terms)
             else:
                 message = f"{source} is void and is not applied; it would have changed this answer"
                 days, transitions = differences(view.terms, with_memo[root].terms)
@@ -44,7 +47,11 @@ def fold_with_void_memos(timelines: Sequence[Timeline]) -> dict[str, RootView]:
     return views
 
 
-def differences(ours: Terms, theirs: Terms) -> tuple[list[Days], list[dt.date]]:
+def every_day(terms: Terms) -> Reach:
+    return [Days(None, None)], [each.date for each in terms.transitions]
+
+
+def differences(ours: Terms, theirs: Terms) -> Reach:
     transitions = {*map(_transition, ours.transitions)} ^ {*map(_transition, theirs.transitions)}
     # An anticipated change shows in every answer from the day of its memo.
     anticipated = [

@@ -4,14 +4,13 @@ import datetime as dt
 import io
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from occledger.domain.errors import BadInput, FileRefused
 from occledger.domain.market.days import FIRST_YEAR, MONTHS
 from occledger.infra.files.user_files import open_input
 from occledger.infra.memo_index import feed
+from occledger.infra.memo_index.feed import Item
 from occledger.infra.memo_index.titles import is_update, symbols_in
 from occledger.infra.sheets.cells import SPREADSHEET_EPOCH
 from occledger.infra.sheets.reading import Row, sheets
@@ -29,13 +28,6 @@ _HEADINGS = {
 _NUMBER = re.compile(r"['#]? ?([0-9]{1,3}[,.' ][0-9]{3}|[0-9]{1,9})(?:[.,]0{1,2})?")
 _TIME = re.compile(r"[T ]+[0-9]{1,2}:[0-9]{2}.*")
 _MONTHS = tuple(name[:3].lower() for name in MONTHS)
-
-
-class _Row(NamedTuple):
-    where: str
-    number: int
-    posted: str
-    title: str
 
 
 def read_index(files: Iterable[str | os.PathLike[str] | bytes], *, dated: bool = False) -> MemoIndex:
@@ -67,11 +59,11 @@ def _content(name: str) -> bytes:
     return data
 
 
-def _exports_in(file: str | os.PathLike[str] | bytes) -> list[list[_Row]]:
+def _exports_in(file: str | os.PathLike[str] | bytes) -> list[list[Item]]:
     name = "the index" if isinstance(file, bytes) else os.fspath(file)
     content, exports = file if isinstance(file, bytes) else _content(name), []
     if markup := feed.markup_in(content):
-        exports.append([_titled(_Row(*item)) for item in feed.items(markup, name)])
+        exports.append([_titled(item) for item in feed.items(markup, name)])
     else:
         with sheets(io.BytesIO(content), name) as found:
             for sheet in found:
@@ -83,13 +75,13 @@ def _exports_in(file: str | os.PathLike[str] | bytes) -> list[list[_Row]]:
     return exports
 
 
-def _exports(rows: Iterable[Row], name: str) -> list[list[_Row]]:
+def _exports(rows: Iterable[Row], name: str) -> list[list[Item]]:
     """The rows under each header: several exports may have been joined, to get round the cap."""
-    exports: list[list[_Row]] = []
+    exports: list[list[Item]] = []
     columns: dict[str, int] = {}
     width = 0
     for line, raw in rows:
-        cells = [" ".join(unicodedata.normalize("NFKC", cell).replace("\u200b", "").split()) for cell in raw]
+        cells = [feed.tidy(cell) for cell in raw]
         if heading := _heading(cells):
             columns, width = heading, max(place for place, cell in enumerate(cells, 1) if cell)
             exports.append([])
@@ -108,7 +100,7 @@ def _heading(cells: list[str]) -> dict[str, int] | None:
     return found if {"number", "title"} <= found.keys() else None
 
 
-def _row(where: str, cells: list[str], columns: dict[str, int], width: int) -> Iterator[_Row]:
+def _row(where: str, cells: list[str], columns: dict[str, int], width: int) -> Iterator[Item]:
     cell = {column: cells[place] if place < len(cells) else "" for column, place in columns.items()}
     # A title that has lost its quotation marks runs on into further cells.
     title = ", ".join(filter(None, cells[width - 1 :])) if columns["title"] == width - 1 else cell["title"]
@@ -118,10 +110,10 @@ def _row(where: str, cells: list[str], columns: dict[str, int], width: int) -> I
         if (title and cell.get("posted")) or any(symbols_in(each[:_MAX_TITLE]) for each in cells if ":" in each):
             raise BadInput(f"{where}: {cell['number'][:40]!r} is not a memo number")
     else:
-        yield _titled(_Row(where, int(re.sub("[^0-9]", "", number[1])), cell.get("posted", ""), title))
+        yield _titled(Item(where, int(re.sub("[^0-9]", "", number[1])), cell.get("posted", ""), title))
 
 
-def _titled(row: _Row) -> _Row:
+def _titled(row: Item) -> Item:
     if not row.title or len(row.title) > _MAX_TITLE:
         fault = f"a title of over {_MAX_TITLE:,} characters" if row.title else "no title"
         raise BadInput(f"{row.where}: memo {row.number} has {fault}, so there is no telling which roots it names")

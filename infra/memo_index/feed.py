@@ -36,9 +36,11 @@ _CHICAGO = dt.timezone(dt.timedelta(hours=-6))
 
 
 class Item(NamedTuple):
+    """A memo as the feed, or a row of an export, lists it."""
+
     where: str
     number: int
-    # As YYYY-MM-DD, or as the feed has it where that is no day.
+    # As YYYY-MM-DD where the feed gives a day, and otherwise as the file has it.
     posted: str
     title: str
 
@@ -72,7 +74,7 @@ def items(text: str, name: str) -> Iterator[Item]:
 
 
 def _item(where: str, item: Element) -> Item:
-    fields = {_name(each): _plain("".join(each.itertext())) for each in reversed(item)}
+    fields = {_name(each): tidy("".join(each.itertext())) for each in reversed(item)}
     heading, link = fields.get("title", ""), unquote_plus(fields.get("link") or fields.get("guid", ""))
     numbered, linked = _NUMBERED.fullmatch(heading), _LINKED.search(link)
     numbers = {int(each) for each in (numbered and (numbered[1] or numbered[3]), linked and linked[1]) if each}
@@ -80,7 +82,7 @@ def _item(where: str, item: Element) -> Item:
         fault = "its title and its link give different memo numbers" if numbers else "it gives no memo number"
         raise BadInput(f"{where} ({heading[:40]!r}): {fault}")
     parts = (numbered[2] if numbered else heading, _TAG.sub(" ", html.unescape(fields.get("description", ""))))
-    title = _plain(" ".join(dict.fromkeys(filter(None, parts))))
+    title = tidy(" ".join(dict.fromkeys(filter(None, parts))))
     return Item(where, numbers.pop(), _posted(fields.get("pubdate", ""), link), title)
 
 
@@ -101,5 +103,5 @@ def _name(element: Element) -> str:
     return element.tag.rpartition("}")[2].lower()
 
 
-def _plain(text: str) -> str:
+def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").split())

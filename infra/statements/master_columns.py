@@ -42,17 +42,10 @@ def columns_of(header: list[str]) -> list[Column] | None:
     """None unless the row is the header of a master."""
     columns = [_column(title) for title in header]
     roles = [each.role for each in columns]
-    if "root" not in roles:
+    if "root" not in roles and ("words" in roles or roles.count("symbol") > 1):
         # Without a column of roots, "Symbol" is the option's own.
-        columns = [
-            x._replace(role="root") if x.title.strip().lower() == "symbol" and _has_basket(roles) else x
-            for x in columns
-        ]
+        columns = [x._replace(role="root") if x.title.strip().lower() == "symbol" else x for x in columns]
     return columns if any(x.role == "root" for x in columns) and {*roles} & _BASKET else None
-
-
-def _has_basket(roles: list[str | None]) -> bool:
-    return "words" in roles or roles.count("symbol") > 1
 
 
 def _column(title: str) -> Column:

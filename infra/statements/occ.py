@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections import defaultdict
+from functools import partial
 
 from occledger.domain.errors import BadInput
 from occledger.domain.market.roots import parse_root
@@ -50,10 +51,8 @@ def read(text: str) -> Statement:
     if len(days) != 1:
         raise BadInput("the pages of OCC's report have different activity dates")
     on = days.pop()
-    day = f"{on:%Y%m%d}"
-    return Statement(
-        OCC, on, by_root(((parse_root(key[0]), x) for key, x in groups.items()), lambda x: _basket(x, day))
-    )
+    listed = ((parse_root(key[0]), group) for key, group in groups.items())
+    return Statement(OCC, on, by_root(listed, partial(_basket, day=f"{on:%Y%m%d}")))
 
 
 def _day(line: str) -> dt.date:

@@ -42,9 +42,12 @@ class _Row:
             raise NotUnderstood(f"line {self.line} has two columns for its {role}")
         return next(iter(self.all(role, group)), "")
 
+    def text(self, role: str, group: str | None = None) -> str:
+        return Cells.text(self.one(role, group))
 
-def read(content: bytes, on: dt.date | None) -> list[Statement] | None:
-    """None where no sheet has the header of a master."""
+
+def read(content: bytes, on: dt.date | None) -> list[Statement]:
+    """Empty where no sheet has the header of a master."""
     found: dict[tuple[str, dt.date], list[tuple[str, StatedBasket]]] = defaultdict(list)
     with sheets(io.BytesIO(content), "the file") as all_sheets:
         for sheet in all_sheets:
@@ -54,7 +57,7 @@ def read(content: bytes, on: dt.date | None) -> list[Statement] | None:
     for (source, day), baskets in sorted(found.items()):
         earlier = by_day[day].baskets.items() if day in by_day else ()
         by_day[day] = Statement(source, day, by_root([*earlier, *baskets], lambda basket: basket))
-    return list(by_day.values()) or None
+    return list(by_day.values())
 
 
 def _read_sheet(sheet: Sheet, on: dt.date | None) -> list[tuple[str, dt.date, str, StatedBasket]]:
@@ -78,7 +81,7 @@ def _read_sheet(sheet: Sheet, on: dt.date | None) -> list[tuple[str, dt.date, st
     groups: dict[tuple[dt.date, str, str], list[tuple[dt.date, _Row]]] = defaultdict(list)
     for row in rows:
         try:
-            name = Cells.text(row.one("root"))
+            name = row.text("root")
             if _TOTAL.fullmatch(name) and not row.all("symbol") + row.all("words"):
                 continue
             root = parse_symbol(name).root if looks_like_option(name) else parse_root(name)
@@ -139,7 +142,7 @@ def _parts(row: _Row, cells: Cells) -> Parts:
             raise NotUnderstood(f"a component of the type {shown(kind)} is not understood")
     if any(Cells.text(each).lower() not in _NO for each in row.all("approximate")):
         raise NotUnderstood("the source marks a figure as an estimate")
-    parts, words, components = Parts(), Cells.text(row.one("words")), row.one("components")
+    parts, words, components = Parts(), row.text("words"), row.one("components")
     has_figures = bool(row.all("quantity") or row.all("amount"))
     if components:
         own_master.add_components(parts, str(components))
@@ -150,14 +153,14 @@ def _parts(row: _Row, cells: Cells) -> Parts:
     symbol, words = (words, "") if has_figures and " " not in words and not row.all("symbol") else ("", words)
     if has_figures or not words:
         for group in sorted({x.group for x, _ in row.filled if x.role in ("symbol", "quantity", "amount")}):
-            _add_component(parts, row, group, Cells.text(row.one("symbol", group)) or symbol, cells)
+            _add_component(parts, row, group, row.text("symbol", group) or symbol, cells)
     for cell in row.all("cash"):
         _add_cash(parts, row, cell, cells)
     if not words:
         return parts
     said = Parts()
     add_words(said, words)
-    if said.cash and (currency := Cells.text(row.one("currency"))).upper() not in ("", "USD"):
+    if said.cash and (currency := row.text("currency")).upper() not in ("", "USD"):
         raise NotUnderstood(f"the cash may be in {shown(currency)}, not in dollars")
     if not has_figures and not said.cash:
         said.cash, said.more_cash = parts.cash, said.more_cash or parts.more_cash
@@ -180,9 +183,9 @@ def _add_component(parts: Parts, row: _Row, group: str, symbol: str, cells: Cell
     if quantity and amount:
         raise NotUnderstood(f"line {row.line} has both a quantity and an amount")
     figure = quantity or amount
-    if symbol.upper() in OTHER_CURRENCIES and Cells.text(row.one("type", group)).lower() not in _SHARES:
+    if symbol.upper() in OTHER_CURRENCIES and row.text("type", group).lower() not in _SHARES:
         raise NotUnderstood(f"{shown(symbol)} may be cash, and not in dollars")
-    if (Cells.text(row.one("type", group)) or symbol).lower() not in _CASH:
+    if (row.text("type", group) or symbol).lower() not in _CASH:
         # A root that delivers only cash may keep its old stock, with a quantity of nothing.
         if not figure or cells.number(figure) or _is_delayed(row):
             parts.add_shares(symbol, cells.number(figure) if figure else None)
@@ -200,8 +203,8 @@ def _add_cash(parts: Parts, row: _Row, cell: str, cells: Cells) -> None:
     amount: Decimal | None = None if Cells.text(cell).lower() in _UNDETERMINED else cells.number(cell)
     # In a column of cash, zero is none, unless settlement is delayed.
     if amount != 0 or _is_delayed(row):
-        parts.add_cash(amount, Cells.text(row.one("currency")))
+        parts.add_cash(amount, row.text("currency"))
 
 
 def _is_delayed(row: _Row) -> bool:
-    return Cells.text(row.one("delayed")).lower() not in _NO
+    return row.text("delayed").lower() not in _NO

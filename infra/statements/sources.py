@@ -29,7 +29,7 @@ def read_statements(content: bytes, on: dt.date | None) -> list[Statement]:
         statements = [_response(text, on)]
     elif occ.identifies(text):
         statements = [occ.read(text)]
-    elif not (statements := security_master.read(content, on) or []):
+    elif not (statements := security_master.read(content, on)):
         raise BadInput(_UNKNOWN)
     if not all(each.baskets for each in statements):
         raise BadInput("it lists no contracts")

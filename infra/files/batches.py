@@ -1,9 +1,16 @@
-"""Cuts a stream of files into batches that fit in memory."""
+"""Cuts a stream into batches that fit in memory."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import TypeVar
 
 _T = TypeVar("_T")
+
+
+def chunks(items: Iterable[_T], size: int = 500) -> Iterator[list[_T]]:
+    remaining = iter(items)
+    while chunk := list(islice(remaining, size)):
+        yield chunk
 
 
 def in_batches(

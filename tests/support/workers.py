@@ -14,7 +14,7 @@ import pytest
 from sqlalchemy import Engine, event
 
 from occledger import DatabaseError, Ledger, LedgerError, NoAnswer
-from occledger.infra.store.events.log import chunks
+from occledger.infra.files.batches import chunks
 from support.proof import FIRST, is_answered
 
 processes = multiprocessing.get_context("forkserver")

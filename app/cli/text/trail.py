@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from occledger.cli.common import labelled, table, warning_lines
 from occledger.cli.text import terms
-from occledger.infra.store.events.log import chunks
+from occledger.infra.files.batches import chunks
 from occledger.ledger.acts.corrections import Receipt
 from occledger.ledger.acts.reread import RereadReport
 from occledger.ledger.acts.undo import UndoReceipt

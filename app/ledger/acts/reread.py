@@ -12,7 +12,7 @@ from occledger.domain.events import MemoReceived, MemoReread
 from occledger.domain.memos.copies import new_copies
 from occledger.domain.memos.identity import memo_id
 from occledger.domain.reading import Reading
-from occledger.infra.store.events import log
+from occledger.infra.files.batches import chunks
 from occledger.infra.store.read_tables import tables, trails
 from occledger.infra.store.read_tables.snapshot import Snapshot
 from occledger.infra.store.store import Store
@@ -83,7 +83,7 @@ def reread(
     seen: set[tuple[str, int | None]] = set()
     differences: list[Rereading] = []
     act, taken, done = None, dict[tuple[str, str], int | None](), 0
-    for batch in log.chunks(ids, _BATCH_MEMOS):
+    for batch in chunks(ids, _BATCH_MEMOS):
         # Reading comes first, outside the lock.
         with store.snapshot(*bounds) as snapshot:
             found = list(_read_again(snapshot, batch, seen))

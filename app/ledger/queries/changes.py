@@ -22,6 +22,7 @@ from occledger.domain.events import (
 )
 from occledger.domain.memos.memo import Memo
 from occledger.domain.memos.notices import cited, ever_in_doubt
+from occledger.infra.files.batches import chunks
 from occledger.infra.store.events import log
 from occledger.infra.store.read_tables import tables
 from occledger.infra.store.read_tables.snapshot import Snapshot
@@ -93,7 +94,7 @@ def _since(now: Snapshot, position: int) -> Iterator[RootChange]:
         for root in named | _named_by(connection, numbers):
             naming[root].append(source)
     refolded = tables.groups_of(connection, touched | naming.keys())
-    for roots in log.chunks(sorted(refolded | _delivering(connection, refolded))):
+    for roots in chunks(sorted(refolded | _delivering(connection, refolded))):
         related = tables.related(connection, roots)
         # Fetched together, they take a few queries and not a few each.
         for snapshot in (then, now):
@@ -138,7 +139,7 @@ def _stated_in(connection: Connection, streams: Iterable[str]) -> set[str]:
 
 def _memos(connection: Connection, ids: Iterable[str]) -> Iterator[tuple[Memo, Source, set[str]]]:
     """Each memo, even one whose ingest was undone, and the roots that any reading of it has named."""
-    for some in log.chunks(ids):
+    for some in chunks(ids):
         for stream, records in log.in_streams(connection, [MEMO_STREAM + each for each in some]).items():
             events = [record.event() for record in records]
             memo = Memo(stream.removeprefix(MEMO_STREAM)).replay(event.body for event in events)

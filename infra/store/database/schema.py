@@ -1,6 +1,6 @@
 """The tables. Events and originals are the ledger; the read tables are disposable."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -23,6 +23,7 @@ from sqlalchemy import (
     text,
 )
 
+from occledger.infra.files.batches import chunks
 from occledger.infra.store.database import guards
 from occledger.infra.store.database.sql_views import create_views
 from occledger.projections.history.records import VIEW_VERSION
@@ -174,17 +175,35 @@ def rows(
             yield from map(tuple, some)
 
 
+def lookup(connection: Connection, query: str, keys: Iterable[str]) -> list[Any]:
+    """The rows of a query that has `IN ({})` for the keys. SQLAlchemy would take longer to list them than to fetch."""
+    found: list[Any] = []
+    for some in chunks(keys):
+        marks = ", ".join([_mark(connection)] * len(some))
+        found += connection.exec_driver_sql(query.format(marks), tuple(some)).all()
+    return found
+
+
+def delete(connection: Connection, table: Table, keys: Sequence[tuple[Any, ...]]) -> None:
+    if keys:
+        matching = " AND ".join(f"{column.name} = {_mark(connection)}" for column in table.primary_key)
+        connection.exec_driver_sql(f"DELETE FROM {table.name} WHERE {matching}", list(keys))
+
+
 def insert(connection: Connection, table: Table, values: Sequence[tuple[Any, ...]], *, replace: bool = False) -> None:
     """Rows in the order of the columns. They go straight to the driver, which is twice as fast as binding by name."""
     if values:
-        connection.exec_driver_sql(_insertion(table, connection.dialect.paramstyle, replace), list(values))
+        connection.exec_driver_sql(_insertion(table, _mark(connection), replace), list(values))
+
+
+def _mark(connection: Connection) -> str:
+    return "?" if connection.dialect.paramstyle == "qmark" else "%s"
 
 
 @cache
-def _insertion(table: Table, paramstyle: str, replace: bool) -> str:
+def _insertion(table: Table, mark: str, replace: bool) -> str:
     names, keys = table.columns.keys(), [column.name for column in table.primary_key]
-    marks = ", ".join("?" if paramstyle == "qmark" else "%s" for _ in names)
-    statement = f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({marks})"
+    statement = f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({', '.join([mark] * len(names))})"
     if not replace:
         return statement
     changes = ", ".join(f"{name} = excluded.{name}" for name in names if name not in keys)

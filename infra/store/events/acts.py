@@ -3,15 +3,13 @@
 from collections.abc import Iterator
 from itertools import takewhile
 
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection
 
 from occledger.domain.acts.undo import KINDS, Act, Placed, undoing
 from occledger.domain.errors import BadInput, RuleBroken
 from occledger.domain.events import ActUndone, Stamp
 from occledger.infra.store.database.schema import events
 from occledger.infra.store.events import log
-
-_PAGE = 500
 
 
 def act_at(connection: Connection, position: int) -> Act:
@@ -57,12 +55,8 @@ def _stamped(connection: Connection, position: int, stamp: Stamp) -> Iterator[Pl
     """An event whose stamp names no act is tied only to those of its own transaction, which share that stamp."""
     while (before := log.at(connection, position - 1)) and before.event().stamp == stamp:
         position -= 1
-    following = (Placed(record.position, record.event()) for record in log.scan(connection, position - 1))
-    return takewhile(lambda each: each.event.stamp == stamp, following)
+    return takewhile(lambda each: each.event.stamp == stamp, _from(connection, position))
 
 
-def _from(connection: Connection, position: int, condition: ColumnElement[bool]) -> Iterator[Placed]:
-    query = select(events).where(condition).order_by(events.c.position).limit(_PAGE)
-    while page := connection.execute(query.where(events.c.position >= position)).all():
-        yield from (Placed(row.position, log.Record(*row).event()) for row in page)
-        position = page[-1].position + 1
+def _from(connection: Connection, position: int, *conditions: ColumnElement[bool]) -> Iterator[Placed]:
+    return (Placed(record.position, record.event()) for record in log.scan(connection, position - 1, *conditions))

@@ -2,20 +2,17 @@
 
 import hashlib
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import ColumnElement, Connection, bindparam, select
 
 from occledger.domain.events import Event
+from occledger.infra.files.batches import chunks
 from occledger.infra.store.database import schema
 from occledger.infra.store.database.schema import events, rows
 from occledger.infra.store.events import codec
 
 GENESIS = "0" * 64
-_CHUNK = 500
-
-_T = TypeVar("_T")
 
 
 class Record(NamedTuple):
@@ -31,12 +28,9 @@ class Record(NamedTuple):
 
 
 _HEAD = select(events).order_by(events.c.position.desc()).limit(1)
-_AFTER = select(events).where(events.c.position > bindparam("after")).order_by(events.c.position).limit(_CHUNK)
-_IN_STREAMS = (
-    select(events)
-    .where(events.c.stream.in_(bindparam("streams", expanding=True)))
-    .order_by(events.c.stream, events.c.version)
-)
+_AFTER = select(events).where(events.c.position > bindparam("after")).order_by(events.c.position).limit(500)
+_AT = select(events).where(events.c.position == bindparam("position"))
+_IN_STREAMS = f"SELECT {', '.join(Record._fields)} FROM ledger_events WHERE stream IN ({{}}) ORDER BY stream, version"
 _NAMES = select(events.c.stream).distinct().where(schema.within_bounds(events.c.stream)).order_by(events.c.stream)
 
 
@@ -50,7 +44,7 @@ def head(connection: Connection) -> Record | None:
 
 
 def at(connection: Connection, position: int) -> Record | None:
-    row = connection.execute(select(events).where(events.c.position == position)).first()
+    row = connection.execute(_AT, {"position": position}).first()
     return Record(*row) if row else None
 
 
@@ -67,10 +61,11 @@ def append(connection: Connection, entries: Iterable[tuple[str, int, str, str]])
     return records
 
 
-def scan(connection: Connection, after: int = 0) -> Iterator[Record]:
-    """Every record after a position, in order, holding few at a time."""
-    while page := connection.execute(_AFTER, {"after": after}).all():
-        yield from (Record(*row) for row in page)
+def scan(connection: Connection, after: int = 0, *conditions: ColumnElement[bool]) -> Iterator[Record]:
+    """Every record after a position that meets the conditions, in order, holding few at a time."""
+    query = _AFTER.where(*conditions)
+    while page := connection.execute(query, {"after": after}).all():
+        yield from map(Record._make, page)
         after = page[-1][0]
 
 
@@ -81,9 +76,8 @@ def every(connection: Connection) -> Iterator[Record]:
 
 def in_streams(connection: Connection, streams: Collection[str]) -> dict[str, list[Record]]:
     found: dict[str, list[Record]] = {stream: [] for stream in streams}
-    for chunk in chunks(found):
-        for row in connection.execute(_IN_STREAMS, {"streams": chunk}).all():
-            found[row[1]].append(Record._make(row))
+    for row in schema.lookup(connection, _IN_STREAMS, found):
+        found[row[1]].append(Record._make(row))
     return found
 
 
@@ -96,9 +90,3 @@ def streams_under(connection: Connection, prefix: str) -> Iterator[tuple[str, li
     """Each of those streams with its records, holding few at a time."""
     for names in chunks(names_under(connection, prefix)):
         yield from in_streams(connection, names).items()
-
-
-def chunks(items: Iterable[_T], size: int = _CHUNK) -> Iterator[list[_T]]:
-    remaining = iter(items)
-    while chunk := list(islice(remaining, size)):
-        yield chunk

@@ -7,10 +7,8 @@ from typing import NamedTuple
 from sqlalchemy import Connection, bindparam, select
 
 from occledger.domain.errors import DatabaseError
-from occledger.infra.store.database.schema import insert, originals, rows
-from occledger.infra.store.events.log import chunks
+from occledger.infra.store.database.schema import insert, lookup, originals, rows
 
-_PRESENT = select(originals.c.sha256).where(originals.c.sha256.in_(bindparam("hashes", expanding=True)))
 _ONE = select(originals).where(originals.c.sha256 == bindparam("sha256"))
 
 
@@ -34,7 +32,9 @@ class Original(NamedTuple):
 
 
 def present(connection: Connection, hashes: Iterable[str]) -> set[str]:
-    return {found for chunk in chunks(hashes) for found in connection.execute(_PRESENT, {"hashes": chunk}).scalars()}
+    return {
+        found for (found,) in lookup(connection, "SELECT sha256 FROM ledger_originals WHERE sha256 IN ({})", hashes)
+    }
 
 
 def keep(connection: Connection, new: Iterable[Original]) -> None:

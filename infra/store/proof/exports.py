@@ -15,6 +15,7 @@ from msgspec.structs import astuple
 from sqlalchemy import Connection
 
 from occledger.domain.errors import FileRefused, LedgerError, RuleBroken
+from occledger.infra.files.batches import in_batches
 from occledger.infra.files.outputs import new_file
 from occledger.infra.files.user_files import open_input, refuse_ledger_file
 from occledger.infra.store.database import schema
@@ -118,7 +119,7 @@ def load(connection: Connection, lines: Iterable[Line], checkpoints: Sequence[Ch
     """Fills an empty ledger. The caller's transaction undoes it all if this raises."""
     chain = Chain(checkpoints)
     end = None
-    for batch in _batches(lines):
+    for batch in in_batches(lines, lambda line: len(getattr(line, "content", b"")), _BATCH_ROWS, _BATCH_BYTES):
         records, contents = [], []
         for line in batch:
             if end or (isinstance(line, _Event) and chain.originals):
@@ -169,18 +170,6 @@ def _lines(path: Path, text: Iterable[str], start: int) -> Iterator[Line]:
                     yield _decode(line)
                 except msgspec.DecodeError as error:
                     raise FileRefused(f"nothing was restored: line {number} of {path} is damaged ({error})") from None
-
-
-def _batches(lines: Iterable[Line]) -> Iterator[list[Line]]:
-    batch: list[Line] = []
-    size = 0
-    for line in lines:
-        batch.append(line)
-        size += len(line.content) if isinstance(line, _Original) else 0
-        if len(batch) >= _BATCH_ROWS or size >= _BATCH_BYTES:
-            yield batch
-            batch, size = [], 0
-    yield batch
 
 
 @contextmanager

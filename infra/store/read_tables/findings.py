@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from occledger.domain.events import FINDING_STREAM, Event, FindingAcknowledged, undone_by
 from occledger.domain.reading import POLICY_MEMOS
+from occledger.infra.files.batches import chunks
 from occledger.infra.store.events import log
 from occledger.infra.store.read_tables import tables
 from occledger.infra.store.read_tables.snapshot import Snapshot
@@ -36,7 +37,7 @@ class Result:
 def results(snapshot: Snapshot, subjects: Collection[str]) -> dict[str, Result]:
     """Under the usual thresholds. A missing memo is whole only if all the memos that cite it are among the subjects."""
     done = _of_memos(snapshot, _named(subjects, MEMO))
-    for roots in log.chunks(_named(subjects, ROOT)):
+    for roots in chunks(_named(subjects, ROOT)):
         done |= _of_roots(snapshot, roots)
         snapshot.forget()
     for subject, result in done.items():
@@ -117,14 +118,14 @@ def about_memos(snapshot: Snapshot, memos: list[MemoSummary], known_memos: Known
     for memo in memos:
         yield from memo_findings.waiting(memo)
     yield from memo_findings.cited_and_missing(memos, known_memos)
-    for unsigned in log.chunks(filter(memo_findings.is_unsigned, memos)):
+    for unsigned in chunks(filter(memo_findings.is_unsigned, memos)):
         whole = snapshot.memos([memo.id for memo in unsigned])
         yield from (memo_findings.unsigned(memo, whole[memo.id]) for memo in unsigned if memo.id in whole)
     yield from _without_original(snapshot, memos, known_memos)
 
 
 def _without_original(snapshot: Snapshot, memos: list[MemoSummary], known_memos: KnownMemos) -> Iterator[Finding]:
-    for updates in log.chunks(
+    for updates in chunks(
         memo for memo in memos if memo_findings.is_update(memo) and not known_memos.has_original(memo)
     ):
         roots = {root for memo in updates for root in memo.roots}

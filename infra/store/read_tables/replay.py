@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Table
 from occledger.domain.events import MEMO_STREAM, PEOPLE_STREAM, ROOT_STREAM
 from occledger.domain.memos.memo import Memo
 from occledger.domain.timeline import ties
+from occledger.infra.files.batches import chunks
 from occledger.infra.store.database import schema
 from occledger.infra.store.database.address import Address
 from occledger.infra.store.events import log
@@ -43,7 +44,7 @@ def rebuild(connection: Connection, address: Address | None = None) -> dict[str,
 def memos_and_mentions(readers: LogReaders) -> Iterator[Batch]:
     """All but the review queue."""
     set_back = readers.start(_set_back_rows)
-    streams = log.chunks(log.names_under(readers.connection, MEMO_STREAM), _AT_ONCE)
+    streams = chunks(log.names_under(readers.connection, MEMO_STREAM), _AT_ONCE)
     for memos, mentions in readers.each(partial(_memo_rows, some) for some in streams):
         yield schema.memos, memos
         yield schema.mentions, mentions
@@ -53,11 +54,11 @@ def memos_and_mentions(readers: LogReaders) -> Iterator[Batch]:
 def roots(readers: LogReaders) -> Iterator[Batch]:
     """The stored mentions must be up to date. Workers cannot see them before the commit, and are handed their part."""
     connection, links = readers.connection, {}
-    streams = log.chunks(log.names_under(connection, ROOT_STREAM), _AT_ONCE)
+    streams = chunks(log.names_under(connection, ROOT_STREAM), _AT_ONCE)
     for some in readers.each(partial(_links, some) for some in streams):
         links.update(some)
     notices, stated = tables.mentions_under(connection, NOTICE_TERMS), statements.Statements(connection)
-    batches = (set[str]().union(*groups) for groups in log.chunks(timelines.groups_in(links), _AT_ONCE))
+    batches = (set[str]().union(*groups) for groups in chunks(timelines.groups_in(links), _AT_ONCE))
     for rows in readers.each(partial(_root_rows, each, notices, dict(stated.about(each))) for each in batches):
         yield schema.roots, rows
 

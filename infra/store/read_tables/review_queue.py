@@ -17,9 +17,9 @@ from sqlalchemy import Connection, bindparam, select
 
 from occledger.domain.errors import DatabaseError
 from occledger.domain.market.roots import Instrument, standard_ticker
+from occledger.infra.files.batches import chunks
 from occledger.infra.store.database import schema
 from occledger.infra.store.database.schema import mentions
-from occledger.infra.store.events.log import chunks
 from occledger.infra.store.read_tables import tables
 from occledger.infra.store.read_tables.findings import MEMO, ROOT, Result, acknowledgements, results
 from occledger.infra.store.read_tables.snapshot import Snapshot
@@ -321,7 +321,5 @@ def _replace(connection: Connection, rows: Mapping[str, set[Row]]) -> set[Row]:
 
 
 def _write(connection: Connection, old: set[Row], new: set[Row]) -> None:
-    if gone := old - new:
-        mark = "?" if connection.dialect.paramstyle == "qmark" else "%s"
-        connection.exec_driver_sql(f"DELETE FROM {mentions.name} WHERE term = {mark} AND memo = {mark}", sorted(gone))
+    schema.delete(connection, mentions, sorted(old - new))
     schema.insert(connection, mentions, sorted(new - old), replace=True)

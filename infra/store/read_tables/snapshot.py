@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 
 from occledger.domain.memos.memo import Memo
 from occledger.domain.timeline import Timeline
+from occledger.infra.files.batches import chunks
 from occledger.infra.store.events import clock, log
 from occledger.infra.store.read_tables import tables, timelines
 from occledger.infra.store.read_tables.statements import Statements
@@ -76,7 +77,7 @@ class Snapshot:
 
     def all_terms(self) -> Iterator[Terms]:
         """Every root's terms, by name."""
-        for stored in log.chunks(tables.all_terms(self.connection)):
+        for stored in chunks(tables.all_terms(self.connection)):
             if len(self._terms) > _TERMS_KEPT:
                 self.forget()
             if self.is_bounded:
@@ -108,7 +109,7 @@ class Snapshot:
 
     def all_summaries(self) -> Iterator[MemoSummary]:
         """Every memo, by id."""
-        for stored in log.chunks(tables.all_summaries(self.connection)):
+        for stored in chunks(tables.all_summaries(self.connection)):
             if self.through is None:
                 yield from (summary for summary in stored if self.was_published(summary.date))
             else:

@@ -3,31 +3,23 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, Select, bindparam, select
 
 from occledger.domain.errors import DatabaseError
-from occledger.infra.store.database.schema import bounds_of, memos, mentions, roots, within_bounds
-from occledger.infra.store.events.log import chunks
+from occledger.infra.store.database.schema import bounds_of, lookup, memos, mentions, roots, within_bounds
 from occledger.projections.history.memo_summary import MemoSummary
 from occledger.projections.history.records import RootListing, RootView, Terms
 
 _T = TypeVar("_T")
 
-_KEYS = bindparam("keys", expanding=True, type_=roots.c.root.type)
 _TERMS = select(roots.c.terms).where(roots.c.root == bindparam("root"))
-_TERMS_AFTER = select(roots.c.root, roots.c.terms).where(roots.c.root > bindparam("after")).order_by(roots.c.root)
-_TERMS_OF = select(roots.c.root, roots.c.terms).where(roots.c.root.in_(_KEYS))
-_RELATED = select(roots.c.root, roots.c.related).where(roots.c.root.in_(_KEYS))
-_VIEWS = select(roots).where(roots.c.root.in_(_KEYS))
 # A writer may lack the right to delete, so a memo whose ingest was undone keeps a row.
 _HELD = select(memos.c.id, memos.c.summary).where(memos.c.status != "undone")
-_SUMMARIES = _HELD.where(memos.c.id.in_(_KEYS))
-_SUMMARIES_AFTER = _HELD.where(memos.c.id > bindparam("after")).order_by(memos.c.id)
+_SUMMARIES = "SELECT id, summary FROM ledger_memos WHERE status != 'undone' AND id IN ({})"
 HEADINGS = select(memos.c.date, memos.c.number, memos.c.id, memos.c.status, memos.c.subject)
-_MENTIONING = select(mentions).where(mentions.c.term.in_(_KEYS))
 MENTIONS_WITHIN = select(mentions).where(within_bounds(mentions.c.term)).order_by(mentions.c.term, mentions.c.memo)
 _PAGE = 500
 
@@ -38,19 +30,16 @@ def terms(connection: Connection, root: str) -> Terms | None:
 
 
 def terms_of(connection: Connection, names: Collection[str]) -> dict[str, Terms]:
-    rows = (row for chunk in chunks(names) for row in connection.execute(_TERMS_OF, {"keys": chunk}))
+    rows = lookup(connection, "SELECT root, terms FROM ledger_roots WHERE root IN ({})", names)
     return {root: decoded(stored, Terms) for root, stored in rows}
 
 
 def all_terms(connection: Connection) -> Iterator[Terms]:
-    after = ""
-    while rows := connection.execute(_TERMS_AFTER.limit(_PAGE), {"after": after}).all():
-        yield from (decoded(row.terms, Terms) for row in rows)
-        after = rows[-1].root
+    return _in_key_order(connection, select(roots.c.root, roots.c.terms), Terms)
 
 
 def related(connection: Connection, names: Collection[str]) -> dict[str, list[str]]:
-    rows = (row for chunk in chunks(names) for row in connection.execute(_RELATED, {"keys": chunk}))
+    rows = lookup(connection, "SELECT root, related FROM ledger_roots WHERE root IN ({})", names)
     return {root: others.split() for root, others in rows}
 
 
@@ -60,18 +49,15 @@ def groups_of(connection: Connection, start: set[str]) -> set[str]:
 
 
 def views(connection: Connection, names: Collection[str]) -> dict[str, RootView]:
+    rows = lookup(connection, "SELECT root, terms, listings, related FROM ledger_roots WHERE root IN ({})", names)
     return {
-        row.root: RootView(
-            decoded(row.terms, Terms), decoded(row.listings, tuple[RootListing, ...]), tuple(row.related.split())
-        )
-        for chunk in chunks(names)
-        for row in connection.execute(_VIEWS, {"keys": chunk})
+        root: RootView(decoded(stored, Terms), decoded(listings, tuple[RootListing, ...]), tuple(others.split()))
+        for root, stored, listings, others in rows
     }
 
 
 def summaries(connection: Connection, ids: Collection[str]) -> dict[str, MemoSummary]:
-    rows = (row for chunk in chunks(ids) for row in connection.execute(_SUMMARIES, {"keys": chunk}))
-    return {memo_id: decoded(summary, MemoSummary) for memo_id, summary in rows}
+    return {memo_id: decoded(summary, MemoSummary) for memo_id, summary in lookup(connection, _SUMMARIES, ids)}
 
 
 def has_memos(connection: Connection) -> bool:
@@ -79,27 +65,17 @@ def has_memos(connection: Connection) -> bool:
 
 
 def all_summaries(connection: Connection) -> Iterator[MemoSummary]:
-    after = ""
-    while rows := connection.execute(_SUMMARIES_AFTER.limit(_PAGE), {"after": after}).all():
-        yield from (decoded(row.summary, MemoSummary) for row in rows)
-        after = rows[-1].id
+    return _in_key_order(connection, _HELD, MemoSummary)
 
 
 def mentioning(connection: Connection, search_terms: Collection[str]) -> dict[str, list[str]]:
     """The ids of the memos that any reading, past or present, files under each term."""
-    found = defaultdict(list)
-    for chunk in chunks(search_terms):
-        for term, memo_id in connection.execute(_MENTIONING, {"keys": chunk}):
-            found[term].append(memo_id)
-    return dict(found)
+    return _by_term(lookup(connection, "SELECT term, memo FROM ledger_mentions WHERE term IN ({})", search_terms))
 
 
 def mentions_under(connection: Connection, prefix: str) -> dict[str, list[str]]:
     """The same, for every term that starts with `prefix`."""
-    found = defaultdict(list)
-    for term, memo_id in connection.execute(MENTIONS_WITHIN, bounds_of(prefix)):
-        found[term].append(memo_id)
-    return dict(found)
+    return _by_term(connection.execute(MENTIONS_WITHIN, bounds_of(prefix)))
 
 
 def closure(start: set[str], neighbours: Callable[[set[str]], Iterable[str]]) -> set[str]:
@@ -116,6 +92,21 @@ def decoded(stored: str, shape: type[_T]) -> _T:
     except msgspec.DecodeError as error:
         raise DatabaseError(f"a read table is damaged ({error}); run `occledger verify`, then `rebuild`") from None
     return value
+
+
+def _in_key_order(connection: Connection, query: "Select[Any, Any]", shape: type[_T]) -> Iterator[_T]:
+    """`query` selects a key and what is stored under it."""
+    key, after = query.selected_columns[0], ""
+    while rows := connection.execute(query.where(key > after).order_by(key).limit(_PAGE)).all():
+        yield from (decoded(stored, shape) for _, stored in rows)
+        after = rows[-1][0]
+
+
+def _by_term(rows: Iterable[Any]) -> dict[str, list[str]]:
+    found = defaultdict(list)
+    for term, memo_id in rows:
+        found[term].append(memo_id)
+    return dict(found)
 
 
 _decoder = cache(msgspec.json.Decoder)

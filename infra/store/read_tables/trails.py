@@ -26,6 +26,7 @@ from occledger.domain.events import (
 )
 from occledger.domain.memos.memo import Memo
 from occledger.domain.timeline import Timeline
+from occledger.infra.files.batches import chunks
 from occledger.infra.store.events import log, originals
 from occledger.infra.store.events.originals import Original
 from occledger.infra.store.read_tables import tables
@@ -51,7 +52,7 @@ class Logged(NamedTuple):
 
 def whole_trail(snapshot: Snapshot, after: int, topics: Collection[str] | None) -> Iterator[Logged]:
     records = (each for each in log.scan(snapshot.connection, after) if topics is None or each.topic in topics)
-    for chunk in log.chunks(records):
+    for chunk in chunks(records):
         yield from _published(snapshot, _counted(snapshot, chunk))
 
 

@@ -9,11 +9,11 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from sqlalchemy import Connection, bindparam, case, func, or_, select
+from sqlalchemy import Connection, case, func, or_, select
 
 from occledger.domain.events import MEMO_STREAM, Event, MemoReceived
-from occledger.infra.store.database.schema import mentions, originals
-from occledger.infra.store.events.log import chunks
+from occledger.infra.files.batches import chunks
+from occledger.infra.store.database.schema import lookup, mentions
 
 _PREFIX, _AFTER_PREFIX = "words:", "words;"
 # A row is "words:", the time, the start of the original's hash, and words with a space on either side.
@@ -29,9 +29,7 @@ _LETTERS = bytes(
 # Only a decimal point stays, so that 0.7758 is one word.
 _FULL_STOP = re.compile(rb"\.(?:(?![0-9])|(?<![0-9]\.))")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
-_TEXTS = select(originals.c.sha256, originals.c.text, case((originals.c.text.is_(None), originals.c.content))).where(
-    originals.c.sha256.in_(bindparam("hashes", expanding=True))
-)
+_TEXTS = "SELECT sha256, text, CASE WHEN text IS NULL THEN content END FROM ledger_originals WHERE sha256 IN ({})"
 
 
 def words_in(text: str) -> list[str]:
@@ -60,7 +58,7 @@ def rows(connection: Connection, events: Iterable[Event]) -> Iterator[tuple[str,
 def texts_of(connection: Connection, hashes: Sequence[str]) -> dict[str, str]:
     """The texts, without the cost of the PDFs that they were read from. One that is lost or damaged is empty."""
     found = dict.fromkeys(hashes, "")
-    for sha256, text, content in connection.execute(_TEXTS, {"hashes": hashes}):
+    for sha256, text, content in lookup(connection, _TEXTS, hashes):
         if isinstance(text, str) or isinstance(content, bytes):
             found[sha256] = text if isinstance(text, str) else content.decode(errors="replace")
     return found

@@ -4,29 +4,15 @@ import gc
 import io
 import os
 import sys
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
-from occledger.cli.commands import (
-    changes,
-    corrections,
-    demo,
-    intake,
-    master,
-    people,
-    positions,
-    proof,
-    proposals,
-    queries,
-    reconcile,
-    review,
-    serve,
-    today,
-    trail,
-)
 from occledger.cli.parsing import Commands
 
+# The files in `commands/`.
+_AREAS = "demo intake today queries positions master trail corrections review reconcile proposals people proof serve"
 _JOBS = {
     "Getting started": "demo serve",
     "Loading memos": "ingest read",
@@ -60,24 +46,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for area in (
-    demo,
-    intake,
-    today,
-    queries,
-    positions,
-    master,
-    changes,
-    trail,
-    corrections,
-    review,
-    reconcile,
-    proposals,
-    people,
-    proof,
-    serve,
-):
-    app.add_typer(area.commands)
+for area in _AREAS.split():
+    app.add_typer(import_module(f"occledger.cli.commands.{area}").commands)
 
 
 def _show_version(asked: bool) -> None:

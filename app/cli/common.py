@@ -1,9 +1,9 @@
-"""Options, output and exit codes that the commands share. Imports stay light here, so that `--help` is quick."""
+"""The ledger, output and exit codes that the commands share. Imports stay light here, so that `--help` is quick."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
@@ -18,35 +18,8 @@ BAD_USAGE = 2
 
 _T = TypeVar("_T")
 
-Db = Annotated[
-    str | None,
-    typer.Option("--db", metavar="PATH_OR_URL", help="The ledger. [default: $OCCLEDGER_DB, else occledger.db]"),
-]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
-Actor = Annotated[str | None, typer.Option("--actor", metavar="NAME", help="Who acts. [default: the login name]")]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what it would do, and record nothing.")]
-Root = Annotated[str, typer.Argument(metavar="ROOT", help="A root such as SNH1, or an option symbol.")]
-On = Annotated[str | None, typer.Option("--on", metavar="DATE", help="The day asked about. [default: today]")]
-KnownOn = Annotated[
-    str | None, typer.Option("--known-on", metavar="DATE", help="Use only memos published up to and on this day.")
-]
-RecordedAt = Annotated[
-    str | None,
-    typer.Option("--recorded-at", metavar="TIME", help="Use only what the ledger had recorded by then (UTC)."),
-]
-
 # Text from a memo or a file name must not steer the terminal.
 _CONTROLS = dict.fromkeys((*range(9), *range(11, 32), *range(127, 160)), "\ufffd")
-
-
-def example(*lines: str) -> str:
-    """An epilog that the help formatter leaves unwrapped."""
-    return "\b\nExample:\n" + "\n".join(f"  occledger {line}" for line in lines)
-
-
-def reason_for(reason: str | None, dry_run: bool) -> str:
-    """A dry run needs none. The ledger refuses any other change without one."""
-    return reason or ("a dry run" if dry_run else "")
 
 
 @contextmanager
@@ -54,26 +27,22 @@ def opened(db: str | None, as_json: bool = False, actor: str | None = None) -> I
     """The ledger for one command. Its errors become a message and an exit code."""
     from occledger.ledger import Ledger
 
-    with reported(as_json), Ledger(db, actor=actor) as ledger:
-        yield ledger
-
-
-@contextmanager
-def reported(as_json: bool) -> Iterator[None]:
     try:
-        yield
+        with Ledger(db, actor=actor) as ledger:
+            yield ledger
     except LedgerError as error:
         from occledger.ledger.json_output import error_json
 
+        is_bad_usage = isinstance(error, BadInput | DatabaseError)
         if as_json:
             print_json(error_json(error))
-        tell(f"{'error' if isinstance(error, BadInput | DatabaseError) else error.code}: {error}")
+        tell(f"{'error' if is_bad_usage else error.code}: {error}")
         if hint := getattr(error, "hint", None):
             tell(f"hint: {hint}")
         if not as_json:
             for line in warning_lines(getattr(error, "warnings", ())):
                 tell(line)
-        raise typer.Exit(BAD_USAGE if isinstance(error, BadInput | DatabaseError) else NEEDS_A_PERSON) from None
+        raise typer.Exit(BAD_USAGE if is_bad_usage else NEEDS_A_PERSON) from None
 
 
 def answer(value: _T, as_json: bool, in_words: Callable[[_T], Iterable[str]]) -> None:
@@ -111,6 +80,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[s
 def labelled(label: str, lines: Iterable[str]) -> Iterator[str]:
     for place, line in enumerate(lines):
         yield f"  {'' if place else label:<12} {line}"
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def warning_lines(warnings: Iterable["Problem"]) -> Iterator[str]:

@@ -1,22 +1,16 @@
-"""Where a command that makes a table writes it, and in which format."""
+"""Where a command that makes a table or a file writes it, and in which format."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePath
-from typing import IO, TYPE_CHECKING, Annotated
+from typing import IO, TYPE_CHECKING
 
-import typer
-
+from occledger.cli.common import answer
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:
     from occledger.infra.brokers.rolled import Format
-
-Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
-Output = Annotated[
-    str | None, typer.Option("--out", "-o", metavar="FILE", help="Write a new .csv, .xlsx or .json file instead.")
-]
 
 _BY_SUFFIX: dict[str, "Format"] = {".csv": "csv", ".xlsx": "xlsx", ".json": "json"}
 _IN_MEMORY = 8 << 20
@@ -60,3 +54,22 @@ def destination(output: str | None) -> Iterator[IO[bytes]]:
         sys.stdout.flush()
         shutil.copyfileobj(held, sys.stdout.buffer, 1 << 20)
         sys.stdout.buffer.flush()
+
+
+def hand_over(content: bytes, file: str, as_json: bool, **about: str) -> None:
+    """Writes to a new file, or to standard output for `-`."""
+    from occledger.infra.files.outputs import new_file
+
+    if file != "-":
+        with new_file(file) as out:
+            out.write(content)
+        say_written(file, as_json, **about)
+    elif as_json:
+        raise BadInput("with --json, name a file to write")
+    else:
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+
+
+def say_written(file: str, as_json: bool, **about: str) -> None:
+    answer({"file": file.encode(errors="replace").decode(), **about}, as_json, lambda _: [f"Wrote {file}"])

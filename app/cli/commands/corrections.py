@@ -6,21 +6,9 @@ from typing import Annotated
 import typer
 
 from occledger.cli import text
-from occledger.cli.commands.trail import Memo, hand_over
-from occledger.cli.common import (
-    NEEDS_A_PERSON,
-    Actor,
-    Db,
-    DryRun,
-    Json,
-    KnownOn,
-    RecordedAt,
-    Root,
-    answer,
-    example,
-    opened,
-    reason_for,
-)
+from occledger.cli.common import NEEDS_A_PERSON, answer, opened
+from occledger.cli.destinations import hand_over
+from occledger.cli.options import Actor, Db, DryRun, Json, KnownOn, Memo, Note, RecordedAt, Root, example, reason_for
 from occledger.cli.progress import progress_bar
 from occledger.domain.errors import BadInput, FileRefused
 
@@ -55,7 +43,7 @@ def correct(
     """Replace a memo's reading, or release a held memo."""
     with opened(db, as_json, actor) as ledger:
         if template is not None and file is None:
-            hand_over(ledger.correction_template(memo).encode(), template, as_json, {})
+            hand_over(ledger.correction_template(memo).encode(), template, as_json)
         elif file is not None and template is None:
             receipt = ledger.correct(
                 memo, _read(file), reason=reason_for(reason, dry_run), override=override, dry_run=dry_run
@@ -144,7 +132,7 @@ def signoff(
     digest: Annotated[
         str | None, typer.Option("--digest", metavar="SHA256", help="Approve only the reading that `show` named so.")
     ] = None,
-    note: Annotated[str | None, typer.Option("--note", metavar="TEXT", help="A remark to record.")] = None,
+    note: Note = None,
     dry_run: DryRun = False,
     db: Db = None,
     actor: Actor = None,

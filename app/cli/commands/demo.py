@@ -8,7 +8,8 @@ import typer
 
 from occledger.cli import text
 from occledger.cli.commands.serve import LOOPBACK, Port, run
-from occledger.cli.common import example, opened, say, tell
+from occledger.cli.common import opened, say, tell
+from occledger.cli.options import example
 
 commands = typer.Typer()
 

@@ -8,19 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from occledger.cli import text
-from occledger.cli.common import (
-    BAD_USAGE,
-    NEEDS_A_PERSON,
-    Actor,
-    Db,
-    DryRun,
-    Json,
-    example,
-    opened,
-    print_json,
-    say,
-    tell,
-)
+from occledger.cli.common import BAD_USAGE, NEEDS_A_PERSON, answer, opened, print_json, say, tell
+from occledger.cli.options import Actor, Db, DryRun, Json, example
 from occledger.cli.progress import progress_bar
 from occledger.domain.errors import BadInput
 
@@ -80,10 +69,8 @@ def rebuild(db: Db = None, as_json: Json = False) -> None:
     """Remake the read tables from the events."""
     with opened(db, as_json) as ledger:
         report = ledger.rebuild()
-    if as_json:
-        print_json(report)
-    else:
-        say([f"Rebuilt {report.roots} roots and {report.memos} memos from {report.events} events"])
+    in_words = f"Rebuilt {report.roots} roots and {report.memos} memos from {report.events} events"
+    answer(report, as_json, lambda _: [in_words])
 
 
 def _finish(*, found: bool, refused: bool, held: bool) -> None:

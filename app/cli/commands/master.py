@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occledger.cli.common import Db, Json, KnownOn, On, RecordedAt, example, opened, say, table, warning_lines
-from occledger.cli.destinations import Csv, Output, destination, format_of
+from occledger.cli.common import answer, labelled, opened, say, table, warning_lines
+from occledger.cli.destinations import destination, format_of
+from occledger.cli.options import Csv, Db, Json, KnownOn, On, Output, RecordedAt, example
 
 if TYPE_CHECKING:
+    from occledger.projections.answers.changes import MasterChanges
     from occledger.projections.answers.master import RootTerms, UpcomingChange
 
 commands = typer.Typer()
@@ -63,6 +65,19 @@ def upcoming(
                 write_upcoming(out, chosen, changes)
 
 
+@commands.command(epilog=example("changes --json > first.json", 'changes --after "$(jq -r .cursor first.json)"'))
+def changes(
+    after: Annotated[
+        str | None, typer.Option("--after", metavar="CURSOR", help="The cursor of the last answer. [default: none]")
+    ] = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """List the roots whose terms changed since a cursor."""
+    with opened(db, as_json) as ledger:
+        answer(ledger.changes(after), as_json, _changes_in_words)
+
+
 def _master_in_words(master: Iterable["RootTerms"]) -> Iterator[str]:
     from occledger.domain.basket import describe_basket
 
@@ -95,3 +110,24 @@ def _upcoming_in_words(changes: list["UpcomingChange"]) -> Iterator[str]:
     header = ("Effective", "Stage", "Root", "New root", "Memo", "Terms")
     yield from table(header, rows) if changes else ["No change is announced or anticipated."]
     yield from warning_lines(dict.fromkeys(warning for each in changes for warning in each.warnings))
+
+
+def _changes_in_words(found: "MasterChanges") -> Iterator[str]:
+    for change in found.changes:
+        yield f"{change.root}  {', '.join(map(str, change.memos))}".rstrip()
+        for label, rows, other in (("Before", change.before, change.after), ("After", change.after, change.before)):
+            lines = [line for row in rows if row not in other for line in _period_in_words(row)]
+            yield from labelled(label, lines if rows else ["not in the master"])
+    if not found.changes:
+        yield "No root changed."
+    yield f"Next cursor: {found.cursor}"
+
+
+def _period_in_words(row: "RootTerms") -> Iterator[str]:
+    from occledger.domain.basket import describe_basket
+
+    days = " ".join(f"{word} {day}" for word, day in (("from", row.valid_from), ("until", row.valid_to)) if day)
+    basket = describe_basket(row.deliverable) + " (assumed)" * (row.basis == "assumed_standard")
+    multiplier = f"multiplier {'unknown' if row.multiplier is None else row.multiplier}"
+    yield f"{days or 'on every day'}: {basket}; {multiplier}" + f"; expires by {row.expiration}" * bool(row.expiration)
+    yield from (f"  warning: {warning.message}" for warning in row.warnings)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occledger.cli.common import Actor, Db, Json, answer, example, opened, table, tell
+from occledger.cli.common import answer, opened, table, tell
+from occledger.cli.options import Actor, Db, Json, example
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from occledger.cli import text
-from occledger.cli.common import NEEDS_A_PERSON, Db, Json, KnownOn, On, RecordedAt, Root, answer, example, opened, tell
-from occledger.cli.destinations import Csv, Output, destination, format_of
+from occledger.cli.common import NEEDS_A_PERSON, answer, counted, opened, print_json, tell
+from occledger.cli.destinations import destination, format_of
+from occledger.cli.options import Csv, Db, Json, KnownOn, On, Output, RecordedAt, Root, example
 
 if TYPE_CHECKING:
     from occledger.infra.brokers.rolled import PositionsSummary
@@ -98,7 +99,7 @@ def positions(
                 recorded_at=recorded_at,
             )
     if as_json and output is not None:
-        answer(summary, True, _summary)
+        print_json(summary)
     for line in _summary(summary, with_problems=chosen != "table"):
         tell(line)
     if summary.unresolved:
@@ -152,7 +153,7 @@ def exercise(
     answer(found, as_json, text.valuation.exercise)
 
 
-def _summary(summary: "PositionsSummary", with_problems: bool = True) -> Iterator[str]:
+def _summary(summary: "PositionsSummary", with_problems: bool) -> Iterator[str]:
     from occledger.infra.brokers.layout import GENERAL_TABLE
 
     if with_problems:
@@ -168,4 +169,4 @@ def _summary(summary: "PositionsSummary", with_problems: bool = True) -> Iterato
     counts = ", ".join(f"{rows:,} {status.replace('_', ' ')}" for status, rows in summary.statuses.items())
     warned = f"; {summary.warned:,} with warnings" if summary.warned else ""
     netted = "" if summary.netted_to is None else f"; netted to {summary.netted_to:,}"
-    yield f"{summary.rows:,} row{'' if summary.rows == 1 else 's'}{counts and ': '}{counts}{warned}{netted}"
+    yield f"{counted(summary.rows, 'row')}{counts and ': '}{counts}{warned}{netted}"

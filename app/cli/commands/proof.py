@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occledger.cli.common import NEEDS_A_PERSON, Db, Json, answer, example, opened, say
+from occledger.cli.common import NEEDS_A_PERSON, answer, opened, say
+from occledger.cli.options import Db, Json, example
 
 if TYPE_CHECKING:
     from occledger.infra.store.proof.exports import Transfer
@@ -65,21 +66,17 @@ def restore(
 
 
 def _report(result: "Verification") -> Iterator[str]:
-    yield from _verdict(result)
-    yield from (f"Warning: a clock is or was wrong: {warning.message}" for warning in result.warnings)
-
-
-def _verdict(result: "Verification") -> Iterator[str]:
     if result.head is None:
         yield "FAILED" if result.first_bad is None else f"FAILED: the first bad record is event {result.first_bad}"
         yield from (f"  {problem.code}: {problem.message}" for problem in result.problems)
-        return
-    yield f"OK: {result.events} events, {result.originals} originals and the read tables are intact"
-    yield f"Last hash: {result.head.hash}"
-    if result.checkpoints:
-        yield f"Checkpoints matched: {result.checkpoints}"
     else:
-        yield "No checkpoint was given, so a cut tail or a recomputed chain could pass."
+        yield f"OK: {result.events} events, {result.originals} originals and the read tables are intact"
+        yield f"Last hash: {result.head.hash}"
+        if result.checkpoints:
+            yield f"Checkpoints matched: {result.checkpoints}"
+        else:
+            yield "No checkpoint was given, so a cut tail or a recomputed chain could pass."
+    yield from (f"Warning: a clock is or was wrong: {warning.message}" for warning in result.warnings)
 
 
 def _moved(verb: str, moved: "Transfer") -> Iterator[str]:

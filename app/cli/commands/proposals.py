@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occledger.cli.common import Actor, Db, DryRun, Json, RecordedAt, answer, example, labelled, opened, reason_for
+from occledger.cli.common import answer, labelled, opened
+from occledger.cli.options import Actor, Db, DryRun, Json, Note, RecordedAt, example, reason_for
 
 if TYPE_CHECKING:
     from occledger.ledger.acts.decisions import Decision
@@ -33,7 +34,7 @@ def proposals(
 @commands.command(epilog=example("approve 3"))
 def approve(
     proposal: Id,
-    note: Annotated[str | None, typer.Option("--note", metavar="TEXT", help="A remark to record.")] = None,
+    note: Note = None,
     dry_run: DryRun = False,
     db: Db = None,
     actor: Actor = None,

@@ -7,22 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from occledger.cli import text
-from occledger.cli.common import (
-    NEEDS_A_PERSON,
-    Db,
-    Json,
-    KnownOn,
-    On,
-    RecordedAt,
-    Root,
-    answer,
-    example,
-    opened,
-    say,
-    table,
-    tell,
-    warning_lines,
-)
+from occledger.cli.common import NEEDS_A_PERSON, answer, opened, say, table, tell, warning_lines
+from occledger.cli.options import Db, HeldOn, Json, KnownOn, On, RecordedAt, Root, example
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:
@@ -35,11 +21,6 @@ class Drawing(StrEnum):
     DOT = "dot"
     MERMAID = "mermaid"
     SVG = "svg"
-
-
-HeldOn = Annotated[
-    str | None, typer.Option("--held-on", metavar="DATE", help="Follow the contracts held under ROOT on this day.")
-]
 
 
 @commands.command(

@@ -8,20 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occledger.cli.common import (
-    BAD_USAGE,
-    NEEDS_A_PERSON,
-    Actor,
-    Db,
-    DryRun,
-    Json,
-    example,
-    labelled,
-    opened,
-    say,
-    tell,
-)
-from occledger.cli.destinations import Csv, Output, destination, format_of
+from occledger.cli.common import BAD_USAGE, NEEDS_A_PERSON, labelled, opened, say, tell
+from occledger.cli.destinations import destination, format_of
+from occledger.cli.options import Actor, Csv, Db, DryRun, Json, Output, example
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:

@@ -7,23 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occledger.cli.common import (
-    NEEDS_A_PERSON,
-    Actor,
-    Db,
-    DryRun,
-    Json,
-    KnownOn,
-    On,
-    RecordedAt,
-    answer,
-    example,
-    opened,
-    reason_for,
-    say,
-    table,
-    tell,
-)
+from occledger.cli.common import NEEDS_A_PERSON, answer, one_line, opened, say, table, tell
+from occledger.cli.options import Actor, Db, DryRun, Json, KnownOn, On, RecordedAt, example, reason_for
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:
@@ -123,7 +108,7 @@ def acknowledge(
 
 def _would_acknowledge(finding: "Finding") -> Iterator[str]:
     yield f"Would acknowledge {finding.id}  {finding.code}"
-    yield f"  {_one_line(finding.message)}"
+    yield f"  {one_line(finding.message)}"
 
 
 def _missing_in_words(comparison: "IndexComparison") -> Iterator[str]:
@@ -154,13 +139,9 @@ def _in_words(finding: "Finding") -> Iterator[str]:
     yield "  ".join(part for part in (finding.id, finding.code, finding.root, memo, watched) if part)
     if finding.code in ("memo_held", "memo_conflict"):
         day = f"effective {finding.effective}" if finding.effective else "effective day not read"
-        yield "  " + _one_line("; ".join(filter(None, (finding.issuer, day, ", ".join(finding.files)))))
-    yield f"  {_one_line(finding.message)}"
+        yield "  " + one_line("; ".join(filter(None, (finding.issuer, day, ", ".join(finding.files)))))
+    yield f"  {one_line(finding.message)}"
     if seen := finding.acknowledgement:
-        yield f"  Acknowledged by {seen.actor} at {seen.recorded_at:%Y-%m-%dT%H:%M:%SZ}: {_one_line(seen.reason)}"
+        yield f"  Acknowledged by {seen.actor} at {seen.recorded_at:%Y-%m-%dT%H:%M:%SZ}: {one_line(seen.reason)}"
     else:
         yield f"  Next: {finding.next_step}"
-
-
-def _one_line(text: str) -> str:
-    return " ".join(text.split())

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occledger.cli.common import Actor, Db, example, opened, tell
+from occledger.cli.common import opened, tell
+from occledger.cli.options import Actor, Db, example
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:

@@ -7,21 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from occledger.cli.common import (
-    NEEDS_A_PERSON,
-    Actor,
-    Db,
-    DryRun,
-    Json,
-    KnownOn,
-    On,
-    RecordedAt,
-    answer,
-    example,
-    opened,
-    table,
-    tell,
-)
+from occledger.cli.common import NEEDS_A_PERSON, answer, opened, table, tell
+from occledger.cli.options import Actor, Db, DryRun, Json, KnownOn, On, RecordedAt, example
 from occledger.domain.errors import BadInput
 
 if TYPE_CHECKING:

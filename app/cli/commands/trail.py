@@ -6,14 +6,12 @@ from typing import Annotated
 import typer
 
 from occledger.cli import text
-from occledger.cli.commands.queries import HeldOn
-from occledger.cli.common import Actor, Db, Json, KnownOn, On, RecordedAt, Root, answer, example, opened, say
-from occledger.cli.destinations import Csv, Output, destination, format_of
+from occledger.cli.common import answer, opened, say
+from occledger.cli.destinations import destination, format_of, hand_over, say_written
+from occledger.cli.options import Actor, Csv, Db, HeldOn, Json, KnownOn, Memo, On, Output, RecordedAt, Root, example
 from occledger.domain.errors import BadInput
 
 commands = typer.Typer()
-
-Memo = Annotated[str, typer.Argument(metavar="MEMO", help="A memo's number, or the id of one that has none.")]
 
 
 @commands.command(epilog=example("audit DHC1", "audit --kind corrected,voided --since 2024-01-01 -o changes.xlsx"))
@@ -67,7 +65,7 @@ def audit(
                 with destination(output) as out:
                     write_audit(out, records, chosen)
     if output is not None:
-        _wrote(output, as_json, {})
+        say_written(output, as_json)
 
 
 @commands.command(epilog=example("show 46275", "show 46275 --original 46275.pdf"))
@@ -95,7 +93,7 @@ def show(
             answer(ledger.show(memo, known_on=known_on, recorded_at=recorded_at), as_json, text.trail.memo_record)
         else:
             file = ledger.original(memo, copy, known_on=known_on, recorded_at=recorded_at)
-            hand_over(file.content, original, as_json, {"name": file.name, "sha256": file.sha256})
+            hand_over(file.content, original, as_json, name=file.name, sha256=file.sha256)
 
 
 @commands.command(epilog=example("explain DHC1 --on 2020-01-02"))
@@ -175,22 +173,3 @@ def evidence(
             raise BadInput("name a file for the zip")
         pack = ledger.evidence(root, out, on=on, known_on=known_on, recorded_at=recorded_at)
     answer(pack, as_json, lambda _: text.trail.evidence(out, pack))
-
-
-def hand_over(content: bytes, file: str, as_json: bool, about: dict[str, str]) -> None:
-    """Writes to a new file, or to standard output for `-`."""
-    from occledger.infra.files.outputs import new_file
-
-    if file != "-":
-        with new_file(file) as out:
-            out.write(content)
-        _wrote(file, as_json, about)
-    elif as_json:
-        raise BadInput("with --json, name a file to write")
-    else:
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
-
-
-def _wrote(file: str, as_json: bool, about: dict[str, str]) -> None:
-    answer({"file": file.encode(errors="replace").decode(), **about}, as_json, lambda _: [f"Wrote {file}"])

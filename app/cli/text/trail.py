@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from occledger.cli.common import labelled, table, warning_lines
+from occledger.cli.common import counted, labelled, one_line, table, warning_lines
 from occledger.cli.text import terms
 from occledger.infra.files.batches import chunks
 from occledger.ledger.acts.corrections import Receipt
@@ -41,10 +41,10 @@ def memo_record(memo: MemoRecord) -> Iterator[str]:
         yield from labelled("Original", [received, f"SHA-256 {copy.sha256}"])
     yield from _history(memo.correction, memo.signoffs)
     if void := memo.void:
-        yield from labelled("Voided", [f"{moment_in_words(void.recorded_at)} by {void.actor}: {_flat(void.reason)}"])
+        yield from labelled("Voided", [f"{moment_in_words(void.recorded_at)} by {void.actor}: {one_line(void.reason)}"])
     if off := memo.cancellation:
         when = f"{moment_in_words(off.recorded_at)} by {off.actor}, as known on {off.known_on}"
-        yield from labelled("Called off", [f"{when}: {_flat(off.reason)}"])
+        yield from labelled("Called off", [f"{when}: {one_line(off.reason)}"])
     yield from labelled("Passed", textwrap.wrap(", ".join(x.code for x in memo.checks if x.outcome == "passed"), 100))
     yield from labelled("Failed", (f"{each.code}: {each.message}" for each in memo.problems))
     yield from labelled("Warning", (each.message for each in (*memo.warnings, *memo.reading.warnings)))
@@ -120,20 +120,19 @@ def rereadings(report: RereadReport) -> Iterator[str]:
         if each.proposal:
             yield f"  Proposal {each.proposal} was made. Nothing changes until another checker approves it."
     applied = sum(each.applied for each in report.differences)
-    copies = _counted(report.copies, "copy", "copies")
+    copies = counted(report.copies, "copy", "copies")
     yield f"{copies} read again, {len(report.differences):,} different, {applied:,} applied"
 
 
 def evidence(file: str, pack: EvidencePack) -> Iterator[str]:
-    originals = _counted(pack.originals, "original", "originals")
-    yield f"Wrote {file}: {_counted(pack.events, 'event', 'events')}, {originals}"
+    yield f"Wrote {file}: {counted(pack.events, 'event')}, {counted(pack.originals, 'original')}"
     yield f"Last hash: {pack.head.hash}"
     yield f"Manifest: {pack.manifest}"
 
 
 def _audit_rows(each: AuditRecord) -> Iterator[tuple[object, ...]]:
     label = "note" if each.event == "memo_signed_off" else "reason"
-    said = f"{each.summary}; {label}: {_flat(each.reason)}" if each.reason else each.summary
+    said = f"{each.summary}; {label}: {one_line(each.reason)}" if each.reason else each.summary
     users = "/".join(filter(None, (each.os_user, each.db_user)))
     actor = each.actor if each.established == "asserted" else f"{each.actor} ({each.established})"
     yield each.position, moment_in_words(each.recorded_at), actor, users, each.event, each.memo_id, said
@@ -147,24 +146,20 @@ def _value_rows(name: str, value: str, *rest: object) -> Iterator[tuple[object, 
     yield from ((None, line, *[None] * len(rest)) for line in more)
 
 
-def _counted(count: int, one: str, many: str) -> str:
-    return f"{count:,} {one if count == 1 else many}"
-
-
 def _history(correction: Correction | None, signoffs: Iterable[SignOff]) -> Iterator[str]:
     if correction:
-        made = f"{moment_in_words(correction.recorded_at)} by {correction.actor}: {_flat(correction.reason)}"
+        made = f"{moment_in_words(correction.recorded_at)} by {correction.actor}: {one_line(correction.reason)}"
         yield from labelled("Corrected", [made, *map(str, correction.changes)])
-        why = _flat(correction.override_reason or "")
+        why = one_line(correction.override_reason or "")
         yield from labelled("Overridden", (f"{each.message} ({why})" for each in correction.overridden))
     for each in signoffs:
-        remarks = (f": {_flat(each.note)}" if each.note else "") + " (lapsed)" * each.lapsed
+        remarks = (f": {one_line(each.note)}" if each.note else "") + " (lapsed)" * each.lapsed
         yield from labelled("Signed off", [f"{moment_in_words(each.recorded_at)} by {each.actor}{remarks}"])
 
 
 def _ground(value: ExplainedValue) -> str:
     if value.correction:
-        return f"corrected by {value.correction.actor}: {_flat(value.correction.reason)}"
+        return f"corrected by {value.correction.actor}: {one_line(value.correction.reason)}"
     if value.quote:
         return f'"{value.quote}"' + (f" ({value.note})" if value.note else "")
     return f"{value.basis}: {value.note}" if value.note else "read from the memo as a whole"
@@ -177,7 +172,3 @@ def _snapshot(side: Side) -> str:
 
 def _memo(memo_id: str) -> str:
     return f"#{memo_id}" if memo_id.isdigit() else f"memo {memo_id}"
-
-
-def _flat(text: str) -> str:
-    return " ".join(text.split())

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from occledger.cli.common import labelled, warning_lines
+from occledger.cli.common import counted, labelled, warning_lines
 from occledger.cli.text.terms import source
 from occledger.domain.basket import describe, describe_basket, plain, securities
 from occledger.projections.answers.exercises import Exercise
@@ -25,10 +25,10 @@ def price(found: UnderlyingPrice) -> Iterator[str]:
 
 def exercise(found: Exercise) -> Iterator[str]:
     is_writer = found.side == "writer"
-    contracts = _count(found.contracts, f"written {found.right}" if is_writer else found.right)
+    contracts = counted(abs(found.contracts), f"written {found.right}" if is_writer else found.right)
     yield f"{found.symbol} on {found.on}: {contracts} at {found.strike}, expiring {found.expiration}"
     if held := found.held:
-        yield from labelled("Held as", [f"{_count(held.contracts, 'contract')} of {held.symbol} on {held.on}"])
+        yield from labelled("Held as", [f"{counted(abs(held.contracts), 'contract')} of {held.symbol} on {held.on}"])
     amount, basket = [_money(found.strike_amount)], [*map(describe, found.deliverable)] or ["nothing"]
     buys = (found.right == "call") != is_writer
     if is_writer:
@@ -67,10 +67,6 @@ def _after_premium(found: Exercise) -> Iterator[str]:
         yield from labelled("Loss", [_money(-found.profit)])
     else:
         yield from labelled("Profit", [_money(found.profit)])
-
-
-def _count(contracts: int, noun: str) -> str:
-    return f"{abs(contracts):,} {noun}{'' if abs(contracts) == 1 else 's'}"
 
 
 def _grounds(found: UnderlyingPrice | Exercise) -> Iterator[str]:

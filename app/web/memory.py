@@ -2,8 +2,7 @@
 
 import secrets
 import threading
-from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from fastapi import Depends, Request
 
@@ -13,8 +12,7 @@ from occledger.web.guard import MAX_REQUEST_BYTES
 _UPLOADS_KEPT = 100
 
 
-@dataclass(frozen=True)
-class Upload:
+class Upload(NamedTuple):
     name: str
     content: bytes
 

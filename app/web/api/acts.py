@@ -4,48 +4,42 @@ from typing import Any
 
 import msgspec
 from fastapi import Response
-from msgspec import Struct
 
-from occledger.domain.errors import BadInput
 from occledger.ledger.acts.corrections import Receipt
 from occledger.ledger.acts.intake import IngestReport
 from occledger.ledger.acts.undo import UndoReceipt
 from occledger.projections.findings.finding import Finding
-from occledger.web.api.description import api, decoded
-from occledger.web.api.parameters import Body, DryRun, Memo, Name, Root
+from occledger.web.api.description import Act, api, decoded_act
+from occledger.web.api.parameters import Body, DryRun, Memo, Name, Root, named
 from occledger.web.exchange import MEDIA_TYPES, Author, Checker, TheLedger
 from occledger.web.forms import Files
 
 
-class NewReading(Struct, forbid_unknown_fields=True):
+class NewReading(Act):
     """`reading` is the memo's template, edited. `override` says why it is right though it fails a check."""
 
     reading: msgspec.Raw
     reason: str
     override: str | None = None
-    dry_run: bool = False
 
 
-class Reason(Struct, forbid_unknown_fields=True):
+class Reason(Act):
     reason: str
-    dry_run: bool = False
 
 
-class Approval(Struct, forbid_unknown_fields=True):
+class Approval(Act):
     """With `digest`, only the reading that has it is approved."""
 
     digest: str | None = None
     note: str | None = None
-    dry_run: bool = False
 
 
-class Cancellation(Struct, forbid_unknown_fields=True):
+class Cancellation(Act):
     """`memo` picks one of several anticipated actions. `known_on` is the day on which the news was public."""
 
     reason: str
     memo: int | str | None = None
     known_on: str | None = None
-    dry_run: bool = False
 
 
 @api.route("GET", "/memos/{memo}/template", "A memo's reading, to edit and send to `correct`", gives=dict[str, Any])
@@ -55,52 +49,44 @@ def template(ledger: TheLedger, memo: Memo) -> Response:
 
 @api.route("POST", "/ingest", "Record memos, or zips of memos", takes=bytes)
 def ingest(ledger: TheLedger, author: Author, files: Files, name: Name = None, dry_run: DryRun = False) -> IngestReport:
-    if name and len(files) > 1:
-        raise BadInput(f"name is for one file, and {len(files)} were sent")
-    named = [(name or file.name or "upload", file.content) for file in files]
-    return ledger.ingest_files(named, actor=author, dry_run=dry_run)
+    return ledger.ingest_files(named(files, name), actor=author, dry_run=dry_run)
 
 
 @api.route("POST", "/memos/{memo}/correct", "Replace a memo's reading", takes=NewReading)
 def correct(ledger: TheLedger, author: Author, memo: Memo, body: Body, dry_run: DryRun = False) -> Receipt:
-    sent = decoded(body, NewReading)
+    sent = decoded_act(body, NewReading, dry_run)
     return ledger.correct(
-        memo,
-        bytes(sent.reading),
-        reason=sent.reason,
-        override=sent.override,
-        dry_run=dry_run or sent.dry_run,
-        actor=author,
+        memo, bytes(sent.reading), reason=sent.reason, override=sent.override, dry_run=sent.dry_run, actor=author
     )
 
 
 @api.route("POST", "/memos/{memo}/signoff", "Approve a memo's reading", takes=Approval)
 def signoff(ledger: TheLedger, author: Checker, memo: Memo, body: Body, dry_run: DryRun = False) -> Receipt:
-    sent = decoded(body, Approval)
-    return ledger.signoff(memo, digest=sent.digest, note=sent.note, dry_run=dry_run or sent.dry_run, actor=author)
+    sent = decoded_act(body, Approval, dry_run)
+    return ledger.signoff(memo, digest=sent.digest, note=sent.note, dry_run=sent.dry_run, actor=author)
 
 
 @api.route("POST", "/memos/{memo}/void", "Withdraw a memo", takes=Reason)
 def void(ledger: TheLedger, author: Author, memo: Memo, body: Body, dry_run: DryRun = False) -> Receipt:
-    sent = decoded(body, Reason)
-    return ledger.void(memo, reason=sent.reason, dry_run=dry_run or sent.dry_run, actor=author)
+    sent = decoded_act(body, Reason, dry_run)
+    return ledger.void(memo, reason=sent.reason, dry_run=sent.dry_run, actor=author)
 
 
 @api.route("POST", "/roots/{root}/cancel", "Call off an anticipated action", takes=Cancellation)
 def cancel(ledger: TheLedger, author: Author, root: Root, body: Body, dry_run: DryRun = False) -> Receipt:
-    sent = decoded(body, Cancellation)
+    sent = decoded_act(body, Cancellation, dry_run)
     return ledger.cancel(
-        root, reason=sent.reason, memo=sent.memo, known_on=sent.known_on, dry_run=dry_run or sent.dry_run, actor=author
+        root, reason=sent.reason, memo=sent.memo, known_on=sent.known_on, dry_run=sent.dry_run, actor=author
     )
 
 
 @api.route("POST", "/findings/{finding}/acknowledge", "Accept a finding", takes=Reason)
 def acknowledge(ledger: TheLedger, author: Author, finding: str, body: Body, dry_run: DryRun = False) -> Finding:
-    sent = decoded(body, Reason)
-    return ledger.acknowledge(finding, reason=sent.reason, dry_run=dry_run or sent.dry_run, actor=author)
+    sent = decoded_act(body, Reason, dry_run)
+    return ledger.acknowledge(finding, reason=sent.reason, dry_run=sent.dry_run, actor=author)
 
 
 @api.route("POST", "/audit/{position}/undo", "Reverse the act to which an event belongs", takes=Reason)
 def undo(ledger: TheLedger, author: Author, position: int, body: Body, dry_run: DryRun = False) -> UndoReceipt:
-    sent = decoded(body, Reason)
-    return ledger.undo(position, reason=sent.reason, dry_run=dry_run or sent.dry_run, actor=author)
+    sent = decoded_act(body, Reason, dry_run)
+    return ledger.undo(position, reason=sent.reason, dry_run=sent.dry_run, actor=author)

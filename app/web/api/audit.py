@@ -13,7 +13,7 @@ from occledger.ledger.arguments import root_of
 from occledger.projections.audit.memo_record import MemoRecord
 from occledger.projections.audit.trail import AuditRecord
 from occledger.web.api.description import api, decoded
-from occledger.web.api.parameters import SHEETS, Body, Excel, Format, Known, Memo, On, Root, file_name, time_query
+from occledger.web.api.parameters import SHEETS, Body, Excel, Format, Known, Memo, On, Root, as_sheet, time_query
 from occledger.web.exchange import BYTES, Actor, TheLedger, attachment, spooled
 
 
@@ -45,7 +45,7 @@ def audit(
         with closing(found):
             write_audit(out, islice(found, limit), format)
 
-    return spooled(write, format, file_name("audit", format), for_excel=excel)[0]
+    return as_sheet(write, "audit", format, excel)[0]
 
 
 @api.route("GET", "/memos/{memo}", "A memo's reading, text, checks and history")

@@ -20,6 +20,7 @@ from occledger.web.forms import MULTIPART
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
+_A = TypeVar("_A", bound="Act")
 
 _BINARY = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"file": _BINARY}, "required": ["file"], "additionalProperties": False}
@@ -53,6 +54,12 @@ class Error(Struct):
 
 class Failure(Struct):
     error: Error
+
+
+class Act(Struct, forbid_unknown_fields=True, kw_only=True):
+    """The body of a request that records events."""
+
+    dry_run: bool = False
 
 
 @dataclass(frozen=True)
@@ -147,6 +154,13 @@ def _schemas(types: list[Any]) -> Any:
 
 def json_response(answer: object, status: int = 200) -> Response:
     return Response(msgspec.json.encode(answer), status, media_type=MEDIA_TYPES["json"])
+
+
+def decoded_act(body: bytes, kind: type[_A], dry_run: bool) -> _A:
+    """It is a dry run if either the address or the body says so."""
+    sent = decoded(body, kind)
+    sent.dry_run |= dry_run
+    return sent
 
 
 def decoded(body: bytes, kind: type[_T]) -> _T:

@@ -1,11 +1,16 @@
 """The parameters that several routes take."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Callable
+from typing import Annotated, Any, BinaryIO, Literal, TypeVar
 
-from fastapi import Depends, Path, Query
+from fastapi import Depends, Path, Query, Response
 
-from occledger.web.exchange import Bounds
+from occledger.domain.errors import BadInput
+from occledger.web.exchange import Bounds, spooled
 from occledger.web.forms import OneFile
+from occledger.web.memory import Upload
+
+_T = TypeVar("_T")
 
 
 def day_query(meaning: str) -> Any:
@@ -36,8 +41,15 @@ async def _bounds(
     return {"known_on": known_on, "recorded_at": recorded_at}
 
 
-def file_name(stem: str, format: Format) -> str | None:
-    return None if format == "json" else f"{stem}.{format}"
+def named(files: list[Upload], name: str | None) -> list[Upload]:
+    if name and len(files) > 1:
+        raise BadInput(f"name is for one file, and {len(files)} were sent")
+    return [Upload(name or file.name or "upload", file.content) for file in files]
+
+
+def as_sheet(write: Callable[[BinaryIO], _T], stem: str, format: Format, excel: bool) -> tuple[Response, _T]:
+    """CSV and xlsx come as a file to save, and JSON as a plain answer."""
+    return spooled(write, format, None if format == "json" else f"{stem}.{format}", for_excel=excel)
 
 
 async def _body(file: OneFile) -> bytes:

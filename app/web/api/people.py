@@ -9,19 +9,17 @@ from occledger.ledger.acts.decisions import Decision
 from occledger.ledger.queries.people import Policy, User
 from occledger.projections.audit.proposals import Proposal
 from occledger.web.api.acts import Reason
-from occledger.web.api.description import api, decoded
+from occledger.web.api.description import Act, api, decoded, decoded_act
 from occledger.web.api.parameters import Body, DryRun, time_query
 from occledger.web.exchange import Admin, Author, Checker, TheLedger, require_account
 
 
-class Note(Struct, forbid_unknown_fields=True):
+class Note(Act):
     note: str | None = None
-    dry_run: bool = False
 
 
-class Withdrawal(Struct, forbid_unknown_fields=True):
+class Withdrawal(Act):
     reason: str | None = None
-    dry_run: bool = False
 
 
 class NewPolicy(Struct, forbid_unknown_fields=True):
@@ -40,20 +38,20 @@ def proposals(
 
 @api.route("POST", "/proposals/{id}/approve", "Approve another person's proposal, which applies it", takes=Note)
 def approve(ledger: TheLedger, checker: Checker, id: int, body: Body, dry_run: DryRun = False) -> Decision:
-    sent = decoded(body or b"{}", Note)
-    return ledger.approve(id, note=sent.note, dry_run=dry_run or sent.dry_run, actor=checker)
+    sent = decoded_act(body or b"{}", Note, dry_run)
+    return ledger.approve(id, note=sent.note, dry_run=sent.dry_run, actor=checker)
 
 
 @api.route("POST", "/proposals/{id}/reject", "Reject another person's proposal", takes=Reason)
 def reject(ledger: TheLedger, checker: Checker, id: int, body: Body, dry_run: DryRun = False) -> Decision:
-    sent = decoded(body, Reason)
-    return ledger.reject(id, reason=sent.reason, dry_run=dry_run or sent.dry_run, actor=checker)
+    sent = decoded_act(body, Reason, dry_run)
+    return ledger.reject(id, reason=sent.reason, dry_run=sent.dry_run, actor=checker)
 
 
 @api.route("POST", "/proposals/{id}/withdraw", "Take back your own proposal", takes=Withdrawal)
 def withdraw(ledger: TheLedger, author: Author, id: int, body: Body, dry_run: DryRun = False) -> Decision:
-    sent = decoded(body or b"{}", Withdrawal)
-    return ledger.withdraw(id, reason=sent.reason, dry_run=dry_run or sent.dry_run, actor=author)
+    sent = decoded_act(body or b"{}", Withdrawal, dry_run)
+    return ledger.withdraw(id, reason=sent.reason, dry_run=sent.dry_run, actor=author)
 
 
 @api.route("GET", "/policy", "Whether a change needs a second person")

@@ -4,12 +4,11 @@ from typing import Annotated
 
 from fastapi import Depends, Request, Response
 
-from occledger.domain.errors import BadInput
 from occledger.infra.reports.reconciliation import write_comparisons
 from occledger.projections.answers.reconciliation import Comparison
 from occledger.web.api.description import api
-from occledger.web.api.parameters import SHEETS, DryRun, Excel, Format, Name, On, file_name
-from occledger.web.exchange import Actor, TheLedger, require_change, spooled
+from occledger.web.api.parameters import SHEETS, DryRun, Excel, Format, Name, On, as_sheet, named
+from occledger.web.exchange import Actor, TheLedger, require_change
 from occledger.web.forms import Files
 
 
@@ -34,9 +33,5 @@ def reconcile(
     excel: Excel = False,
 ) -> Response:
     """`on` is the day of a file that gives none. If any file is refused, none is recorded."""
-    if name and len(files) > 1:
-        raise BadInput(f"name is for one file, and {len(files)} were sent")
-    named = [(name or file.name or "upload", file.content) for file in files]
-    found = ledger.reconcile(named, on=on, actor=author, dry_run=dry_run)
-    called = file_name("reconciliation", format)
-    return spooled(lambda out: write_comparisons(out, format, found), format, called, for_excel=excel)[0]
+    found = ledger.reconcile(named(files, name), on=on, actor=author, dry_run=dry_run)
+    return as_sheet(lambda out: write_comparisons(out, format, found), "reconciliation", format, excel)[0]

@@ -3,11 +3,10 @@
 from typing import Annotated, Any
 
 from fastapi import Depends, Query, Response
-from msgspec import Struct
 
 from occledger.projections.findings.comparison import IndexComparison
 from occledger.projections.findings.finding import Finding
-from occledger.web.api.description import api, decoded, json_response
+from occledger.web.api.description import Act, api, decoded_act, json_response
 from occledger.web.api.parameters import Body, DryRun, Known, On
 from occledger.web.exchange import Author, TheLedger
 from occledger.web.forms import Files
@@ -54,13 +53,12 @@ def compare_index(ledger: TheLedger, index: Files, known: Known, on: On = None) 
     return ledger.compare_index([file.content for file in index], on, **known)
 
 
-class SeveralFindings(Struct, forbid_unknown_fields=True):
+class SeveralFindings(Act):
     ids: list[str]
     reason: str
-    dry_run: bool = False
 
 
 @api.route("POST", "/findings/acknowledge", "Accept several findings: all of them, or none", takes=SeveralFindings)
 def acknowledge_all(ledger: TheLedger, author: Author, body: Body, dry_run: DryRun = False) -> list[Finding]:
-    sent = decoded(body, SeveralFindings)
-    return ledger.acknowledge_all(sent.ids, reason=sent.reason, dry_run=dry_run or sent.dry_run, actor=author)
+    sent = decoded_act(body, SeveralFindings, dry_run)
+    return ledger.acknowledge_all(sent.ids, reason=sent.reason, dry_run=sent.dry_run, actor=author)

@@ -11,8 +11,8 @@ from occledger.infra.reports.master import write_master, write_upcoming
 from occledger.projections.answers.master import RootTerms, UpcomingChange
 from occledger.projections.answers.positions import Position
 from occledger.web.api.description import api
-from occledger.web.api.parameters import SHEETS, Excel, Format, HeldOn, Known, Name, On, file_name
-from occledger.web.exchange import TheLedger, spooled
+from occledger.web.api.parameters import SHEETS, Excel, Format, HeldOn, Known, Name, On, as_sheet
+from occledger.web.exchange import TheLedger
 from occledger.web.forms import OneFile
 
 
@@ -34,13 +34,13 @@ def positions(
     `X-Occledger-Layout` names the layout, and `X-Occledger-Passed-Over` counts the rows that hold no position.
     """
     called = name or file.name or "positions"
-    response, summary = spooled(
+    response, summary = as_sheet(
         lambda out: ledger.write_positions(
             file.content, out, format, held_on=held_on, on=on, name=called, layout=layout, net=net, **known
         ),
+        f"{PurePath(called).stem}-rolled",
         format,
-        file_name(f"{PurePath(called).stem}-rolled", format),
-        for_excel=excel,
+        excel,
     )
     response.headers["X-Occledger-Unresolved"] = str(summary.unresolved)
     response.headers["X-Occledger-Layout"] = summary.layout
@@ -53,14 +53,10 @@ def master(
     ledger: TheLedger, known: Known, on: On = None, history: bool = False, format: Format = "json", excel: Excel = False
 ) -> Response:
     with closing(ledger.iter_master(on, history=history, **known)) as rows:
-        return spooled(
-            lambda out: write_master(out, format, rows), format, file_name("master", format), for_excel=excel
-        )[0]
+        return as_sheet(lambda out: write_master(out, format, rows), "master", format, excel)[0]
 
 
 @api.route("GET", "/upcoming", "Announced and anticipated changes", gives=list[UpcomingChange], files=SHEETS)
 def upcoming(ledger: TheLedger, known: Known, on: On = None, format: Format = "json", excel: Excel = False) -> Response:
     changes = ledger.upcoming(on, **known)
-    return spooled(
-        lambda out: write_upcoming(out, format, changes), format, file_name("upcoming", format), for_excel=excel
-    )[0]
+    return as_sheet(lambda out: write_upcoming(out, format, changes), "upcoming", format, excel)[0]

@@ -3,22 +3,20 @@
 from typing import Annotated
 
 from fastapi import Query
-from msgspec import Struct
 
 from occledger.ledger.acts.watch import WatchReceipt
 from occledger.ledger.queries.today import Today
 from occledger.projections.answers.watched import Watch
-from occledger.web.api.description import api, decoded
-from occledger.web.api.parameters import Body, DryRun, Known, Name, On
+from occledger.web.api.description import Act, api, decoded_act
+from occledger.web.api.parameters import Body, DryRun, Known, Name, On, named
 from occledger.web.exchange import Author, TheLedger
 from occledger.web.forms import OneFile
 
 
-class Symbols(Struct, forbid_unknown_fields=True):
+class Symbols(Act):
     """Roots, tickers or option symbols."""
 
     roots: list[str]
-    dry_run: bool = False
 
 
 @api.route("GET", "/today", "What takes effect, what arrived, and what needs a person")
@@ -39,18 +37,18 @@ def watch_list(ledger: TheLedger, known: Known) -> list[Watch]:
 
 @api.route("POST", "/watch/add", "Watch roots or tickers", takes=Symbols)
 def watch_add(ledger: TheLedger, author: Author, body: Body, dry_run: DryRun = False) -> WatchReceipt:
-    sent = decoded(body, Symbols)
-    return ledger.watch_add(sent.roots, dry_run=dry_run or sent.dry_run, actor=author)
+    sent = decoded_act(body, Symbols, dry_run)
+    return ledger.watch_add(sent.roots, dry_run=sent.dry_run, actor=author)
 
 
 @api.route("POST", "/watch/positions", "Watch all that a positions file holds", takes=bytes)
 def watch_positions(
     ledger: TheLedger, author: Author, file: OneFile, name: Name = None, dry_run: DryRun = False
 ) -> WatchReceipt:
-    return ledger.watch_add(files=[(name or file.name or "upload", file.content)], dry_run=dry_run, actor=author)
+    return ledger.watch_add(files=named([file], name), dry_run=dry_run, actor=author)
 
 
 @api.route("POST", "/watch/remove", "Stop watching roots or tickers", takes=Symbols)
 def watch_remove(ledger: TheLedger, author: Author, body: Body, dry_run: DryRun = False) -> WatchReceipt:
-    sent = decoded(body, Symbols)
-    return ledger.watch_remove(sent.roots, dry_run=dry_run or sent.dry_run, actor=author)
+    sent = decoded_act(body, Symbols, dry_run)
+    return ledger.watch_remove(sent.roots, dry_run=sent.dry_run, actor=author)

@@ -43,6 +43,8 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return
+        # The page of a refusal needs the application too, and is made before the request gets there.
+        scope["app"] = self.app
         request = Request(scope)
         token = self.access.identity if isinstance(self.access.identity, Token) else None
         cookie = None

@@ -1,5 +1,8 @@
 """The application: pages, API and static files, behind the guard."""
 
+import pkgutil
+from importlib import import_module
+
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
@@ -9,6 +12,7 @@ from starlette.types import ASGIApp
 from occledger.domain.errors import BadInput, LedgerError
 from occledger.ledger import Ledger
 from occledger.ledger.json_output import error_json
+from occledger.web import pages
 from occledger.web.access import Access, Denied
 from occledger.web.api import api
 from occledger.web.api.description import json_response
@@ -17,20 +21,6 @@ from occledger.web.exchange import status_of
 from occledger.web.guard import Guard
 from occledger.web.inbox import Inbox
 from occledger.web.memory import Uploads
-from occledger.web.pages import (
-    accounts,
-    answers,
-    changes,
-    exercise,
-    home,
-    master,
-    memos,
-    positions,
-    proposals,
-    reconcile,
-    review,
-    undo,
-)
 from occledger.web.static_files import DeskFiles
 
 
@@ -40,43 +30,30 @@ def create_site(ledger: Ledger, access: Access, inbox: Inbox | None = None) -> A
     app.state.ledger, app.state.access = ledger, access
     app.state.inbox = inbox
     app.state.uploads = Uploads()
-    for routes in (
-        api,
-        accounts,
-        proposals,
-        home,
-        answers,
-        memos,
-        review,
-        positions,
-        reconcile,
-        exercise,
-        master,
-        changes,
-        undo,
-    ):
-        app.include_router(routes.router)
+    app.include_router(api.router)
+    for each in pkgutil.iter_modules(pages.__path__):
+        app.include_router(import_module(f"{pages.__name__}.{each.name}").router)
     app.mount("/static", DeskFiles())
     document = api.document(access)
     app.openapi = lambda: document  # type: ignore[method-assign]
-
-    def refuse(request: Request, error: Exception) -> Response:
-        cause = _cause(request, error)
-        status = status_of(cause)
-        if request.scope["path"].startswith(("/api/", "/openapi.json")):
-            response = json_response(error_json(cause), status)
-        else:
-            response = error_page(request, access, cause, status)
-        response.headers.update(getattr(error, "headers", None) or {})
-        if hint := getattr(cause, "hint", None):
-            response.headers["X-Occledger-Hint"] = hint
-        if status == 401:
-            response.headers["WWW-Authenticate"] = "Bearer"
-        return response
-
     for kind in (LedgerError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
-        app.add_exception_handler(kind, refuse)
-    return Guard(app, access, refuse)
+        app.add_exception_handler(kind, _refuse)
+    return Guard(app, access, _refuse)
+
+
+def _refuse(request: Request, error: Exception) -> Response:
+    cause = _cause(request, error)
+    status = status_of(cause)
+    if request.scope["path"].startswith(("/api/", "/openapi.json")):
+        response = json_response(error_json(cause), status)
+    else:
+        response = error_page(request, cause, status)
+    response.headers.update(getattr(error, "headers", None) or {})
+    if hint := getattr(cause, "hint", None):
+        response.headers["X-Occledger-Hint"] = hint
+    if status == 401:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
 
 
 def _cause(request: Request, error: Exception) -> LedgerError:

@@ -21,7 +21,8 @@ from occledger.domain.market.days import in_words, understood
 from occledger.projections.audit.trail import moment_in_words
 from occledger.projections.findings.order import subject_of
 from occledger.web.access import Access
-from occledger.web.display.highlights import anchor
+from occledger.web.display.highlights import anchor, pieces
+from occledger.web.exchange import status_of
 from occledger.web.forms import bounds_in, days_typed
 from occledger.web.sign_in import SignIn
 
@@ -78,18 +79,18 @@ def go_to(place: str) -> RedirectResponse:
     return RedirectResponse(place, 303)
 
 
-def render(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
-    return _render(request, request.app.state.access, template, status, context)
-
-
-def error_page(request: Request, access: Access, error: LedgerError, status: int) -> HTMLResponse:
-    if status == 401 and isinstance(access.identity, SignIn):
+def error_page(request: Request, error: LedgerError, status: int) -> HTMLResponse:
+    if status == 401 and isinstance(request.app.state.access.identity, SignIn):
         place = address(quote(request.scope["path"]), **request.query_params) if request.method == "GET" else "/"
-        return _render(request, access, "sign_in", status, {"next": place, "name": "", "refusal": None})
-    return _render(request, access, "error", status, {"error": error, "status": status})
+        return render(request, "sign_in", status, next=place, name="")
+    return render(request, "error", status, error=error, status=status)
 
 
-def _render(request: Request, access: Access, template: str, status: int, context: dict[str, Any]) -> HTMLResponse:
+def render(
+    request: Request, template: str, status: int = 200, /, *, refusal: LedgerError | None = None, **context: Any
+) -> HTMLResponse:
+    """A page that shows why its form was refused has the status of that `refusal`."""
+    access: Access = request.app.state.access
     bounds = bounds_in(request)
     query = {name: value for name, value in request.query_params.items() if name != "token"}
     role = getattr(request.state, "role", None)
@@ -110,9 +111,10 @@ def _render(request: Request, access: Access, template: str, status: int, contex
         # `link` stays within this page's bounds of time, and `here` changes some parameters of this page.
         link=partial(address, **bounds),
         here=lambda **changes: address("", **query | changes) or "?",
+        refusal=refusal,
         **context,
     )
-    return HTMLResponse(page.encode(errors="replace"), status)
+    return HTMLResponse(page.encode(errors="replace"), status_of(refusal) if refusal else status)
 
 
 def _sentence(text: object) -> str:
@@ -127,8 +129,8 @@ def _figure(number: Decimal | int) -> str:
 
 def _step_parts(step: str) -> list[tuple[str, str | None]]:
     parts: list[tuple[str, str | None]] = []
-    *pieces, last = _COMMAND.split(step)
-    for before, command, memo in zip(pieces[::3], pieces[1::3], pieces[2::3], strict=True):
+    *chunks, last = _COMMAND.split(step)
+    for before, command, memo in zip(chunks[::3], chunks[1::3], chunks[2::3], strict=True):
         words, place = _PLACES[command] if memo and command in _PLACES else (f"{command} {memo}".strip(), "")
         parts += [(before, None), ("upload" if command == "ingest" else words, place.format(memo) or None)]
     return [*parts, (last, None)]
@@ -152,6 +154,7 @@ _TEMPLATES.filters |= {
     "headline": lambda subject: _SYMBOLS.split(subject)[0],
     "kind": lambda part: part.__struct_config__.tag,
     "moment": moment_in_words,
+    "pieces": pieces,
     "sentence": _sentence,
     "spaced": lambda code: _sentence(code.replace("_", " ")),
     "step_parts": _step_parts,

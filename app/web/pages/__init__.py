@@ -1,1 +1,1 @@
-"""The pages of the review desk."""
+"""The pages of the review desk. Each file here has a `router`, which the site includes."""

@@ -11,7 +11,7 @@ from occledger.ledger.acts.accounts import IssuedToken
 from occledger.web import sign_in
 from occledger.web.access import Denied, cookie_name
 from occledger.web.display.rendering import go_to, render
-from occledger.web.exchange import AccountHolder, Admin, TheLedger, status_of
+from occledger.web.exchange import AccountHolder, Admin, TheLedger
 from occledger.web.forms import Posted
 from occledger.web.sign_in import SignIn
 
@@ -24,7 +24,7 @@ _OWN_PAGE = re.compile(r"/(?![/\\])[!-~]*")
 @router.get(sign_in.PATH)
 def sign_in_form(request: Request) -> Response:
     _desk(request)
-    return render(request, "sign_in", next="/", name="", refusal=None)
+    return render(request, "sign_in", next="/", name="")
 
 
 @router.post(sign_in.PATH)
@@ -33,7 +33,7 @@ def begin(request: Request, form: Posted) -> Response:
     try:
         actor = desk.check(name, form.fields.get("password", ""))
     except (NotIdentified, Denied) as refusal:
-        return render(request, "sign_in", status_of(refusal), next=place, name=name, refusal=refusal)
+        return render(request, "sign_in", next=place, name=name, refusal=refusal)
     desk.end(request)
     response = go_to(place if _OWN_PAGE.fullmatch(place) else "/")
     is_encrypted = request.headers.get("origin", "").startswith("https:")
@@ -111,8 +111,7 @@ def _page(
     request: Request, ledger: Ledger, refusal: LedgerError | None = None, issued: IssuedToken | None = None
 ) -> Response:
     users = ledger.users() if request.state.role == "admin" else []
-    status = status_of(refusal) if refusal else 200
-    return render(request, "account", status, users=users, roles=ROLES, refusal=refusal, issued=issued)
+    return render(request, "account", users=users, roles=ROLES, refusal=refusal, issued=issued)
 
 
 def _desk(request: Request) -> SignIn:

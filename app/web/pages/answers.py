@@ -89,7 +89,6 @@ def audit(request: Request, ledger: TheLedger, known: Known, after: int | None =
         earlier=max(0, after - PAGE_SIZE) if whole else None,
         filters=filters,
         kinds=EVENT_KINDS,
-        head=head,
     )
 
 

@@ -9,7 +9,7 @@ from occledger.domain.errors import BadInput
 from occledger.ledger.arguments import contracts_of, today
 from occledger.projections.answers.deliverables import NoAnswer
 from occledger.web.display.rendering import render
-from occledger.web.exchange import TheLedger, status_of
+from occledger.web.exchange import TheLedger
 from occledger.web.forms import Form, Known
 
 router = APIRouter()
@@ -39,5 +39,4 @@ def exercise(request: Request, ledger: TheLedger, known: Known) -> Response:
                 found = ask(prices)
         except (BadInput, NoAnswer) as error:
             found, refusal = None, error
-    status = status_of(refusal) if refusal else 200
-    return render(request, "exercise", status, on=on, found=found, refusal=refusal, tickers=tickers)
+    return render(request, "exercise", on=on, found=found, refusal=refusal, tickers=tickers)

@@ -9,7 +9,7 @@ from occledger.ledger import Ledger, has_memos
 from occledger.ledger.acts.watch import WatchReceipt
 from occledger.ledger.arguments import today
 from occledger.web.display.rendering import go_to, render
-from occledger.web.exchange import Author, TheLedger, status_of
+from occledger.web.exchange import Author, TheLedger
 from occledger.web.forms import Form, Posted
 
 router = APIRouter()
@@ -30,7 +30,7 @@ def watch(request: Request, ledger: TheLedger, author: Author, form: Posted) -> 
         if form.get("do") == "remove":
             receipt = ledger.watch_remove(symbols, actor=author)
         else:
-            receipt = ledger.watch_add(symbols, files=[(each.name, each.content) for each in form.files], actor=author)
+            receipt = ledger.watch_add(symbols, files=form.files, actor=author)
     except BadInput as refusal:
         return _home(request, ledger, None, form, refusal=refusal)
     return _home(request, ledger, None, Form({}, []), receipt) if receipt.unread else go_to("/#watched")
@@ -54,7 +54,6 @@ def _home(
     return render(
         request,
         "home",
-        status_of(refusal) if refusal else 200,
         today=digest,
         is_today=digest.on == today(),
         is_empty=not has_memos(ledger),

@@ -1,4 +1,4 @@
-"""The security master, on any day or through time."""
+"""The security master, on any day or through time, and what changed in it since a cursor."""
 
 from contextlib import closing
 
@@ -23,6 +23,12 @@ def master(
     with closing(ledger.iter_master(day, history=history, **known)) as every:
         rows = [each for each in every if not sought or _bears_on(each, sought)]
     return render(request, "master", rows=paged(rows, page), on=day, history=history)
+
+
+@router.get("/changes")
+def changes(request: Request, ledger: TheLedger, after: str = "", page: int = 1) -> Response:
+    found = ledger.changes(after.strip() or None)
+    return render(request, "changes", after=after.strip(), changes=paged(found.changes, page), cursor=found.cursor)
 
 
 def _bears_on(row: RootTerms, sought: str) -> bool:

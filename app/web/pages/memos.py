@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
@@ -11,9 +10,8 @@ from occledger.ledger import Ledger
 from occledger.ledger.acts.corrections import Receipt
 from occledger.projections.audit.memo_record import MemoRecord, MemoValue
 from occledger.web.display import correction_form
-from occledger.web.display.highlights import pieces
 from occledger.web.display.rendering import PAGE_SIZE, go_to, render
-from occledger.web.exchange import Author, Bounds, Checker, TheLedger, status_of
+from occledger.web.exchange import Author, Bounds, Checker, TheLedger
 from occledger.web.forms import Form, Known, Posted
 
 router = APIRouter(prefix="/memos/{memo}")
@@ -91,7 +89,7 @@ def _memo_page(
         "trail": trail[:PAGE_SIZE],
         "more": len(trail) > PAGE_SIZE,
     }
-    return _beside_text(request, "memo", record, form, refusal, context)
+    return render(request, "memo", memo=record, typed=form.fields, refusal=refusal, **context)
 
 
 def _correction_page(
@@ -108,17 +106,4 @@ def _correction_page(
     if refusal and form.get("do") in ("record", "next") and not form.get("reason"):
         faults["reason"] = "A reason is required"
     context = {"entry": entry, "focus": focus, "preview": preview, "faults": faults}
-    return _beside_text(request, "correct", record, form, refusal, context)
-
-
-def _beside_text(
-    request: Request,
-    template: str,
-    record: MemoRecord,
-    form: Form,
-    refusal: LedgerError | None,
-    context: dict[str, Any],
-) -> Response:
-    status = status_of(refusal) if refusal else 200
-    shared = {"memo": record, "pieces": pieces(record), "typed": form.fields, "refusal": refusal}
-    return render(request, template, status, **shared, **context)
+    return render(request, "correct", memo=record, typed=form.fields, refusal=refusal, **context)

@@ -29,7 +29,7 @@ _LAYOUT = tuple(each.name for each in fields(FileLayout))
 
 @router.get("")
 def blank(request: Request) -> Response:
-    return render(request, "positions", typed={"on": str(today())}, upload=None, refusal=None, summary=None)
+    return render(request, "positions", typed={"on": str(today())}, upload=None, summary=None)
 
 
 @router.post("")
@@ -37,17 +37,17 @@ def roll(request: Request, ledger: TheLedger, uploads: TheUploads, actor: Actor,
     typed = {name: form.get(name) or "" for name in (*_DAYS, *_LAYOUT, "net")} | {"on": form.get("on") or str(today())}
     ticket = uploads.keep(actor, form.files[0]) if form.files else form.get("ticket")
     upload = uploads.fetch(actor, ticket) if ticket else form.chosen()[0]
-    context = {"typed": typed, "upload": upload, "ticket": ticket}
+    context: dict[str, Any] = {"typed": typed, "upload": upload, "ticket": ticket}
     with tempfile.TemporaryFile() as rolled:
         try:
             summary = _write(ledger, upload, rolled, "json", Form(typed, []))
         except BadInput as refusal:
-            return render(request, "positions", 400, refusal=refusal, summary=None, **context)
+            return render(request, "positions", refusal=refusal, summary=None, **context)
         rolled.seek(0)
         # The list has a record on each line, so its top can be read without the rest.
         lines = islice((line.rstrip(b",\n") for line in rolled if line.startswith(b"{")), _ROWS_SHOWN)
         rows = [msgspec.json.decode(line, type=Position) for line in lines]
-    return render(request, "positions", refusal=None, summary=summary, rows=rows, **context)
+    return render(request, "positions", summary=summary, rows=rows, **context)
 
 
 @router.get("/{ticket}")

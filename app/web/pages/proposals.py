@@ -9,9 +9,8 @@ from occledger.domain.errors import BadInput, LedgerError, RuleBroken, UnknownMe
 from occledger.ledger import Ledger
 from occledger.projections.audit.memo_record import MemoRecord
 from occledger.projections.audit.proposals import Proposal
-from occledger.web.display.highlights import pieces
 from occledger.web.display.rendering import address, go_to, paged, render
-from occledger.web.exchange import Actor, Author, Checker, TheLedger, status_of
+from occledger.web.exchange import Actor, Author, Checker, TheLedger
 from occledger.web.forms import Posted
 
 router = APIRouter(prefix="/proposals")
@@ -68,9 +67,8 @@ def _page(request: Request, ledger: Ledger, actor: str, number: int, refusal: Le
     found = next((each for each in ledger.proposals(include_closed=True) if each.id == number), None)
     if found is None:
         raise UnknownProposal(f"there is no proposal {number}")
-    memo, status = _memo_of(ledger, found), status_of(refusal) if refusal else 200
-    context = {"memo": memo, "pieces": pieces(memo) if memo else (), "is_own": same_person(found.author, actor)}
-    return render(request, "proposal", status, proposal=found, refusal=refusal, **context)
+    memo, is_own = _memo_of(ledger, found), same_person(found.author, actor)
+    return render(request, "proposal", proposal=found, refusal=refusal, memo=memo, is_own=is_own)
 
 
 def _memo_of(ledger: Ledger, proposal: Proposal) -> MemoRecord | None:

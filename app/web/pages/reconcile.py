@@ -20,7 +20,7 @@ router = APIRouter(prefix="/reconcile")
 
 @router.get("")
 def blank(request: Request) -> Response:
-    return render(request, "reconcile", on=None, refusal=None, refusals=[], results=None)
+    return render(request, "reconcile", on=None, refusals=[], results=None)
 
 
 @router.post("")
@@ -48,10 +48,9 @@ def _compared(
 ) -> Response:
     on, refusals = form.get("on"), list[BadInput]()
     try:
-        files = [(each.name, each.content) for each in form.chosen()]
-        found = ledger.reconcile(files, on=on, actor=actor, dry_run=dry_run, on_refusal=refusals.append)
+        found = ledger.reconcile(form.chosen(), on=on, actor=actor, dry_run=dry_run, on_refusal=refusals.append)
     except BadInput as refusal:
-        return render(request, "reconcile", 400, on=on, refusal=refusal, refusals=[], results=None)
+        return render(request, "reconcile", on=on, refusal=refusal, refusals=[], results=None)
     results = defaultdict(list)
     for each in found:
         results[each.result].append(each)
@@ -59,7 +58,6 @@ def _compared(
         request,
         "reconcile",
         on=on,
-        refusal=None,
         refusals=refusals,
         results=results,
         source_name=source_name,

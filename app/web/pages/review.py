@@ -122,7 +122,7 @@ def _back_to_the_list(request: Request, done: list[str]) -> Response:
 
 @router.post("/ingest")
 def ingest(request: Request, ledger: TheLedger, author: Author, form: Posted) -> Response:
-    report = ledger.ingest_files(((each.name, each.content) for each in form.chosen()), actor=author)
+    report = ledger.ingest_files(form.chosen(), actor=author)
     files = sorted(report.files, key=lambda x: _OUTCOMES.index(x.outcome))
     counts = Counter(each.outcome for each in files)
     return render(request, "ingested", files=files[:_FILES_LISTED], counts=counts)

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 from occledger.domain.errors import BadInput, LedgerError, RuleBroken
 from occledger.ledger import Ledger
 from occledger.web.display.rendering import address, go_to, render
-from occledger.web.exchange import Author, TheLedger, status_of
+from occledger.web.exchange import Author, TheLedger
 from occledger.web.forms import Posted
 
 router = APIRouter(prefix="/audit/{position}/undo")
@@ -30,4 +30,4 @@ def undo(request: Request, ledger: TheLedger, author: Author, position: int, for
 def _page(request: Request, ledger: Ledger, author: str, position: int, refusal: LedgerError | None) -> Response:
     """An act that cannot be undone raises, and the error page says why."""
     plan = ledger.undo(position, reason="a preview", actor=author, dry_run=True)
-    return render(request, "undo", status_of(refusal) if refusal else 200, plan=plan, refusal=refusal)
+    return render(request, "undo", plan=plan, refusal=refusal)

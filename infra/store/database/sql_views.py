@@ -4,8 +4,6 @@ They unpack the JSON of `ledger_roots.terms` when they are read, so they cost an
 of `projections/answers/master.py`, and a test holds the two to the same rows.
 """
 
-from abc import ABC, abstractmethod
-
 from sqlalchemy import Connection
 
 # How long before an adjustment its memo may be published.
@@ -13,7 +11,7 @@ _NOTICE_DAYS = 60
 
 
 def create_views(connection: Connection) -> None:
-    sql: _Sql = _PostgreSQL() if connection.dialect.name == "postgresql" else _SQLite()
+    sql = _PostgreSQL() if connection.dialect.name == "postgresql" else _SQLite()
     views = {
         "occ_terms": _terms(sql),
         "occ_components": _components(sql),
@@ -25,70 +23,31 @@ def create_views(connection: Connection) -> None:
             connection.exec_driver_sql(statement)
 
 
-class _Sql(ABC):
+class _SQLite:
     """What the two databases say differently. A path is keys with dots between."""
 
-    today: str
-
-    @abstractmethod
-    def define(self, view: str, query: str) -> list[str]: ...
-
-    @abstractmethod
-    def roots(self, name: str) -> str:
-        """The table of roots, for a FROM clause, such that `self.terms(name)` is the JSON of a row."""
-
-    @abstractmethod
-    def terms(self, name: str) -> str: ...
-
-    @abstractmethod
-    def each(self, json: str, key: str, name: str) -> str:
-        """A list's items, for a FROM clause, as `name.value`."""
-
-    @abstractmethod
-    def place(self, name: str) -> str:
-        """The place of an item in its list, from 1."""
-
-    @abstractmethod
-    def text(self, json: str, path: str) -> str:
-        """A value as text, or a list as JSON."""
-
-    @abstractmethod
-    def item(self, json: str, key: str, index: str) -> str: ...
-
-    @abstractmethod
-    def plain(self, name: str) -> str:
-        """An item that is itself a text."""
-
-    @abstractmethod
-    def typed(self, text: str, kind: str) -> str: ...
-
-    @abstractmethod
-    def days_before(self, day: str, days: int) -> str: ...
-
-    @abstractmethod
-    def joined(self, text: str, rows: str, order: str) -> str:
-        """The texts of some rows run together; empty where there is none."""
-
-
-class _SQLite(_Sql):
     today = "date('now', 'localtime')"
 
     def define(self, view: str, query: str) -> list[str]:
         return [f"DROP VIEW IF EXISTS {view}", f"CREATE VIEW {view} AS {query}"]
 
     def roots(self, name: str) -> str:
+        """The table of roots, for a FROM clause, such that `self.terms(name)` is the JSON of a row."""
         return f"ledger_roots AS {name}"
 
     def terms(self, name: str) -> str:
         return f"{name}.terms"
 
     def each(self, json: str, key: str, name: str) -> str:
+        """A list's items, for a FROM clause, as `name.value`."""
         return f"json_each({json}, '$.{key}') AS {name}"
 
     def place(self, name: str) -> str:
+        """The place of an item in its list, from 1."""
         return f"({name}.key + 1)"
 
     def text(self, json: str, path: str) -> str:
+        """A value as text, or a list as JSON."""
         # Not `->>`: a tool with an older SQLite could then not open the file at all.
         return f"json_extract({json}, '$.{path}')"
 
@@ -96,6 +55,7 @@ class _SQLite(_Sql):
         return f"json_extract({json}, '$.{key}[' || {index} || ']')"
 
     def plain(self, name: str) -> str:
+        """An item that is itself a text."""
         return f"{name}.value"
 
     def typed(self, text: str, kind: str) -> str:
@@ -106,12 +66,13 @@ class _SQLite(_Sql):
         return f"date({day}, '-{days} days')"
 
     def joined(self, text: str, rows: str, order: str) -> str:
+        """The texts of some rows run together; empty where there is none."""
         return (
             f"(SELECT coalesce(group_concat(part, ''), '') FROM (SELECT {text} AS part FROM {rows} ORDER BY {order}))"
         )
 
 
-class _PostgreSQL(_Sql):
+class _PostgreSQL:
     today = "CURRENT_DATE"
 
     def define(self, view: str, query: str) -> list[str]:
@@ -152,6 +113,9 @@ class _PostgreSQL(_Sql):
 
     def joined(self, text: str, rows: str, order: str) -> str:
         return f"(SELECT coalesce(string_agg({text}, '' ORDER BY {order}), '') FROM {rows})"
+
+
+_Sql = _SQLite | _PostgreSQL
 
 
 def _terms(sql: _Sql) -> str:

@@ -54,6 +54,10 @@ class Account(list[str]):
 
 class Layout:
     name = GENERAL_TABLE
+    # It is known by having all of these headers, or by a row at the top that starts so.
+    known_by_columns = known_by_title = ""
+    # The start of the row that gives the day of the whole file, at its top or at its foot.
+    dated_title = dated_footer = ""
     # Headers of its own, beside those in `columns.py`.
     columns: ClassVar[Names] = {}
     strikes: StrikeUnit | None = None
@@ -67,10 +71,15 @@ class Layout:
     has_other_tables = False
 
     def identify(self, source: Source) -> bool:
-        return True
+        is_titled = not self.known_by_title or source.title(self.known_by_title) is not None
+        return is_titled and (not self.known_by_columns or source.has_columns(self.known_by_columns))
 
     def date(self, source: Source) -> str | None:
         """The day of the whole file, as it is written. A column of days needs nothing here."""
+        if self.dated_title:
+            return last_day(source.title(self.dated_title))
+        if self.dated_footer:
+            return last_day(source.footer(self.dated_footer))
         for cells in source.top[:10]:
             if {"symbol", "quantity", "qty"}.intersection(map(key, cells)) or any(map(looks_like_option, cells)):
                 break

@@ -2,22 +2,20 @@
 
 from collections.abc import Iterator
 
-from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
+from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows
 from occledger.infra.brokers.notation import days_in
 from occledger.infra.sheets.reading import Row
 
 
 class Etrade(Layout):
     name = "E*TRADE portfolio"
+    dated_footer = "Generated at"
     names_accounts = True
 
     def identify(self, source: Source) -> bool:
         return source.title("View Summary") is not None or (
             source.title("Account Summary") is not None and source.has_columns("netaccountvalue")
         )
-
-    def date(self, source: Source) -> str | None:
-        return last_day(source.footer("Generated at"))
 
     def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
         above: list[str] = []

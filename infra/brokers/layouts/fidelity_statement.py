@@ -11,10 +11,8 @@ _ACCOUNT = re.compile(r"[A-Z]?[0-9][0-9-]{5,}")
 
 class FidelityStatement(Layout):
     name = "Fidelity statement"
+    known_by_columns = "symbolcusip description quantity endingvalue"
     names_accounts = True
-
-    def identify(self, source: Source) -> bool:
-        return source.has_columns("symbolcusip description quantity endingvalue")
 
     def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
         for line, cells in filled_rows(source):

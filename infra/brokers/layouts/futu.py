@@ -2,10 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from typing import ClassVar
 
 from occledger.domain.market.symbols import looks_like_option
-from occledger.infra.brokers.columns import Names
 from occledger.infra.brokers.layout import Layout, PassedOver, Source
 from occledger.infra.sheets.reading import Row
 
@@ -20,7 +18,7 @@ _SPREAD = re.compile(
 
 class Futu(Layout):
     name = "Futu or moomoo positions"
-    columns: ClassVar[Names] = {"cost_per_share": "平均成本价 平均成本價 成本价 成本價 averagecost avgcost"}
+    columns = {"cost_per_share": "平均成本价 平均成本價 成本价 成本價 averagecost avgcost"}
 
     def identify(self, source: Source) -> bool:
         if source.has_columns("代码 名称") or source.has_columns("代碼 名稱"):

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import ClassVar
 
 from occledger.domain.market.symbols import looks_like_option
-from occledger.infra.brokers.columns import Names, key
+from occledger.infra.brokers.columns import key
 from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
 from occledger.infra.sheets.reading import Row
 
@@ -23,7 +22,7 @@ _NUMERALS = (*"一二三四五六七八九十", "十一", "十二")
 
 class ActivityStatement(Layout):
     name = "IBKR activity statement"
-    columns: ClassVar[Names] = {"unread": "open code", "cost": "kostenbasis", "kind": "vermögenswertkategorie"}
+    columns = {"unread": "open code", "cost": "kostenbasis", "kind": "vermögenswertkategorie"}
     names_accounts = has_sections = True
 
     def identify(self, source: Source) -> bool:

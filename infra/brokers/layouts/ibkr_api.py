@@ -1,15 +1,10 @@
 """The fields of Interactive Brokers' position record, as back offices save them."""
 
-from typing import ClassVar
-
-from occledger.infra.brokers.columns import Names
-from occledger.infra.brokers.layout import Layout, Source
+from occledger.infra.brokers.layout import Layout
 
 
 class PositionRecords(Layout):
     name = "IBKR position records"
+    known_by_columns = "sectype right position avgcost"
     # It includes the multiplier.
-    columns: ClassVar[Names] = {"cost_per_contract": "avgcost"}
-
-    def identify(self, source: Source) -> bool:
-        return source.has_columns("sectype right position avgcost")
+    columns = {"cost_per_contract": "avgcost"}

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import ClassVar
 
 from occledger.infra.brokers.columns import Names
 from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
@@ -22,7 +21,7 @@ _COLUMNS: Names = {
 
 class FlexTable(Layout):
     name = "IBKR Flex CSV"
-    columns: ClassVar[Names] = _COLUMNS
+    columns = _COLUMNS
     has_long_rows = has_other_tables = True
 
     def identify(self, source: Source) -> bool:
@@ -32,7 +31,7 @@ class FlexTable(Layout):
 
 class FlexSections(Layout):
     name = "IBKR Flex CSV"
-    columns: ClassVar[Names] = _COLUMNS
+    columns = _COLUMNS
     has_long_rows = names_accounts = True
 
     def identify(self, source: Source) -> bool:

@@ -1,18 +1,16 @@
 """Interactive Brokers' Flex query as XML. Each attribute of an `OpenPosition` is a column."""
 
 from collections.abc import Iterator
-from typing import ClassVar
 from xml.parsers import expat
 
 from occledger.domain.errors import FileRefused
-from occledger.infra.brokers.columns import Names
 from occledger.infra.brokers.layout import Layout, PassedOver, Source
 from occledger.infra.sheets.reading import Row
 
 
 class FlexXml(Layout):
     name = "IBKR Flex XML"
-    columns: ClassVar[Names] = {"unread": "securityid subcategory code principaladjustfactor"}
+    columns = {"unread": "securityid subcategory code principaladjustfactor"}
     has_sections = True
 
     def identify(self, source: Source) -> bool:

@@ -1,20 +1,16 @@
 """The portfolio that Trader Workstation exports. A block of cash balances follows it."""
 
 from collections.abc import Iterator
-from typing import ClassVar
 
 from occledger.domain.market.symbols import looks_like_option
-from occledger.infra.brokers.columns import Names
 from occledger.infra.brokers.layout import Layout, PassedOver, Source, filled_rows
 from occledger.infra.sheets.reading import Row
 
 
 class TraderWorkstation(Layout):
     name = "IBKR Trader Workstation portfolio"
-    columns: ClassVar[Names] = {"symbol": "financialinstrumentdescription", "cost_per_share": "averageprice"}
-
-    def identify(self, source: Source) -> bool:
-        return source.has_columns("financialinstrumentdescription position")
+    known_by_columns = "financialinstrumentdescription position"
+    columns = {"symbol": "financialinstrumentdescription", "cost_per_share": "averageprice"}
 
     def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
         in_cash = False

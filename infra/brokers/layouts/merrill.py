@@ -1,14 +1,9 @@
 """Merrill's holdings. The description settles the strike, whose decimals the symbol gives only by a letter."""
 
-from typing import ClassVar
-
-from occledger.infra.brokers.columns import Names
-from occledger.infra.brokers.layout import Layout, Source
+from occledger.infra.brokers.layout import Layout
 
 
 class Merrill(Layout):
     name = "Merrill holdings"
-    columns: ClassVar[Names] = {"unread": "security accountnickname"}
-
-    def identify(self, source: Source) -> bool:
-        return source.has_columns("cobdate securitydescription")
+    known_by_columns = "cobdate securitydescription"
+    columns = {"unread": "security accountnickname"}

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from typing import ClassVar
 
 from occledger.domain.market.symbols import looks_like_option
-from occledger.infra.brokers.columns import Names, key
-from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
+from occledger.infra.brokers.columns import key
+from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows
 from occledger.infra.sheets.reading import Row
 
 _TITLE = r"Positions for (?:account )?(.*?) as of "
@@ -14,14 +13,10 @@ _TITLE = r"Positions for (?:account )?(.*?) as of "
 
 class Schwab(Layout):
     name = "Schwab positions"
-    columns: ClassVar[Names] = {"cost_per_share": "costshare"}
+    known_by_title = rf"{_TITLE}[0-9:]+ [AP]M"
+    dated_title = _TITLE
+    columns = {"cost_per_share": "costshare"}
     names_accounts = True
-
-    def identify(self, source: Source) -> bool:
-        return source.title(rf"{_TITLE}[0-9:]+ [AP]M") is not None
-
-    def date(self, source: Source) -> str | None:
-        return last_day(source.title(_TITLE))
 
     def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
         name = None

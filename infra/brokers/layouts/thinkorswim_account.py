@@ -2,11 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import ClassVar
 
 from occledger.domain.market.symbols import looks_like_option
-from occledger.infra.brokers.columns import Names
-from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
+from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows
 from occledger.infra.sheets.reading import Row
 
 _TITLE = r"Account Statement for (\S+)"
@@ -16,15 +14,11 @@ _OTHERS = {"Futures Options": "futures options", "Account Trade History": "trade
 
 class AccountStatement(Layout):
     name = "thinkorswim account statement"
-    columns: ClassVar[Names] = {"cost_per_share": "tradeprice"}
+    known_by_title = rf"{_TITLE}.* since .* through "
+    dated_title = _TITLE
+    columns = {"cost_per_share": "tradeprice"}
     strikes = "dollars"
     names_accounts = has_sections = True
-
-    def identify(self, source: Source) -> bool:
-        return source.title(rf"{_TITLE}.* since .* through ") is not None
-
-    def date(self, source: Source) -> str | None:
-        return last_day(source.title(_TITLE))
 
     def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
         section = ""

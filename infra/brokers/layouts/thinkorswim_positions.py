@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import ClassVar
 
-from occledger.infra.brokers.columns import Names, key
-from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows, last_day
+from occledger.infra.brokers.columns import key
+from occledger.infra.brokers.layout import Account, Layout, PassedOver, Source, filled_rows
 from occledger.infra.sheets.reading import Row
 from occledger.projections.answers.positions import TICKER
 
@@ -17,14 +16,11 @@ _OPTION = re.compile(r"[0-9].* (?:CALL|PUT)\b.*")
 
 class PositionStatement(Layout):
     name = "thinkorswim position statement"
-    columns: ClassVar[Names] = {"description": "instrument", "cost_per_share": "tradeprice"}
+    known_by_title = rf"{_TITLE}.* on [0-9]"
+    known_by_columns = "instrument qty"
+    dated_title = _TITLE
+    columns = {"description": "instrument", "cost_per_share": "tradeprice"}
     names_accounts = True
-
-    def identify(self, source: Source) -> bool:
-        return source.title(rf"{_TITLE}.* on [0-9]") is not None and source.has_columns("instrument qty")
-
-    def date(self, source: Source) -> str | None:
-        return last_day(source.title(_TITLE))
 
     def extract(self, source: Source, passed: PassedOver) -> Iterator[Row]:
         ticker, places, under_ticker = "", None, False

@@ -97,11 +97,14 @@ class Book:
         twice += columns.of("size", "other_size")
         self._identity = itemgetter(*columns.of("symbol", "root", "expiration", "strike", "right"), self.symbol)
         self._levels = [place for place in columns["level"] if self._may_be_level(place, sample)]
-        every = (self._padded(cells, width) for _, cells in tables.rows(Counter()))
+
+        def every() -> Iterator[list[str]]:
+            return (self._padded(cells, width) for _, cells in tables.rows(Counter()))
+
         self._totals = Totals(
             header,
             [] if self._levels else sample,
-            lambda: (self._padded(cells, width) for _, cells in tables.rows(Counter())),
+            every,
             self._identity,
             lambda cells: self.quantities.amount(cells[self.quantity]),
             self._account,
@@ -121,7 +124,7 @@ class Book:
         self.has_cost_per_share = bool(columns["cost_per_share"])
         self._summed: set[int] | None = None
         if any(map(self._is_lot, sample)):
-            summaries = (cells for cells in every if not self._is_lot(cells) and not self._is_total(cells))
+            summaries = (cells for cells in every() if not self._is_lot(cells) and not self._is_total(cells))
             # A lot may leave its account to the summary above it.
             self._summed = {self._key(cells, each) for cells in summaries for each in (self._account_of(cells), "")}
         self.rows: Iterator[Row] = tables.rows(self.passed_over)
@@ -155,7 +158,7 @@ class Book:
     def holding(self, line: int, cells: list[str]) -> StatedHolding | None:
         """None for a row that holds no position."""
         width = len(self.header)
-        padded = cells if len(cells) == width else self._padded(cells, width)
+        padded = self._padded(cells, width)
         held = self._contracts.held(padded)
         if why := self._no_position(held, padded):
             self.passed_over[why] += 1
@@ -174,9 +177,6 @@ class Book:
         if unknown := self._uncalculated(padded) or held.fault or self._stray_option(held, padded):
             holding.fault, holding.option, holding.unidentified = unknown, None, True
         return holding
-
-    def day(self, cell: str) -> dt.date:
-        return self.days.day(cell)
 
     def cost_basis(self, cells: list[str], quantity: Decimal, size: Decimal | None = STANDARD_SIZE) -> Decimal | None:
         """The row's total. `size` turns a cost per share into one per contract."""
@@ -292,7 +292,7 @@ class Book:
 
     @staticmethod
     def _padded(cells: list[str], width: int) -> list[str]:
-        return cells[:width] + [""] * (width - len(cells))
+        return cells if len(cells) == width else cells[:width] + [""] * (width - len(cells))
 
 
 @contextmanager

@@ -76,7 +76,7 @@ class Contracts:
         places = columns.of(*_ROLES)
         # With one place, `itemgetter` would give a cell and not a tuple.
         self._cells = itemgetter(*places, places[0])
-        self._amount, self._days = lru_cache(_CACHE_SIZE, typed=True)(amounts.amount), days
+        self._amount, self._days = amounts.amount, days
         self._expirations = lru_cache(_CACHE_SIZE)(self._read_expirations)
         self._given_unit = unit
         self.unit = unit or _unit_shown([row[place] for row in sample for place in columns["symbol"][:1]])

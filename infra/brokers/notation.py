@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Literal
 
 from occledger.domain.errors import BadInput
+from occledger.domain.market.days import MONTHS, SHORT_MONTHS
 from occledger.infra.sheets.cells import SPREADSHEET_EPOCH, Number
 
 DecimalMark = Literal["point", "comma"]
@@ -41,9 +42,8 @@ _WITH_MONTH = [
     re.compile(pattern, re.I)
     for pattern in (rf"{_DAY}[-./ ]*{_MONTH}[-.,/ ]*{_YEAR}", rf"{_MONTH}[-./ ]*{_DAY}[-,/ ]+{_YEAR}")
 ]
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 
-_NAMED = rf"(?:{'|'.join(name[:3] for name in _MONTHS)})[a-z]*\.?"
+_NAMED = rf"(?:{'|'.join(SHORT_MONTHS)})[a-z]*\.?"
 # "2021/09/07", "9/7/21", "September 7, 2021", "7-Sep-21", "20210907"
 _IN_A_TITLE = re.compile(
     rf"""\b(?: [0-9]{{4}}[-/.][0-9]{{1,2}}[-/.][0-9]{{1,2}} | [0-9]{{1,2}}[-/.][0-9]{{1,2}}[-/.](?:[0-9]{{2}}){{1,2}}
@@ -87,6 +87,7 @@ class Quantities:
         self._mark = "," if self._roles.get(".") == "thousands" else "."
         # The same digits mean one thing in a workbook's number, and may mean another in its text.
         self.read = lru_cache(_CACHE_SIZE, typed=True)(self._read)
+        self.amount = lru_cache(_CACHE_SIZE, typed=True)(self._amount)
 
     def _read(self, cell: str) -> Decimal:
         text = unwrapped(cell).translate(_MINUS)
@@ -100,7 +101,7 @@ class Quantities:
             raise BadInput(f"the quantity {text[:40]!r} is not a number")
         return _tidy(size if signed.lastgroup == "long" else -size)
 
-    def amount(self, cell: str) -> Decimal | None:
+    def _amount(self, cell: str) -> Decimal | None:
         """A price or a sum of money, which need not be whole. None for what is not a number."""
         text = cell if _PLAIN_AMOUNT.fullmatch(cell) else unwrapped(cell).translate(_MONEY)
         if self._is_mark_unknown and "," in text and _EITHER.fullmatch(text):
@@ -185,7 +186,7 @@ class Days:
             return (year, two, one) if self._order == "dmy" or (self._order is None and one > 12) else (year, one, two)
         for pattern in _WITH_MONTH:
             if found := pattern.fullmatch(text):
-                named = [name.startswith(found["month"].lower()) for name in _MONTHS]
+                named = [name.lower().startswith(found["month"].lower()) for name in MONTHS]
                 return int(found["year"]), named.index(True) + 1, int(found["day"])
         raise ValueError(text)
 

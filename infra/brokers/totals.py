@@ -1,29 +1,19 @@
 """Rows that sum other rows of the same contract, in a table that has no column to say so."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
-from itertools import islice
 
 from occledger.infra.brokers.columns import TOTALS, key, word
+from occledger.infra.files.batches import chunks
 
 # What stands for the account, the lot or the day of purchase, in a row that sums several.
 _SEVERAL = TOTALS | {"various", "multiple", "all", "allaccounts", "alllots", "combined", "consolidated"}
 
 
-class _Rows:
-    """Rows that are read from the file each time, and never all held."""
-
-    def __init__(self, every: Callable[[], Iterable[list[str]]]) -> None:
-        self._every = every
-
-    def __iter__(self) -> Iterator[list[str]]:
-        return iter(self._every())
-
-
 def _marked_places(every: Iterable[list[str]]) -> set[int]:
-    rows, places = iter(every), set[int]()
-    while batch := list(islice(rows, 2000)):
+    places = set()
+    for batch in chunks(every):
         for place, column in enumerate(zip(*batch, strict=True)):
             if any(word(cell) in _SEVERAL for cell in set(column) if not cell[-1:].isdigit()):
                 places.add(place)
@@ -45,10 +35,10 @@ class Totals:
     ) -> None:
         self._contract, self._account = contract, account
         self._words = [_SEVERAL | {""} if key(name).startswith(("lot", "taxlot")) else _SEVERAL for name in header]
-        self.places = [place for place in range(len(header)) if self._adds_up(place, sample, quantity)]
+        self.places = [place for place in range(len(header)) if self._adds_up(place, lambda: sample, quantity)]
         if has_more:
             later = sorted(_marked_places(every()) - set(self.places))
-            self.places += [place for place in later if self._adds_up(place, _Rows(every), quantity)]
+            self.places += [place for place in later if self._adds_up(place, every, quantity)]
         # A marked row with no parts under it is a position.
         parts = (cells for cells in (every() if self.places else ()) if not self._marked(cells))
         self._with_parts = {self._group(cells, place) for cells in parts for place in self.places}
@@ -64,12 +54,12 @@ class Totals:
         return hash((place, account, self._contract(cells)))
 
     def _adds_up(
-        self, place: int, sample: Iterable[list[str]], quantity: Callable[[list[str]], Decimal | None]
+        self, place: int, rows: Callable[[], Iterable[list[str]]], quantity: Callable[[list[str]], Decimal | None]
     ) -> bool:
         words = self._words[place]
-        totals = {self._group(cells, place): quantity(cells) for cells in sample if word(cells[place]) in words}
+        totals = {self._group(cells, place): quantity(cells) for cells in rows() if word(cells[place]) in words}
         sums: dict[int, Decimal] = defaultdict(Decimal)
-        for cells in sample if totals else ():
+        for cells in rows() if totals else ():
             if word(cells[place]) not in words:
                 sums[self._group(cells, place)] += quantity(cells) or 0
         agree = [sums[group] == total for group, total in totals.items() if total and group in sums]

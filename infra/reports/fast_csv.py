@@ -116,7 +116,7 @@ class FastCsv:
     def _find_paths(self, written: str, day: str) -> tuple[dt.date, tuple[dt.date, ...], list[_PathText | None]]:
         """The day held, the expirations at which the root's path changes, and the path before and after each."""
         # A root is read the same whatever expiry follows it.
-        root, held_on = parse_series(f"{written}000101C")[0], self._book.day(day)
+        root, held_on = parse_series(f"{written}000101C")[0], self._book.days.day(day)
         plan = self._planner.plan(root, held_on)
         return held_on, *self._path_texts(root, plan.held_on)
 

@@ -30,7 +30,7 @@ def master(
     """List every root with its terms, on a day or through time."""
     from contextlib import closing
 
-    from occledger.infra.reports.master import write_master
+    from occledger.infra.reports.records import MASTER
 
     with opened(db, as_json) as ledger:
         chosen = format_of(as_json, as_csv, output)
@@ -39,7 +39,7 @@ def master(
                 say(_master_in_words(rows))
             else:
                 with destination(output) as out:
-                    write_master(out, chosen, rows)
+                    MASTER.write(out, chosen, rows)
 
 
 @commands.command(epilog=example("upcoming", "upcoming --on 2024-05-01 --known-on 2024-05-01 --csv"))
@@ -53,7 +53,7 @@ def upcoming(
     as_json: Json = False,
 ) -> None:
     """List the changes that are not yet in effect."""
-    from occledger.infra.reports.master import write_upcoming
+    from occledger.infra.reports.records import UPCOMING
 
     with opened(db, as_json) as ledger:
         chosen = format_of(as_json, as_csv, output)
@@ -62,7 +62,7 @@ def upcoming(
             say(_upcoming_in_words(changes))
         else:
             with destination(output) as out:
-                write_upcoming(out, chosen, changes)
+                UPCOMING.write(out, chosen, changes)
 
 
 @commands.command(epilog=example("changes --json > first.json", 'changes --after "$(jq -r .cursor first.json)"'))

@@ -37,7 +37,7 @@ def reconcile(
     as_json: Json = False,
 ) -> None:
     """Compare the ledger with outside statements, and record them. Exits 1 if any root differs."""
-    from occledger.infra.reports.reconciliation import write_comparisons
+    from occledger.infra.reports.records import RECONCILIATION
 
     refusals: list[BadInput] = []
     with opened(db, as_json, actor) as ledger:
@@ -48,7 +48,7 @@ def reconcile(
         else:
             with destination(output) as out:
                 found = ledger.reconcile(files, on=on, dry_run=dry_run, on_refusal=refusals.append)
-                write_comparisons(out, chosen, found)
+                RECONCILIATION.write(out, chosen, found)
     for refusal in refusals:
         tell(f"refused: {refusal}")
     if dry_run:

@@ -41,7 +41,7 @@ def audit(
     from contextlib import closing
     from itertools import chain, islice
 
-    from occledger.infra.reports.audit import write_audit
+    from occledger.infra.reports.records import AUDIT
 
     with opened(db, as_json) as ledger:
         chosen = format_of(as_json, as_csv, output)
@@ -63,7 +63,7 @@ def audit(
                 say(text.trail.audit(records))
             else:
                 with destination(output) as out:
-                    write_audit(out, records, chosen)
+                    AUDIT.write(out, chosen, records)
     if output is not None:
         say_written(output, as_json)
 

@@ -6,7 +6,7 @@ from typing import Annotated, BinaryIO
 
 from fastapi import Query, Response
 
-from occledger.infra.reports.audit import write_audit
+from occledger.infra.reports.records import AUDIT
 from occledger.infra.store.proof.chain import Checkpoint
 from occledger.infra.store.proof.verification import Verification
 from occledger.ledger.arguments import root_of
@@ -43,7 +43,7 @@ def audit(
             root, memo=memo, actor=actor, kind=",".join(kind) or None, since=since, until=until, after=after, **known
         )
         with closing(found):
-            write_audit(out, islice(found, limit), format)
+            AUDIT.write(out, format, islice(found, limit))
 
     return as_sheet(write, "audit", format, excel)[0]
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request, Response
 
-from occledger.infra.reports.reconciliation import write_comparisons
+from occledger.infra.reports.records import RECONCILIATION
 from occledger.projections.answers.reconciliation import Comparison
 from occledger.web.api.description import api
 from occledger.web.api.parameters import SHEETS, DryRun, Excel, Format, Name, On, as_sheet, named
@@ -34,4 +34,4 @@ def reconcile(
 ) -> Response:
     """`on` is the day of a file that gives none. If any file is refused, none is recorded."""
     found = ledger.reconcile(named(files, name), on=on, actor=author, dry_run=dry_run)
-    return as_sheet(lambda out: write_comparisons(out, format, found), "reconciliation", format, excel)[0]
+    return as_sheet(lambda out: RECONCILIATION.write(out, format, found), "reconciliation", format, excel)[0]

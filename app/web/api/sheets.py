@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Depends, Query, Response
 
 from occledger.infra.brokers.books import FileLayout
-from occledger.infra.reports.master import write_master, write_upcoming
+from occledger.infra.reports.records import MASTER, UPCOMING
 from occledger.projections.answers.master import RootTerms, UpcomingChange
 from occledger.projections.answers.positions import Position
 from occledger.web.api.description import api
@@ -53,10 +53,10 @@ def master(
     ledger: TheLedger, known: Known, on: On = None, history: bool = False, format: Format = "json", excel: Excel = False
 ) -> Response:
     with closing(ledger.iter_master(on, history=history, **known)) as rows:
-        return as_sheet(lambda out: write_master(out, format, rows), "master", format, excel)[0]
+        return as_sheet(lambda out: MASTER.write(out, format, rows), "master", format, excel)[0]
 
 
 @api.route("GET", "/upcoming", "Announced and anticipated changes", gives=list[UpcomingChange], files=SHEETS)
 def upcoming(ledger: TheLedger, known: Known, on: On = None, format: Format = "json", excel: Excel = False) -> Response:
     changes = ledger.upcoming(on, **known)
-    return as_sheet(lambda out: write_upcoming(out, format, changes), "upcoming", format, excel)[0]
+    return as_sheet(lambda out: UPCOMING.write(out, format, changes), "upcoming", format, excel)[0]

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 
 from occledger.domain.errors import BadInput
 from occledger.domain.statements import source_name
-from occledger.infra.reports.reconciliation import write_comparisons
+from occledger.infra.reports.records import RECONCILIATION
 from occledger.projections.answers.reconciliation import Comparison
 from occledger.web.display.rendering import render
 from occledger.web.exchange import Actor, Author, TheLedger, spooled
@@ -40,7 +40,7 @@ def download(uploads: TheUploads, actor: Actor, ticket: str, format: Literal["cs
     except msgspec.DecodeError:
         raise BadInput("that address holds no results of a reconciliation") from None
     name = f"reconciliation.{format}"
-    return spooled(lambda out: write_comparisons(out, format, found), format, name, for_excel=True)[0]
+    return spooled(lambda out: RECONCILIATION.write(out, format, found), format, name, for_excel=True)[0]
 
 
 def _compared(

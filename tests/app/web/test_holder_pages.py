@@ -1,3 +1,5 @@
+import pytest
+
 from support.pages import Page
 
 
@@ -46,3 +48,8 @@ def test_the_desk_shows_the_changes_since_a_cursor(desk):
     assert [each["root"] for each in desk.get(f"/api{later}").json()["changes"]] == ["ZNTH1"]
     stale = desk.get("/api/changes", params={"after": f"1-{'0' * 16}-{'0' * 8}"})
     assert (stale.status_code, stale.json()["error"]["code"]) == (400, "stale_cursor")
+
+
+@pytest.mark.parametrize(("path", "tab"), [("/changes", "Master"), ("/upcoming", "Today"), ("/exercise", "Positions")])
+def test_a_page_without_a_tab_of_its_own_marks_the_one_that_leads_to_it(shown, path, tab):
+    assert f'aria-current="page">{tab}</a>' in shown.get(path).text

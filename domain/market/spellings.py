@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 from occledger.domain.errors import BadInput
@@ -31,7 +31,9 @@ RIGHTS: dict[str, Right] = {
     **dict.fromkeys(("C", "CALL", "CALLS", "购", "購", "看涨", "认购"), "call"),
     **dict.fromkeys(("P", "PUT", "PUTS", "沽", "看跌", "认沽"), "put"),
 }
-_LONGEST = 200
+# No spelling is as short as a bare root, which every command asks about. So the forms are compiled only when needed.
+_SHORTEST, _LONGEST = 8, 200
+_compiled = cache(re.compile)
 
 _ROOT = r"(?P<root>[0-9]?[A-Z][A-Z0-9]{0,5}(?:[./\- ][A-Z][0-9]?)??)"
 _RIGHT = r"(?P<right>CALLS?|PUTS?|C|P)"
@@ -53,27 +55,24 @@ _DAY = "(?P<expiration>" + "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in 
 _CYCLE = r"(?: (?:\((?:WEEKLYS?|QUARTERLYS?|MONTHLYS?|EOM|MINI|[A-Z]{3,6}DAY)[ 0-9]*\)|\[?[AP]M\]?|\([AP]M\)))*"
 _SHARES = r"(?: \((?P<size>[0-9]{1,6}(?:\.[0-9]+)?) SHS\))?"
 
-_FORMS = [
-    re.compile(form)
-    for form in (
-        # "DG 21MAR25 65 P", "SMAL 04/01/2020 32.00 P", "TWTR Feb 15 '19 $41 Call", "MSFT 270617 390.00C"
-        rf"{_ROOT} {_DAY} {_STRIKE} ?{_RIGHT}{_SHARES}",
-        # "SPY 1/2/2024 Put $474.00", "CP 06/18/2021 00:00:00 EDT Call $400.00", "JAGX US 01/21/22 C2.5"
-        rf"{_ROOT}(?: US)? {_DAY}(?: [0-9:]{{8}} [A-Z]{{3}})? {_RIGHT} ?{_STRIKE}(?: EQUITY| INDEX)?",
-        # "MDU1 $30 Call 4/17/2025"
-        rf"{_ROOT} {_STRIKE} ?{_RIGHT} (?:EXP )?{_DAY}",
-        # "CALL XYZ 425.00 EXP 02-13-26"
-        rf"{_RIGHT_WORD} {_ROOT} {_PRICE} EXP {_DAY}{_SHARES}",
-        # "CALL PEPSICO INC $140 EXP 04/17/20", which names the company and not the root
-        rf"{_RIGHT_WORD} .+ {_STRIKE} EXP {_DAY}(?: .*)?",
-        # "CALL (SPY) SPDR S&P500 ETF JAN 25 19 $265 (100 SHS)"
-        rf"{_RIGHT_WORD} \({_ROOT}\)(?:.*?[^0-9])??{_DAY} \${_PRICE}{_SHARES}",
-        # "100 (Weeklys) 31 MAY 22 4650 PUT", with or without a ticker before it
-        rf"(?:{_ROOT} )?(?P<size>[0-9]{{1,6}}){_CYCLE} {_DAY}{_CYCLE} {_STRIKE} {_RIGHT_WORD}",
-        # "微软 270617 390.00购"
-        rf".+ {_DAY} {_STRIKE} ?(?P<right>[CP购購沽])",
-    )
-]
+_FORMS = (
+    # "DG 21MAR25 65 P", "SMAL 04/01/2020 32.00 P", "TWTR Feb 15 '19 $41 Call", "MSFT 270617 390.00C"
+    rf"{_ROOT} {_DAY} {_STRIKE} ?{_RIGHT}{_SHARES}",
+    # "SPY 1/2/2024 Put $474.00", "CP 06/18/2021 00:00:00 EDT Call $400.00", "JAGX US 01/21/22 C2.5"
+    rf"{_ROOT}(?: US)? {_DAY}(?: [0-9:]{{8}} [A-Z]{{3}})? {_RIGHT} ?{_STRIKE}(?: EQUITY| INDEX)?",
+    # "MDU1 $30 Call 4/17/2025"
+    rf"{_ROOT} {_STRIKE} ?{_RIGHT} (?:EXP )?{_DAY}",
+    # "CALL XYZ 425.00 EXP 02-13-26"
+    rf"{_RIGHT_WORD} {_ROOT} {_PRICE} EXP {_DAY}{_SHARES}",
+    # "CALL PEPSICO INC $140 EXP 04/17/20", which names the company and not the root
+    rf"{_RIGHT_WORD} .+ {_STRIKE} EXP {_DAY}(?: .*)?",
+    # "CALL (SPY) SPDR S&P500 ETF JAN 25 19 $265 (100 SHS)"
+    rf"{_RIGHT_WORD} \({_ROOT}\)(?:.*?[^0-9])??{_DAY} \${_PRICE}{_SHARES}",
+    # "100 (Weeklys) 31 MAY 22 4650 PUT", with or without a ticker before it
+    rf"(?:{_ROOT} )?(?P<size>[0-9]{{1,6}}){_CYCLE} {_DAY}{_CYCLE} {_STRIKE} {_RIGHT_WORD}",
+    # "微软 270617 390.00购"
+    rf".+ {_DAY} {_STRIKE} ?(?P<right>[CP购購沽])",
+)
 # "XYZ#B1326C425000": a letter for the month and the right, the day, the year, and a letter for the strike's decimals.
 _CODED = re.compile(rf"{_ROOT}#(?P<month>[A-X])(?P<day>[0-9]{{2}})(?P<year>[0-9]{{2}})([A-E])([0-9]{{6}})")
 # "SPX APR2022 4300 P [SPXW  220429P04300000 100]"
@@ -86,7 +85,7 @@ _BRACKETED = re.compile(
 
 def spelled(text: str) -> Spelled | None:
     """None for a text in no known spelling. Raises `BadInput` for one that is in a known spelling, and impossible."""
-    if len(text) > _LONGEST:
+    if not _SHORTEST <= len(text) <= _LONGEST:
         return None
     text = " ".join(text.upper().replace("’", "'").split())
     if found := _CODED.fullmatch(text):
@@ -94,7 +93,7 @@ def spelled(text: str) -> Spelled | None:
     if found := _BRACKETED.fullmatch(text):
         return _bracketed(found)
     for form in _FORMS:
-        if found := form.fullmatch(text):
+        if found := _compiled(form).fullmatch(text):
             parts, strike = found.groupdict(), _strike(found["strike"])
             root, size = parts.get("root"), parts.get("size")
             day, right = _expiration(found["expiration"]), RIGHTS[found["right"]]

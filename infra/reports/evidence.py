@@ -109,8 +109,9 @@ def _template(name: str) -> str:
 
 
 def _page(report: Report, paths: Mapping[str, str]) -> str:
+    # The page is rendered once, so optimising its template would cost more than it saves.
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True, optimized=False
     )
     environment.filters |= {
         "basket": describe_basket,

@@ -53,12 +53,17 @@ class Account(list[str]):
 
 
 class Layout:
+    """Headers are listed with spaces between, each in lower-case letters and digits: "Acct No." is `acctno`.
+
+    A title or a footer is a regular expression for the start of its row.
+    """
+
     name = GENERAL_TABLE
-    # It is known by having all of these headers, or by a row at the top that starts so.
+    # It is known by having all of these headers, and this title. Either may be left empty.
     known_by_columns = known_by_title = ""
-    # The start of the row that gives the day of the whole file, at its top or at its foot.
+    # The row that gives the day of the whole file, at its top or at its foot.
     dated_title = dated_footer = ""
-    # Headers of its own, beside those in `columns.py`.
+    # Headers of its own, by their `Role` in `columns.py`. Those under "unread" say nothing of the position.
     columns: ClassVar[Names] = {}
     strikes: StrikeUnit | None = None
     # Whether `extract` yields `Account`.

@@ -1,4 +1,7 @@
-"""Each broker's layout, with the same two positions: 2 SEVN 600 calls bought for 300, and 3 puts written for 600."""
+"""Each broker's layout, with the same two positions: 2 SEVN 600 calls bought for 300, and 3 puts written for 600.
+
+A file that gives its day was held on 2021-02-01.
+"""
 
 import csv
 import io

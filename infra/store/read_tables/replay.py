@@ -22,7 +22,7 @@ from occledger.projections.history.memo_summary import NOTICE_TERMS
 Batch = tuple[Table, list[Row]]
 
 # Memos, or groups of roots.
-_AT_ONCE = 500
+_AT_ONCE = 150
 
 
 def rebuild(connection: Connection, address: Address | None = None) -> dict[str, int]:

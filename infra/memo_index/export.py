@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from occledger.domain.errors import BadInput, FileRefused
-from occledger.domain.market.days import FIRST_YEAR, MONTHS
+from occledger.domain.market.days import FIRST_YEAR, SHORT_MONTHS
 from occledger.infra.files.user_files import open_input
 from occledger.infra.memo_index import feed
 from occledger.infra.memo_index.feed import Item
@@ -27,7 +27,6 @@ _HEADINGS = {
 # A spreadsheet may group the thousands, or add decimals.
 _NUMBER = re.compile(r"['#]? ?([0-9]{1,3}[,.' ][0-9]{3}|[0-9]{1,9})(?:[.,]0{1,2})?")
 _TIME = re.compile(r"[T ]+[0-9]{1,2}:[0-9]{2}.*")
-_MONTHS = tuple(name[:3].lower() for name in MONTHS)
 
 
 def read_index(files: Iterable[str | os.PathLike[str] | bytes], *, dated: bool = False) -> MemoIndex:
@@ -134,7 +133,8 @@ def _day(text: str, *, day_first: bool) -> dt.date | None:
         return SPREADSHEET_EPOCH + dt.timedelta(days=int(serial[1]))
     compact = re.fullmatch(r"([0-9]{4})([0-9]{2})([0-9]{2})", text)
     parts = compact.groups() if compact else re.findall("[0-9]+", text)
-    months = [_MONTHS.index(word[:3]) + 1 for word in re.findall("[a-z]+", text.lower()) if word[:3] in _MONTHS]
+    starts = [word[:3].upper() for word in re.findall("[a-z]+", text.lower())]
+    months = [SHORT_MONTHS.index(each) + 1 for each in starts if each in SHORT_MONTHS]
     match [*months, *map(int, parts)]:
         case [month, day, year] if months:
             day, year = (year, day) if day > 31 else (day, year)

@@ -3,11 +3,11 @@
 import codecs
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from itertools import islice
 from typing import IO
 
 from occledger.domain.errors import BadInput
 from occledger.infra.brokers.rolled import Format, Rolling
+from occledger.infra.files.batches import chunks
 from occledger.infra.reports.cell_text import shares_cell, terms_cells
 from occledger.infra.reports.fast_csv import FastCsv
 from occledger.infra.sheets.writing import cell_text, csv_cells, csv_texts, write_json
@@ -55,7 +55,7 @@ def _write_csv(out: IO[bytes], rolling: Rolling) -> None:
         texts = (text(*row) for row in rolling.rows())
     else:
         texts = (fast.line(cells) or plain(line, cells) for line, cells in book.rows)
-    while lines := list(islice(texts, _ROWS_IN_A_PAGE)):
+    for lines in chunks(texts, _ROWS_IN_A_PAGE):
         out.write("".join(lines).encode(errors="replace"))
 
 
@@ -78,7 +78,7 @@ def _write_xlsx(out: IO[bytes], rolling: Rolling) -> None:
 def _write_table(out: IO[bytes], rolling: Rolling) -> None:
     """For a terminal. A long book comes in pages, each with its own widths and notes."""
     rows, gap = rolling.rows(), ""
-    while some := list(islice(rows, _ROWS_IN_A_PAGE)):
+    for some in chunks(rows, _ROWS_IN_A_PAGE):
         amounts = [_amounts(position, net=True) for _, position in some]
         used = [place for place, column in enumerate(zip(*amounts, strict=True)) if set(column) != {None}]
         header = _printable([*rolling.book.header, *_TABLE_COLUMNS, *(_TABLE_AMOUNTS[place] for place in used)])

@@ -14,7 +14,7 @@ from msgspec import Struct
 from occledger.domain.events import MemoReceived
 from occledger.domain.memos.copies import after_merges, copied_memos
 from occledger.domain.memos.identity import memo_id
-from occledger.domain.memos.memo import Memo
+from occledger.domain.memos.memo import HELD, Memo
 from occledger.domain.reading import Problem, Status
 from occledger.infra.files.batches import in_batches
 from occledger.infra.store.database import schema
@@ -226,7 +226,7 @@ def _outcome(file: str, copy: MemoReceived, copied: list[Memo], memo: Memo) -> F
         return _duplicate(file, summarise(memo))
     outcome: Outcome = "duplicate" if any(x.copies and x.status != "needs_review" for x in copied) else "recorded"
     problems: tuple[Problem, ...] = ()
-    if memo.status in ("needs_review", "conflict"):
+    if memo.status in HELD:
         outcome, problems = "needs_review", memo.conflicts or copy.reading.problems or memo.reading.problems
     elif len(memo.copies) > 1 and copy.original in summarise(memo).stray_copies:
         outcome, problems = "needs_review", copy.reading.problems

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 
 from occledger.domain.acts.watch import current_watch
 from occledger.domain.events import WATCH_STREAM, Event
+from occledger.domain.memos.memo import HELD
 from occledger.infra.store.events import log
 from occledger.infra.store.read_tables import tables
 from occledger.infra.store.read_tables.snapshot import Snapshot
@@ -66,7 +67,7 @@ class _Coverage:
         memos = snapshot.summaries({memo_id for ids in naming.values() for memo_id in ids})
         for term, ids in naming.items():
             # A held memo gives no terms, so its own word for the basket is all there is.
-            held = (memos[each] for each in ids if each in memos and memos[each].status in ("needs_review", "conflict"))
+            held = (memos[each] for each in ids if each in memos and memos[each].status in HELD)
             found[term.removeprefix("security:")].update(root for memo in held for root in memo.roots)
         for root, terms in snapshot.terms_of({root for memo in memos.values() for root in memo.roots}).items():
             self._renames[root] = renamed_to(terms)

@@ -4,7 +4,7 @@ from contextlib import closing
 
 from fastapi import APIRouter, Request, Response
 
-from occledger.domain.basket import securities
+from occledger.domain.basket import bare_tickers
 from occledger.domain.market.roots import bare
 from occledger.ledger.arguments import day_or_today
 from occledger.projections.answers.master import RootTerms
@@ -32,4 +32,4 @@ def changes(request: Request, ledger: TheLedger, after: str = "", page: int = 1)
 
 
 def _bears_on(row: RootTerms, sought: str) -> bool:
-    return sought in row.root or sought in map(bare, securities(row.deliverable or ()))
+    return sought in row.root or sought in bare_tickers(row.deliverable)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from msgspec import UNSET
 from msgspec.structs import replace
 
-from occledger.domain.basket import Basket, Shares, Undetermined, securities
+from occledger.domain.basket import Basket, Shares, is_determined, securities
 from occledger.domain.reading import Contract, Kind, Span
 from occledger.infra.reader.assembly.scope import table_steps
 from occledger.infra.reader.assembly.tables import Table
@@ -75,7 +75,7 @@ def _check_complete(copy: Copy, table: Table, kinds: list[Kind]) -> None:
 def _check_entries(copy: Copy, table: Table) -> None:
     """A security with a CUSIP or an allocation, but no place in the list, is an item lost."""
     symbols = securities(table.parts)
-    if any(isinstance(part, Undetermined) for part in table.parts):
+    if not is_determined(table.parts):
         return
     for name, entries in (("a CUSIP", table.cusips), ("an allocation", table.allocations)):
         for entry in entries:
